@@ -1,0 +1,33 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: demo test lint test-oldest
+
+demo: $(VENV)/.package
+	$(BIN)/python examples/p_nitroaniline.py
+
+test: $(VENV)/.test
+	$(BIN)/python -m pytest -n auto --maxprocesses 4
+
+lint: $(VENV)/.test
+	$(BIN)/python -m pip install --quiet ruff==0.17.8 mypy==2.5.0
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# The calculator's tests again, with the oldest ASE that setup.cfg allows.
+test-oldest: $(VENV)/.test
+	$(BIN)/python -m pip install --quiet --no-deps --upgrade --target $(VENV)/oldest ase==3.24.0
+	PYTHONPATH=$(abspath $(VENV))/oldest $(BIN)/python -m pytest tests/test_calculator.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.package: setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.test: setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[test]"
+	touch $@

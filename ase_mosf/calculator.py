@@ -1,0 +1,252 @@
+"""The ASE calculator."""
+
+import copy
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, Self, cast
+
+import numpy as np
+from ase import Atoms
+from ase.calculators import calculator as ase_calculator
+from ase.calculators.calculator import Calculator, Parameters, all_changes
+
+from .engine import errors
+from .engine.arrays import Array
+from .job import Job
+from .options import Options
+from .requests import TensorRequest
+from .results.excitations import Excitations
+from .results.tensors import (
+    FirstHyperpolarizability,
+    Polarizability,
+    SecondHyperpolarizability,
+    Tensor,
+)
+
+
+class InputError(errors.InputError, ase_calculator.InputError):
+    """Bad input, as both this package and ASE know it."""
+
+
+class SCFError(errors.ConvergenceError, ase_calculator.SCFError):
+    """A failure to converge, as both this package and ASE know it."""
+
+
+@contextmanager
+def _ase_errors() -> Iterator[None]:
+    try:
+        yield
+    except errors.InputError as error:
+        raise InputError(*error.args) from None
+    except errors.ConvergenceError as error:
+        raise SCFError(*error.args) from None
+
+
+class MOSF(Calculator):
+    """Semiempirical energies, charges, spectra and (hyper)polarizabilities.
+
+    >>> atoms.calc = calc = MOSF(method="INDO/S", nstates=5)
+    >>> print(calc.get_excitations())
+
+    The keywords are listed in docs/options.md. Without `atoms`, a getter answers for the
+    current state of the atoms that the calculator is attached to.
+    """
+
+    implemented_properties = ["energy", "free_energy", "dipole", "charges"]
+    default_parameters = Options().as_dict()
+    ignored_changes = {"cell"}
+
+    def __init__(self, *, atoms: Atoms | None = None, **options: Any) -> None:
+        self._options = Options()
+        self._attached: Atoms | None = None
+        self._job: Job | None = None
+        self._job_atoms: Atoms | None = None
+        super().__init__()
+        self.set(**options)
+        if atoms is not None:
+            atoms.calc = self
+
+    def set(self, **options: Any) -> dict[str, Any]:
+        """Change options; None restores a default. If one is refused, nothing changes."""
+        with _ase_errors():
+            new = Options.parse({**self.parameters, **options})
+        old, self._options = self._options, new
+        self.parameters = Parameters(new.as_dict())
+        if new != old:
+            self.reset()
+        return {key: value for key, value in vars(new).items() if value != getattr(old, key)}
+
+    def todict(self, skip_default: bool = False) -> dict[str, Any]:
+        """The options. Defaults are included, so that a stored run names its method."""
+        return dict(super().todict(skip_default))
+
+    def set_atoms(self, atoms: Atoms) -> None:
+        """Called by ASE on `atoms.calc = calc`."""
+        self._attached = atoms
+
+    def reset(self) -> None:
+        super().reset()
+        self._job = None
+
+    def get_property(
+        self, name: str, atoms: Atoms | None = None, allow_calculation: bool = True
+    ) -> Any:
+        return super().get_property(name, self._subject(atoms), allow_calculation)
+
+    def calculate(
+        self,
+        atoms: Atoms | None = None,
+        properties: Sequence[str] | None = None,
+        system_changes: Sequence[str] = all_changes,
+    ) -> None:
+        with self._working_on(atoms) as job:
+            _ = job.ground
+
+    def get_eigenvalues(self, kpt: int = 0, spin: int = 0, *, atoms: Atoms | None = None) -> Array:
+        """Orbital energies in eV."""
+        with self._working_on(atoms) as job:
+            _check_channel(kpt, spin)
+            return job.orbital_energies
+
+    def get_occupation_numbers(
+        self, kpt: int = 0, spin: int = 0, *, atoms: Atoms | None = None
+    ) -> Array:
+        """Electrons in each orbital."""
+        with self._working_on(atoms) as job:
+            _check_channel(kpt, spin)
+            return job.occupations
+
+    def get_spin_polarized(self) -> bool:
+        return False
+
+    def get_parameter_sources(self, atoms: Atoms | None = None) -> dict[str, str]:
+        """Where the parameters of each element come from."""
+        with self._working_on(atoms) as job:
+            return dict(job.hamiltonian.sources)
+
+    def get_excitations(self, atoms: Atoms | None = None) -> Excitations:
+        """The lowest `nstates` excited states."""
+        with self._working_on(atoms) as job:
+            return job.excitations()
+
+    def get_polarizability(
+        self, omega: float = 0.0, *, damping: float | None = None, atoms: Atoms | None = None
+    ) -> Polarizability:
+        """alpha(-omega; omega) for a photon energy in eV.
+
+        At or past the first resonance it needs `damping`, the half width of the excited states
+        in eV, and is complex.
+        """
+        return cast(Polarizability, self._tensor("polarizability", None, omega, damping, atoms))
+
+    def get_first_hyperpolarizability(
+        self,
+        process: str = "static",
+        omega: float | None = None,
+        *,
+        damping: float | None = None,
+        atoms: Atoms | None = None,
+    ) -> FirstHyperpolarizability:
+        """beta for "static", "shg", "eope" or "or". The rest is as for the polarizability."""
+        tensor = self._tensor("first_hyperpolarizability", process, omega, damping, atoms)
+        return cast(FirstHyperpolarizability, tensor)
+
+    def get_second_hyperpolarizability(
+        self,
+        process: str = "static",
+        omega: float | None = None,
+        *,
+        damping: float | None = None,
+        atoms: Atoms | None = None,
+    ) -> SecondHyperpolarizability:
+        """gamma for "static", "kerr", "dc-shg", "thg", "dfwm" or "dc-or"."""
+        tensor = self._tensor("second_hyperpolarizability", process, omega, damping, atoms)
+        return cast(SecondHyperpolarizability, tensor)
+
+    def _tensor(
+        self, name: str, process: Any, omega: Any, damping: Any, atoms: Atoms | None
+    ) -> Tensor:
+        with self._working_on(atoms) as job:
+            return job.tensor(TensorRequest.parse(name, process, omega, damping))
+
+    def _subject(self, atoms: Atoms | None) -> Atoms:
+        """The atoms that a getter answers for."""
+        if dict(self.parameters) != self._options.as_dict():  # edited behind our back
+            self.set()
+        if atoms is None:
+            atoms = self.atoms if self._attached is None else self._attached
+        if not isinstance(atoms, Atoms):
+            raise InputError("There are no atoms: set atoms.calc = calc, or pass atoms=.")
+        if atoms.calc is self:  # of several attached atoms, follow those last used
+            self._attached = atoms
+        return atoms
+
+    @contextmanager
+    def _working_on(self, atoms: Atoms | None) -> Iterator[Job]:
+        """The job for these atoms; a change drops every old result."""
+        atoms = self._subject(atoms)
+        with _ase_errors():
+            # ASE itself sets and clears self.atoms, so the job's atoms are kept apart.
+            if self._job is None or ase_calculator.compare_atoms(
+                self._job_atoms, atoms, excluded_properties=self.ignored_changes
+            ):
+                self.results, self.atoms = {}, None
+                job = job_for(atoms, self._options)
+                if self._job is not None:
+                    job.restart_from(self._job)
+                self._job, self._job_atoms = job, atoms.copy()
+            job, self.atoms = self._job, atoms.copy()
+            yield job
+            if job.calculation.has("ground") and not self.results:
+                self.results = {
+                    "energy": job.energy,
+                    "free_energy": job.energy,
+                    "dipole": job.dipole,
+                    "charges": job.charges,
+                }
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The job's matrices are large, and quick to compute again.
+        return vars(self) | {"_job": None}
+
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        vars(twin).update(
+            vars(self),
+            results=copy.deepcopy(self.results),
+            parameters=copy.deepcopy(self.parameters),
+        )
+        return twin
+
+
+def job_for(atoms: Atoms, options: Options) -> Job:
+    """The job for some atoms. Options win over their initial charges and moments."""
+    if atoms.pbc.any():
+        raise errors.InputError(
+            "These atoms are periodic, but the methods are for molecules. If the cell is only a "
+            "box around a molecule, switch it off with atoms.pbc = False."
+        )
+    charge, multiplicity = options.charge, options.multiplicity
+    if charge is None:
+        charge = _whole(atoms.get_initial_charges().sum(), "initial charges", "charge")
+    if multiplicity is None:
+        moment = np.linalg.norm(atoms.get_initial_magnetic_moments().sum(axis=0))
+        multiplicity = 1 + _whole(moment, "initial magnetic moments", "multiplicity")
+    return Job(options, atoms.numbers, atoms.positions, charge, multiplicity)
+
+
+def _whole(total: Any, source: str, option: str) -> int:
+    """Round a sum of per-atom values, which files store with few digits."""
+    if not (np.isfinite(total) and abs(total - np.rint(total)) <= 0.02):
+        raise errors.InputError(
+            f"The {source} add up to {total:g}, which is not a whole number. Correct them, or "
+            f"give {option}=."
+        )
+    return int(np.rint(total))
+
+
+def _check_channel(kpt: Any, spin: Any) -> None:
+    if not (isinstance(kpt, int | np.integer) and kpt == 0 and spin == 0):
+        raise errors.InputError(
+            "A closed-shell molecule has only kpt=0 and spin=0. Pass atoms by keyword: atoms=."
+        )

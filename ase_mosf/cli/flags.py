@@ -1,0 +1,59 @@
+"""A command-line flag for each option."""
+
+import argparse
+import json
+from typing import Any
+
+from ..engine.errors import InputError
+from ..kinds import Either, Kind, ListOf
+from ..options import DOCS, KINDS, Options
+
+
+def add_option_flags(parser: argparse.ArgumentParser) -> None:
+    """`active_space` becomes --active-space, and so on."""
+    group = parser.add_argument_group("calculator options (a dictionary is written as JSON)")
+    defaults = Options().as_dict()
+    for name, kind in KINDS.items():
+        default = f" Default: {defaults[name]}." if name in defaults else ""
+        group.add_argument(
+            "--" + name.replace("_", "-"),
+            nargs="+" if _has_list(kind) else 1,
+            metavar="VALUE",
+            help=f"{DOCS[name]}{default} Takes {kind.describe()}.".replace("%", "%%"),
+        )
+
+
+def given_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The options that were given, as Python values."""
+    return {
+        name: _value(name, words) for name in KINDS if (words := getattr(args, name)) is not None
+    }
+
+
+def _has_list(kind: Kind) -> bool:
+    if isinstance(kind, Either):
+        return any(map(_has_list, kind.kinds))
+    return isinstance(kind, ListOf)
+
+
+def _value(name: str, words: list[str]) -> Any:
+    text = " ".join(words).strip()
+    if text.startswith(("{", "[")):
+        try:
+            return json.loads(text)
+        except json.JSONDecodeError as error:
+            raise InputError(f"--{name.replace('_', '-')} is not valid JSON: {error}.") from None
+    kind = KINDS[name]
+    items = [_scalar(word) for word in text.replace(",", " ").split()]
+    if isinstance(kind, ListOf) or (_has_list(kind) and len(items) > 1):
+        return items
+    return _scalar(text)
+
+
+def _scalar(word: str) -> Any:
+    for convert in (int, float):
+        try:
+            return convert(word)
+        except ValueError:
+            pass
+    return {"true": True, "false": False}.get(word.lower(), word)

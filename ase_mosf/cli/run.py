@@ -1,0 +1,90 @@
+"""`mosf run FILE`: the spectrum and tensors of one structure."""
+
+import argparse
+import json
+from pathlib import Path
+from typing import Any
+
+from ..engine.errors import InputError
+from ..engine.response.processes import PROCESSES
+from ..options import Options
+from ..requests import TensorRequest
+from .flags import add_option_flags, given_options
+
+TENSOR_FLAGS = {
+    "alpha": "polarizability",
+    "beta": "first_hyperpolarizability",
+    "gamma": "second_hyperpolarizability",
+}
+
+
+def add_parser(commands: Any) -> None:
+    parser = commands.add_parser(
+        "run",
+        help="compute a structure file",
+        description="Print the energy, charges, dipole and excited states of a molecule.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("file", type=Path, help="any structure that ASE reads")
+    parser.add_argument("--format", help="ASE's name for the format, if the file name hides it")
+    parser.add_argument("--index", type=int, help="which structure of several, from 0")
+    parser.add_argument("--no-pbc", action="store_true", help="treat a periodic cell as a box")
+    parser.add_argument("--no-states", action="store_true", help="skip the excited states")
+    parser.add_argument("--json", action="store_true", help="print JSON, not a summary")
+    group = parser.add_argument_group("response")
+    group.add_argument(
+        "--alpha", action="append_const", const=None, help="the polarizability, at --omega if given"
+    )
+    for order, flag in ((2, "beta"), (3, "gamma")):
+        group.add_argument(
+            f"--{flag}",
+            action="append",
+            nargs="?",
+            metavar="PROCESS",
+            help=f"{', '.join(PROCESSES[order])}; static by default; may be repeated",
+        )
+    group.add_argument("--omega", type=float, help="photon energy in eV")
+    group.add_argument("--damping", type=float, help="half width of the excited states in eV")
+    add_option_flags(parser)
+    parser.set_defaults(action=_run)
+
+
+def _run(args: argparse.Namespace) -> int:
+    from ..calculator import job_for
+    from ..formats import summary
+    from ..formats.structures import read_structure
+
+    given, requests = given_options(args), _requests(args)
+    atoms = read_structure(args.file, args.index, args.format)
+    if args.no_pbc:
+        atoms.pbc = False
+    elif atoms.pbc.any():
+        raise InputError(
+            f"{args.file} has a periodic cell, but the methods are for molecules. If the cell is "
+            "only a box around a molecule, switch pbc off with --no-pbc."
+        )
+    stored = {key: atoms.info[key] for key in ("charge", "multiplicity") if key in atoms.info}
+    job = job_for(atoms, Options.parse(stored | given))
+    for request in requests:
+        job.check_tensor(request)
+    states = None if args.no_states else job.excitations()
+    tensors = [(request.name, job.tensor(request)) for request in requests]
+    if args.json:
+        print(json.dumps(summary.as_json(job, states, tensors), indent=1))
+    else:
+        print(summary.as_text(job, states, tensors))
+    return 0
+
+
+def _requests(args: argparse.Namespace) -> list[TensorRequest]:
+    requests = []
+    for flag, name in TENSOR_FLAGS.items():
+        for process in getattr(args, flag) or ():
+            static = flag != "alpha" and (process or "static").lower() == "static"
+            omega = None if static else args.omega
+            requests.append(TensorRequest.parse(name, process, omega, args.damping))
+    if args.omega and not any(request.omega for request in requests):
+        raise InputError("--omega needs --alpha, or a process such as --beta shg.")
+    if args.damping is not None and not requests:
+        raise InputError("--damping needs --alpha, --beta or --gamma.")
+    return requests

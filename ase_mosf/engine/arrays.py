@@ -1,0 +1,33 @@
+"""Array types, and small helpers that several modules share."""
+
+from collections.abc import Iterable
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+#: Real numbers, or complex ones in damped response.
+Array = NDArray[Any]
+Indices = NDArray[np.intp]
+
+
+def with_fixed_signs(vectors: Array) -> Array:
+    """Flip rows so that the largest element of each is positive.
+
+    Symmetry often makes two elements equally large. The first of them decides, so that
+    rounding noise does not.
+    """
+    size = np.abs(vectors)
+    first = np.argmax(size > 0.999 * size.max(axis=1, keepdims=True), axis=1)
+    return vectors * np.sign(vectors[np.arange(len(vectors)), first])[:, None]
+
+
+def row_norms(vectors: Array) -> Array:
+    """Euclidean length of each row."""
+    return np.sqrt(np.einsum("kn,kn->k", vectors.conj(), vectors).real)
+
+
+def total(terms: Iterable[Array]) -> Array:
+    """The sum of one or more arrays."""
+    return reduce(np.add, terms)

@@ -1,0 +1,114 @@
+"""The minimal valence basis, and its one-centre orbital pairs.
+
+Every method here neglects the product of two orbitals on different atoms. A charge
+distribution is therefore a short vector over the *pairs* (mu, nu) on one atom, and so is any
+local potential. Coulomb terms, dipoles and environments all live in that space.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .arrays import Array, Indices
+
+ORBITAL_NAMES = ("s", "px", "py", "pz", "dz2", "dxz", "dyz", "dx2-y2", "dxy")
+#: Angular momentum of each of those orbitals.
+ANGULAR = np.array([0, 1, 1, 1, 2, 2, 2, 2, 2])
+
+
+@dataclass(frozen=True)
+class Shell:
+    """A radial function sum_k c_k N_k r^(n-1) exp(-zeta_k r), with each term normalised."""
+
+    n: int
+    exponents: tuple[float, ...]
+    coefficients: tuple[float, ...] = (1.0,)
+
+
+class Basis:
+    """Orbitals in the order of the atoms, and of ORBITAL_NAMES on each atom.
+
+    Atoms with the same parameters share a *kind*. `shells[kind]` holds its s shell, then its
+    p and d shells if it has them; `kinds` gives the kind of each atom.
+    """
+
+    def __init__(self, shells: Sequence[Sequence[Shell]], kinds: Indices) -> None:
+        self.shells = shells
+        self.kinds = kinds
+        #: Orbitals on each atom, and the index of the first of them.
+        self.sizes = np.array([len(shell) ** 2 for shell in shells])[kinds]
+        self.first = np.cumsum(self.sizes) - self.sizes
+        self.size = int(self.sizes.sum())
+        #: Atom, place on that atom, and angular momentum of each orbital.
+        self.atom = np.repeat(np.arange(len(kinds)), self.sizes)
+        self.place = np.arange(self.size) - self.first[self.atom]
+        self.angular = ANGULAR[self.place]
+
+        #: Each atom's square block, row by row: where it starts, and its atom, mu and nu.
+        self.first_pair = np.cumsum(self.sizes**2) - self.sizes**2
+        self.pair_atom = np.repeat(np.arange(len(kinds)), self.sizes**2)
+        offset = np.arange(len(self.pair_atom)) - self.first_pair[self.pair_atom]
+        local = np.divmod(offset, self.sizes[self.pair_atom])
+        self.rows, self.columns = (self.first[self.pair_atom] + index for index in local)
+        #: The pairs (mu, mu).
+        self.diagonal = np.flatnonzero(self.rows == self.columns)
+
+    def per_orbital(self, values: Sequence[Sequence[float]]) -> Array:
+        """Spread `values[kind][l]` over the orbitals."""
+        table = np.array([[*row, 0.0, 0.0][:3] for row in values])
+        return table[self.kinds[self.atom], self.angular]
+
+    def per_pair(self, blocks: Sequence[Array]) -> Array:
+        """Spread `blocks[kind]`, of shape (..., n, n), over the pairs: (..., pairs)."""
+        flat = [block.reshape(*block.shape[:-2], -1) for block in blocks]
+        return np.concatenate([flat[kind] for kind in self.kinds], axis=-1)
+
+    def pairs_of(self, matrices: Array) -> Array:
+        """The one-centre elements of matrices: (..., N, N) to (..., pairs)."""
+        return matrices[..., self.rows, self.columns]
+
+    def add_pairs(self, matrices: Array, pairs: Array) -> None:
+        """Add one-centre elements to matrices, in place."""
+        matrices[..., self.rows, self.columns] += pairs
+
+    def matrix_of(self, pairs: Array) -> Array:
+        """Block-diagonal matrices: (..., pairs) to (..., N, N)."""
+        matrices = np.zeros((*pairs.shape[:-1], self.size, self.size), pairs.dtype)
+        self.add_pairs(matrices, pairs)
+        return matrices
+
+    def pairs_of_square(self, columns: Array) -> Array:
+        """The one-centre elements of M M^T, without the rest: (N, k) to (pairs,)."""
+        pairs = np.empty(len(self.rows))
+        for orbitals, places in self._blocks:
+            block = columns[orbitals]
+            pairs[places] = block @ block.transpose(0, 2, 1)
+        return pairs
+
+    def multiply(self, pairs: Array, columns: Array) -> Array:
+        """Block-diagonal matrices times a matrix: (m, pairs) and (N, k) to (m, N, k)."""
+        result = np.empty((len(pairs), *columns.shape))
+        for orbitals, places in self._blocks:
+            result[:, orbitals] = pairs[:, places] @ columns[orbitals]
+        return result
+
+    @cached_property
+    def _blocks(self) -> list[tuple[Indices, Indices]]:
+        """For the atoms with n orbitals: their orbitals (atoms, n) and pairs (atoms, n, n)."""
+        return [
+            (
+                self.first[self.sizes == n, None] + np.arange(n),
+                self.first_pair[self.sizes == n, None, None] + np.arange(n * n).reshape(n, n),
+            )
+            for n in sorted(set(self.sizes.tolist()))
+        ]
+
+    def per_atom(self, values: Array) -> Array:
+        """Sum over the orbitals of each atom: (..., N) to (..., atoms)."""
+        return np.add.reduceat(values, self.first, axis=-1)
+
+    def products(self, left: Array, right: Array) -> Array:
+        """Charge distributions of orbital products: (N, p) and (N, q) to (p, q, pairs)."""
+        return left.T[:, None, self.rows] * right.T[None, :, self.columns]

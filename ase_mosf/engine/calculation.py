@@ -1,0 +1,109 @@
+"""One molecule with one model: each result is computed when it is first asked for."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from . import excited_states
+from .active_space import ActiveSpace
+from .arrays import Array
+from .errors import InputError
+from .excited_states import ExcitedStates
+from .hamiltonians.base import Hamiltonian
+from .parameters import Units
+from .response.processes import Waves
+from .response.sum_over_states import SumOverStates
+from .scf import ground_state
+from .scf.control import Control
+from .scf.ground_state import GroundState
+from .scf.mean_field import MeanField
+from .singles import Singles
+
+
+@dataclass(eq=False)
+class Calculation:
+    """Hamiltonian -> ground state -> excited states or response."""
+
+    hamiltonian: Hamiltonian
+    units: Units
+    warn: Callable[[str], None]
+    control: Control = field(default_factory=Control)
+    #: Counts of occupied and virtual orbitals, a list of orbitals, or None for all.
+    active: tuple[int, int] | list[int] | None = None
+    triplet: bool = False
+    #: How many states; None for all.
+    states: int | None = None
+    #: Orbitals to start the SCF from.
+    start: Array | None = None
+
+    def has(self, result: str) -> bool:
+        """Whether one of the results below has been computed."""
+        return result in vars(self)
+
+    @cached_property
+    def space(self) -> ActiveSpace:
+        filled, total = self.hamiltonian.electrons // 2, self.hamiltonian.basis.size
+        if isinstance(self.active, list):
+            return ActiveSpace.listed(filled, total, self.active)
+        return ActiveSpace.window(filled, total, *(self.active or (total, total)))
+
+    @property
+    def state_count(self) -> int:
+        return min(self.states or self.space.size, self.space.size)
+
+    @cached_property
+    def ground(self) -> GroundState:
+        start, self.start = self.start, None
+        return ground_state.solve(MeanField(self.hamiltonian), self.control, start)
+
+    @cached_property
+    def singles(self) -> Singles:
+        if len(split := self.space.split_levels(self.ground.orbital_energies)):
+            levels = " and ".join(f"{level * self.units.hartree:.3f}" for level in split)
+            self.warn(
+                f"The active space cuts through degenerate orbitals at {levels} eV, so the "
+                "results depend on their arbitrary mixing. Take one orbital more or fewer."
+            )
+        return Singles(self.ground, self.space, self.triplet)
+
+    @cached_property
+    def excited(self) -> ExcitedStates:
+        states = excited_states.solve(self.singles, self.state_count)
+        if (lowest := states.energies[0] * self.units.hartree) < 0:
+            self.warn(
+                f"The lowest excitation energy is negative ({lowest:.3f} eV): the closed-shell "
+                "reference is not the ground state."
+            )
+        return states
+
+    @cached_property
+    def first_resonance(self) -> float:
+        """The lowest excitation energy."""
+        if self.has("excited"):
+            return float(self.excited.energies[0])
+        return float(excited_states.lowest_roots(self.singles, 1)[0][0])
+
+    def tensor(self, waves: Waves) -> Array:
+        """Alpha, beta or gamma, complete within the active space."""
+        if not waves.damping:
+            self._refuse_resonance(waves)
+        return self._response.tensor(waves)
+
+    @cached_property
+    def _response(self) -> SumOverStates:
+        return SumOverStates(self.singles)
+
+    def _refuse_resonance(self, waves: Waves) -> None:
+        lowest, photons = self.first_resonance * self.units.hartree, waves.photons
+        omega = waves.omega * self.units.hartree
+        if lowest <= 0:
+            raise InputError(
+                f"The lowest excitation energy is {lowest:.4f} eV: the closed-shell reference is "
+                "not the ground state, so it has no meaningful response."
+            )
+        if photons * omega > lowest - 1e-6:
+            raise InputError(
+                f"{photons} x {omega:.4f} eV is at or past the first resonance, the singlet state "
+                f"at {lowest:.4f} eV. Keep omega below {lowest / photons:.4f} eV, or give "
+                "damping= (a half width in eV) for a complex tensor."
+            )

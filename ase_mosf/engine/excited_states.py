@@ -1,0 +1,73 @@
+"""Configuration interaction with single excitations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from .arrays import Array, with_fixed_signs
+from .singles import DENSE_LIMIT, Singles
+from .solvers.davidson import GUARD_ROOTS, lowest_eigenpairs
+
+#: States closer than this (3e-5 eV) form one degenerate level.
+DEGENERATE_STATES = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class ExcitedStates:
+    """Arrays over states, ascending."""
+
+    energies: Array
+    amplitudes: Array  # (states, occupied, virtual)
+    transition_dipoles: Array
+    #: One-centre part of each state's density, minus the ground state's.
+    density_changes: Array
+
+    @property
+    def oscillator_strengths(self) -> Array:
+        return 2 / 3 * self.energies * (self.transition_dipoles**2).sum(axis=1)
+
+
+def solve(singles: Singles, count: int) -> ExcitedStates:
+    """The lowest `count` states."""
+    energies, vectors = lowest_roots(singles, count)
+    changes = _level_averages(energies, np.array([singles.density_change(x) for x in vectors]))
+    vectors = with_fixed_signs(vectors[:count])
+    return ExcitedStates(
+        energies[:count],
+        vectors.reshape(count, *singles.shape),
+        vectors @ singles.transition_dipoles.T,
+        changes[:count],
+    )
+
+
+def is_dense(size: int, count: int) -> bool:
+    """Whether `count` roots among `size` are best found by diagonalising the whole matrix."""
+    return size <= DENSE_LIMIT or 20 * (count + GUARD_ROOTS) > size
+
+
+def lowest_roots(singles: Singles, count: int) -> tuple[Array, Array]:
+    """The lowest `count` eigenpairs (rows) of A, and any that are degenerate with the last."""
+    roots = min(count + GUARD_ROOTS, singles.size)
+    if is_dense(singles.size, count):
+        subset = (0, roots - 1) if 4 * roots < singles.size else None
+        energies, columns = scipy.linalg.eigh(
+            singles.matrix,
+            subset_by_index=subset,
+            driver="evr" if subset else "evd",
+            check_finite=False,
+        )
+        vectors = columns.T
+    else:
+        guesses = np.zeros((roots, singles.size))
+        guesses[np.arange(roots), np.argsort(singles.diagonal)[:roots]] = 1.0
+        energies, vectors = lowest_eigenpairs(singles.apply, singles.diagonal, guesses, count)
+    found = np.searchsorted(energies, energies[count - 1] + DEGENERATE_STATES)
+    return energies[:found], vectors[:found]
+
+
+def _level_averages(energies: Array, values: Array) -> Array:
+    """Give each state the mean of its degenerate level, since their mixing is arbitrary."""
+    starts = np.flatnonzero(np.diff(energies, prepend=-np.inf) > DEGENERATE_STATES)
+    counts = np.diff(starts, append=len(energies))
+    return np.repeat(np.add.reduceat(values, starts) / counts[:, None], counts, axis=0)

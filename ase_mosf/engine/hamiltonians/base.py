@@ -1,0 +1,88 @@
+"""What every solver may ask of a Hamiltonian."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array
+from ..basis import Basis
+from ..integrals.dipole import atomic_dipoles
+from ..molecule import Molecule
+
+
+class Hamiltonian(ABC):
+    """A core matrix, dipoles, a core repulsion, and Coulomb and exchange terms of a density.
+
+    The basis counts as orthonormal. Creating a Hamiltonian only checks the input and lays out
+    the basis; integrals are computed when first used.
+    """
+
+    molecule: Molecule
+    basis: Basis
+    #: Valence charge of each core, (atoms,).
+    core_charges: Array
+    #: Where each element's parameters come from.
+    sources: Mapping[str, str]
+
+    @property
+    @abstractmethod
+    def core(self) -> Array:
+        """The one-electron matrix, (N, N)."""
+
+    @property
+    @abstractmethod
+    def core_repulsion(self) -> float:
+        """The part of the energy that does not depend on the electrons."""
+
+    @abstractmethod
+    def coulomb(self, pairs: Array) -> Array:
+        """J_mn = sum (mn|ls) D_ls, from and to one-centre pairs: (k, pairs)."""
+
+    @abstractmethod
+    def exchange(self, densities: Array) -> Array:
+        """K_mn = sum (ml|ns) D_ls for a stack of densities that need not be symmetric."""
+
+    @abstractmethod
+    def guess(self) -> Array:
+        """A matrix whose eigenvectors start the SCF, (N, N)."""
+
+    @property
+    def electrons(self) -> int:
+        return round(self.core_charges.sum()) - self.molecule.charge
+
+    @cached_property
+    def origin(self) -> Array:
+        """The point about which dipoles are taken: the centre of the core charges."""
+        return self.core_charges @ self.molecule.positions / self.core_charges.sum()
+
+    @cached_property
+    def hybrid_dipoles(self) -> Array:
+        """-<mu| r |nu> about each pair's own nucleus, (3, pairs)."""
+        return -self.basis.per_pair([atomic_dipoles(shells) for shells in self.basis.shells])
+
+    @cached_property
+    def dipoles(self) -> Array:
+        """The dipole operator of an electron about the origin, (3, pairs)."""
+        operator = self.hybrid_dipoles.copy()
+        offsets = self.molecule.positions - self.origin
+        operator[:, self.basis.diagonal] -= offsets[self.basis.atom].T
+        return operator
+
+    def dipole_moment(self, pairs: Array) -> Array:
+        """Total dipole about the origin, for the one-centre part of the total density."""
+        cores = self.core_charges @ (self.molecule.positions - self.origin)
+        return cores + pairs @ self.dipoles.T
+
+    def charges(self, pairs: Array) -> Array:
+        """Net atomic charges, for the one-centre part of the total density."""
+        return self.core_charges - self.basis.per_atom(pairs[..., self.basis.diagonal])
+
+    def two_electron(self, densities: Array, coulomb: float) -> Array:
+        """coulomb * J - K for a stack of densities: 2 for singlets, 0 for triplets."""
+        matrices = self.exchange(densities)
+        np.negative(matrices, out=matrices)
+        if coulomb:
+            self.basis.add_pairs(matrices, coulomb * self.coulomb(self.basis.pairs_of(densities)))
+        return matrices

@@ -1,0 +1,80 @@
+"""Every method by name."""
+
+from dataclasses import replace
+from functools import partial
+
+from ..elements import SYMBOLS
+from ..errors import InputError
+from ..model import Model
+from ..molecule import Molecule
+from . import cndo, indo
+from .base import Hamiltonian
+from .zdo_method import MissingParameters, ZdoMethod
+
+_NM, _NMW, _PP = "nishimoto-mataga", "nishimoto-mataga-weiss", "pariser-parr"
+
+_INDO_S = ZdoMethod(
+    ("indo_s", "indo_s_openmopac"),
+    indo.required,
+    indo.atom_type,
+    repulsion=(_NMW, _PP),
+    pi_scale=(0.585, 0.680),
+    sigma_scale=1.267,
+)
+_CNDO_S = ZdoMethod(
+    ("cndo_s",),
+    cndo.required,
+    partial(cndo.atom_type, averaged=True),
+    repulsion=(_NM, _PP),
+    pi_scale=(0.585, 0.585),
+)
+_CNDO_S2 = ZdoMethod(
+    ("cndo_s2",), cndo.required, partial(cndo.atom_type, averaged=False), repulsion=(_NM, _NM)
+)
+_CNDO_2 = ZdoMethod(
+    ("cndo_2",),
+    cndo.required,
+    partial(cndo.atom_type, averaged=True),
+    repulsion=("analytic", "analytic"),
+    optional=("Gss",),
+)
+
+#: By name, then by parameter set. The first set is the method's own.
+METHODS = {
+    "INDO/S": {
+        "mosf": _INDO_S,
+        "openmopac": replace(
+            _INDO_S, tables=("indo_s_openmopac",), repulsion=(_NMW, _NMW), pi_scale=(0.585, 0.585)
+        ),
+    },
+    "CNDO/S": {"mosf": _CNDO_S},
+    "CNDO/S2": {"mosf": _CNDO_S2},
+    "CNDO/S3": {"mosf": replace(_CNDO_S2, tetrahedral_carbon=True)},
+    "CNDO/2": {"mosf": _CNDO_2},
+}
+
+
+def build(molecule: Molecule, model: Model) -> Hamiltonian:
+    """The Hamiltonian of a molecule whose positions are in the model's bohr."""
+    try:
+        return METHODS[model.method][model.parameter_set].build(molecule, model)
+    except MissingParameters as missing:
+        raise InputError(_advice(missing, model)) from None
+
+
+def _advice(missing: MissingParameters, model: Model) -> str:
+    symbol = SYMBOLS[missing.number]
+    others = [
+        f"method={name!r}" + (f" with parameter_set={key!r}" if name == model.method else "")
+        for name, sets in METHODS.items()
+        for key in [key for key, method in sets.items() if method.covers(missing.number)][:1]
+        if (name, key) != (model.method, model.parameter_set)
+    ]
+    message = f"{model.method} has no parameters for {symbol}"
+    remedies = ["use " + " or ".join(others)] if others else []
+    if missing.names:
+        message += f" (it lacks {', '.join(missing.names)})"
+        remedies.append(f"give them as atomic_parameters={{{symbol!r}: {{...}}}}")
+    if not remedies:
+        return f"{message}, and no other method has any."
+    return f"{message}: {', or '.join(remedies)}."

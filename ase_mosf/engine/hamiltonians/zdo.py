@@ -1,0 +1,165 @@
+"""The Hamiltonian that CNDO and INDO share: two-centre repulsion between spherical clouds."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy
+
+from ..arrays import Array, Indices
+from ..basis import Basis, Shell
+from ..integrals.overlap import overlap_matrix
+from ..integrals.two_centre import FORMULAS, Clouds
+from ..model import Model
+from ..molecule import Molecule
+from .base import Hamiltonian
+
+
+@dataclass(frozen=True, eq=False)
+class AtomType:
+    """One kind of atom, in atomic units. Sequences run over its shells: s, p, d."""
+
+    shells: Sequence[Shell]
+    #: Electrons in each shell of the neutral atom; they add up to the core charge.
+    occupations: Sequence[float]
+    ionisation: Sequence[float]
+    core_integrals: Sequence[float]
+    resonance: Sequence[float]
+    #: One-centre repulsion F0 of the s and p shells.
+    gamma: float
+    klondike: float
+    #: F0(sd) and F0(dd), if the d shell is a cloud of its own.
+    d_gamma: tuple[float, float] | None = None
+    #: One-centre integrals beyond F0, (n, n, n, n). CNDO has none.
+    multipoles: Array | None = None
+
+
+class ZeroDifferentialOverlap(Hamiltonian):
+    """(mu nu|lambda sigma) = gamma_mu,lambda if mu = nu and lambda = sigma, plus one-centre terms.
+
+    H_mu,mu = U_mu - sum_B Z_B gamma_mu,B and H_mu,nu = S_mu,nu (beta_mu + beta_nu) / 2.
+    """
+
+    def __init__(
+        self,
+        molecule: Molecule,
+        types: Sequence[AtomType],
+        kinds: Indices,
+        *,
+        sources: Mapping[str, str],
+        model: Model,
+        repulsion: str,
+        overlap_scales: Array,
+    ) -> None:
+        self.molecule = molecule
+        self.types = types
+        self.basis = Basis([kind.shells for kind in types], kinds)
+        self.core_charges = np.array([round(sum(kind.occupations)) for kind in types], float)[kinds]
+        self.sources = sources
+        self.model = model
+        self.repulsion = repulsion
+        self.overlap_scales = overlap_scales
+
+    @cached_property
+    def gamma(self) -> Array:
+        """(mu mu|nu nu) without the one-centre multipole terms, (N, N)."""
+        basis = self.basis
+        table = np.array(
+            [
+                (
+                    *(kind.d_gamma or (0.0, 0.0)),
+                    kind.gamma,
+                    kind.shells[0].n,
+                    kind.shells[0].exponents[0],
+                    kind.shells[:2][-1].exponents[0],
+                    kind.klondike,
+                )
+                for kind in self.types
+            ]
+        )[basis.kinds]
+        # One cloud for each atom, then one for each separate d shell.
+        metals = np.flatnonzero(table[:, 1])
+        atoms = np.concatenate([np.arange(len(table)), metals])
+        d_clouds = np.arange(len(table), len(atoms))
+        sd, dd, own, n, s_exponent, p_exponent, klondike = table[atoms].T
+        own[d_clouds] = dd[d_clouds]
+        clouds = Clouds(
+            own,
+            n.astype(int),
+            s_exponent,
+            p_exponent,
+            klondike,
+            self.model.units,
+            self.model.weiss_factor,
+            self.model.mataga_factor,
+        )
+        gamma = FORMULAS[self.repulsion](self.molecule.distances[atoms][:, atoms], clouds)
+        np.fill_diagonal(gamma, own)
+        gamma[metals, d_clouds] = gamma[d_clouds, metals] = sd[metals]
+
+        d_cloud_of = np.arange(len(table))
+        d_cloud_of[metals] = d_clouds
+        cloud = np.where(basis.angular == 2, d_cloud_of[basis.atom], basis.atom)
+        return gamma.take(cloud, axis=0).take(cloud, axis=1)
+
+    @cached_property
+    def core(self) -> Array:
+        basis = self.basis
+        beta = basis.per_orbital([kind.resonance for kind in self.types])
+        core = overlap_matrix(self.molecule, basis, self.overlap_scales)
+        core *= (beta[:, None] + beta) / 2
+
+        # Each core attracts as strongly as its neutral atom's electrons would repel.
+        neutral = basis.per_orbital([kind.occupations for kind in self.types])
+        neutral /= 2 * basis.angular + 1
+        own = np.bincount(basis.rows, basis.pairs_of(self.gamma) * neutral[basis.columns])
+        attraction = self.gamma @ neutral - own
+        core_integrals = basis.per_orbital([kind.core_integrals for kind in self.types])
+        np.fill_diagonal(core, core_integrals - attraction)
+        return core
+
+    @cached_property
+    def core_repulsion(self) -> float:
+        """sum Z_A Z_B / R, between point charges."""
+        r = self.molecule.distances
+        inverse = np.divide(1.0, r, out=np.zeros_like(r), where=r > 0)
+        return float(self.core_charges @ inverse @ self.core_charges) / 2
+
+    def guess(self) -> Array:
+        """The Hueckel matrix: minus the ionisation energies, coupled by the resonance terms."""
+        matrix = self.core.copy()
+        np.fill_diagonal(matrix, -self.basis.per_orbital([kind.ionisation for kind in self.types]))
+        return matrix
+
+    def coulomb(self, pairs: Array) -> Array:
+        diagonal = self.basis.diagonal
+        potential = (self._one_centre[0] @ pairs.T).T
+        potential[:, diagonal] += pairs[:, diagonal] @ self.gamma
+        return potential
+
+    def exchange(self, densities: Array) -> Array:
+        matrices = self.gamma * densities
+        self.basis.add_pairs(matrices, (self._one_centre[1] @ self.basis.pairs_of(densities).T).T)
+        return matrices
+
+    @cached_property
+    def _one_centre(self) -> tuple[Any, Any]:
+        """The multipole terms as sparse matrices over pairs, in Coulomb and exchange order."""
+        return self._sparse((0, 1, 2, 3)), self._sparse((0, 2, 1, 3))
+
+    def _sparse(self, order: tuple[int, ...]) -> Any:
+        size = len(self.basis.rows)
+        entries = [np.zeros((3, 0))]
+        for index, kind in enumerate(self.types):
+            if kind.multipoles is not None:
+                block = kind.multipoles.transpose(order).reshape(len(kind.multipoles) ** 2, -1)
+                i, j = np.nonzero(block)
+                first = self.basis.first_pair[self.basis.kinds == index, None]
+                entry = np.broadcast_arrays(block[i, j], first + i, first + j)
+                entries.append(np.reshape(entry, (3, -1)))
+        values, rows, columns = np.hstack(entries)
+        return scipy.sparse.csr_array(
+            (values, (rows.astype(int), columns.astype(int))), shape=(size, size)
+        )

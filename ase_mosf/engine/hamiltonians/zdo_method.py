@@ -1,0 +1,165 @@
+"""From a CNDO or INDO method's tables and the user's changes to the atoms of a Hamiltonian."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ..arrays import Array, Indices
+from ..elements import NOBLE_GASES, NUMBERS, SYMBOLS, TRANSITION_METALS
+from ..errors import InputError
+from ..model import Model
+from ..molecule import Molecule
+from ..parameters import Units, load
+from ..parameters.names import TARGETS, expand
+from .zdo import AtomType, ZeroDifferentialOverlap
+
+#: The user's parameters can add any element up to bromine.
+LAST_ELEMENT = 35
+DEFAULT_KLONDIKE = 0.4
+
+
+class MissingParameters(Exception):
+    """An element lacks these parameters. No names: the element cannot be added at all."""
+
+    def __init__(self, number: int, names: Sequence[str] = ()) -> None:
+        super().__init__(number, names)
+        self.number, self.names = number, names
+
+
+@dataclass(frozen=True)
+class ZdoMethod:
+    """A method with one parameter set."""
+
+    #: Parameter files. An element comes whole from the first that has all it needs.
+    tables: tuple[str, ...]
+    required: Callable[[int, str], list[str]]
+    atom_type: Callable[[int, str, Mapping[str, float], float], AtomType]
+    #: Each pair holds the default for singlets and for triplets.
+    repulsion: tuple[str, str]
+    pi_scale: tuple[float, float] = (1.0, 1.0)
+    sigma_scale: float = 1.0
+    #: Parameters that the method can do without.
+    optional: tuple[str, ...] = ()
+    #: Whether a carbon atom with four neighbours has exponents of its own.
+    tetrahedral_carbon: bool = False
+
+    @property
+    def units(self) -> Units:
+        return Units(**load(self.tables[0])["units"])
+
+    def covers(self, number: int) -> bool:
+        """Whether the tables are complete for an element."""
+        return not self._lacking(number, _shells(number), self.tabulated(number)[0])
+
+    def tabulated(self, number: int) -> tuple[dict[str, float], str]:
+        """An element's published parameters, and their source."""
+        tables = [load(name) for name in self.tables]
+        rows = [table["elements"].get(SYMBOLS[number], {}) for table in tables]
+        for table, row in zip(tables, rows, strict=True):
+            if not self._lacking(number, _shells(number), row):
+                return rows[0] | row, table["source"]
+        return dict(rows[0]), tables[0]["source"] if rows[0] else ""
+
+    def usable(self, number: int, model: Model) -> set[str]:
+        """The names of the parameters that have an effect on an element."""
+        used = set(self.required(number, _shells(number)))
+        if self.formula(model) == "dasgupta-huzinaga":
+            used.add("Pk")
+        return {name for name, targets in TARGETS.items() if used.intersection(targets)}
+
+    def formula(self, model: Model) -> str:
+        """The two-centre repulsion formula in force."""
+        return model.repulsion or self.repulsion[model.triplet]
+
+    def build(self, molecule: Molecule, model: Model) -> ZeroDifferentialOverlap:
+        """The Hamiltonian of a molecule."""
+        self._check_overrides(molecule, model)
+        special = np.zeros(len(molecule), bool)
+        if self.tetrahedral_carbon:
+            special = (molecule.numbers == 6) & (_neighbours(molecule, model.units) == 4)
+        # Atoms are of one kind if they agree in element and hybridisation and have no
+        # parameters of their own.
+        labels = 2 * molecule.numbers + special
+        own = np.array([key for key in model.overrides if isinstance(key, int)], int)
+        labels[own] = -1 - own
+        _, examples, kinds = np.unique(labels, return_index=True, return_inverse=True)
+
+        types, sources = [], dict[str, str]()
+        for atom in examples.tolist():
+            number = int(molecule.numbers[atom])
+            values, source = self._parameters(number, atom, special[atom], model)
+            types.append(_atom_type(self, number, _shells(number), model.units, **values))
+            sources.setdefault(SYMBOLS[number], source)  # changed atoms come first
+        return ZeroDifferentialOverlap(
+            molecule,
+            types,
+            kinds,
+            sources=sources,
+            model=model,
+            repulsion=self.formula(model),
+            overlap_scales=self._overlap_scales(model),
+        )
+
+    def _parameters(
+        self, number: int, atom: int, tetrahedral: bool, model: Model
+    ) -> tuple[dict[str, float], str]:
+        if number in NOBLE_GASES or (number > LAST_ELEMENT and not self.covers(number)):
+            raise MissingParameters(number)
+        if number in TRANSITION_METALS:
+            raise MissingParameters(number)
+        values, source = self.tabulated(number)
+        if tetrahedral:
+            values |= load(self.tables[0])["tetrahedral_carbon"]
+        changes = expand(model.overrides.get(SYMBOLS[number], {}))
+        changes |= expand(model.overrides.get(atom, {}))
+        if changes:
+            source = f"{source} and user" if source else "user"
+        values = {"Pk": DEFAULT_KLONDIKE} | values | changes
+        if lacking := self._lacking(number, _shells(number), values):
+            raise MissingParameters(number, lacking)
+        return values, source
+
+    def _lacking(self, number: int, shells: str, values: Mapping[str, float]) -> list[str]:
+        needed = self.required(number, shells)
+        return [name for name in needed if name not in values and name not in self.optional]
+
+    def _check_overrides(self, molecule: Molecule, model: Model) -> None:
+        for key, values in model.overrides.items():
+            if isinstance(key, int) and key >= len(molecule):
+                raise InputError(
+                    f"atomic_parameters names atom {key}, but the atoms are numbered "
+                    f"0 to {len(molecule) - 1}. Elements go by symbol, not by atomic number."
+                )
+            number = int(molecule.numbers[key]) if isinstance(key, int) else NUMBERS[key]
+            if idle := sorted(set(values) - self.usable(number, model)):
+                raise InputError(
+                    f"atomic_parameters: {', '.join(idle)} would have no effect on "
+                    f"{SYMBOLS[number]} in {model.method} with these options; remove it."
+                )
+
+    def _overlap_scales(self, model: Model) -> Array:
+        """Factors by (l, l', m). The sigma factor is for p with p only, not for s with p."""
+        scales = np.ones((3, 3, 3))
+        scales[1, 1, 0] = self.sigma_scale if model.sigma_scale is None else model.sigma_scale
+        scales[1, 1, 1] = self.pi_scale[model.triplet] if model.pi_scale is None else model.pi_scale
+        return scales
+
+
+@lru_cache(maxsize=256)
+def _atom_type(
+    method: ZdoMethod, number: int, shells: str, units: Units, **values: float
+) -> AtomType:
+    return method.atom_type(number, shells, values, units.hartree)
+
+
+def _shells(number: int) -> str:
+    return "s" if number == 1 else "sp"
+
+
+def _neighbours(molecule: Molecule, units: Units) -> Indices:
+    """For each atom, how many others lie within the length of a bond to carbon."""
+    # About 1.2 times the single bond to H, to the first row, to the second, and to the rest.
+    longest = np.array([1.35, 1.85, 2.2, 2.5])[np.searchsorted([2, 10, 18], molecule.numbers)]
+    return np.asarray((molecule.distances * units.bohr < longest).sum(axis=1) - 1)

@@ -1,0 +1,1 @@
+"""Integrals over Slater orbitals, vectorised over atom pairs."""

@@ -1,0 +1,113 @@
+"""Overlap integrals of s, p and d Slater orbitals."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from itertools import combinations_with_replacement
+from math import factorial
+
+import numpy as np
+
+from ..arrays import Array, Indices
+from ..basis import Basis
+from ..molecule import Molecule
+from .harmonics import pi_part, sigma_part
+from .spheroidal import R_A, R_B, RHO_SQUARED, Z_A, Z_B, integrate, product
+
+# Past this value of (distance * smaller exponent) an overlap is below 1e-11 and is left out.
+REACH = 40.0
+
+
+@dataclass(frozen=True)
+class _Primitives:
+    """One Slater function with quantum numbers n and l on each of some atoms."""
+
+    n: int
+    l: int
+    atoms: Indices
+    exponents: Array
+    weights: Array  # contraction coefficient times radial normalisation
+
+
+def radial_norm(n: int, exponent: float) -> float:
+    """N such that N r^(n-1) exp(-exponent r) is normalised."""
+    return float((2 * exponent) ** (n + 0.5) / np.sqrt(factorial(2 * n)))
+
+
+def overlap_matrix(molecule: Molecule, basis: Basis, scales: Array | None = None) -> Array:
+    """Overlaps between different atoms, (N, N); the one-centre blocks are zero.
+
+    `scales[l_a, l_b, m]` weights the sigma, pi and delta parts (m = 0, 1, 2) along the bond.
+    """
+    matrix = np.zeros((basis.size, basis.size))
+    for a, b in combinations_with_replacement(_primitives(basis), 2):
+        distance = molecule.distances[a.atoms[:, None], b.atoms]
+        near = (distance > 0) & (distance * np.minimum(a.exponents[:, None], b.exponents) < REACH)
+        i, j = np.nonzero(np.triu(near) if a is b else near)
+        half = distance[i, j] / 2
+        zeta_a, zeta_b = a.exponents[i], b.exponents[j]
+        local = integrate(
+            _integrands(a.n, a.l, b.n, b.l), half * (zeta_a + zeta_b), half * (zeta_a - zeta_b)
+        )
+        local *= (a.weights[i] * b.weights[j] * half ** (a.n + b.n + 1))[:, None]
+        if scales is not None:
+            local *= scales[a.l, b.l, : local.shape[1]]
+
+        atom_a, atom_b = a.atoms[i], b.atoms[j]
+        axes = (molecule.positions[atom_b] - molecule.positions[atom_a]) / (2 * half[:, None])
+        rows = basis.first[atom_a, None] + np.arange(a.l**2, (a.l + 1) ** 2)
+        columns = basis.first[atom_b, None] + np.arange(b.l**2, (b.l + 1) ** 2)
+        matrix[rows[:, :, None], columns[:, None, :]] += _turned(local, a.l, b.l, axes)
+    return matrix + matrix.T
+
+
+def _primitives(basis: Basis) -> Iterator[_Primitives]:
+    """Group the basis functions so that one polynomial serves a whole pair of groups."""
+    tables: dict[tuple[int, int, int], Array] = defaultdict(
+        lambda: np.zeros((len(basis.shells), 2))
+    )
+    for kind, shells in enumerate(basis.shells):
+        for l, shell in enumerate(shells):
+            for k, (zeta, c) in enumerate(zip(shell.exponents, shell.coefficients, strict=True)):
+                tables[shell.n, l, k][kind] = zeta, c * radial_norm(shell.n, zeta)
+    for (n, l, _), table in tables.items():
+        exponents, weights = table[basis.kinds].T
+        atoms = np.flatnonzero(exponents)
+        yield _Primitives(n, l, atoms, exponents[atoms], weights[atoms])
+
+
+@cache
+def _integrands(n_a: int, l_a: int, n_b: int, l_b: int) -> Array:
+    """Polynomials of the sigma, pi and delta overlaps, as many as exist."""
+
+    def orbital(n: int, l: int, m: int, r: Array, z: Array) -> Array:
+        """r^(n-1) times the normalised polar factor, without its rho^m; and one more r for dV."""
+        polar = {
+            (0, 0): np.sqrt(1 / 2) * product(),
+            (1, 0): np.sqrt(3 / 2) * z,
+            (1, 1): np.sqrt(3 / 4) * product(),
+            (2, 0): np.sqrt(5 / 8) * (3 * product(z, z) - product(r, r)),
+            (2, 1): np.sqrt(15 / 4) * z,
+            (2, 2): np.sqrt(15 / 16) * product(),
+        }[l, m]
+        return product(polar, *[r] * (n - l))
+
+    return np.array(
+        [
+            product(
+                orbital(n_a, l_a, m, R_A, Z_A), orbital(n_b, l_b, m, R_B, Z_B), *[RHO_SQUARED] * m
+            )
+            for m in range(min(l_a, l_b) + 1)
+        ]
+    )
+
+
+def _turned(local: Array, l_a: int, l_b: int, axes: Array) -> Array:
+    """Blocks in the molecular frame: each local overlap times the projector on its symmetry."""
+    projectors = [sigma_part(l_a, axes)[:, :, None] * sigma_part(l_b, axes)[:, None, :]]
+    if l_a and l_b:
+        projectors.append(pi_part(l_a, axes) @ pi_part(l_b, axes).transpose(0, 2, 1))
+    if l_a == l_b == 2:
+        projectors.append(np.eye(5) - projectors[0] - projectors[1])
+    return np.einsum("nm,mnij->nij", local, projectors)

@@ -1,0 +1,26 @@
+"""Estimates of the peak memory of each step, in bytes. They err on the large side."""
+
+from .active_space import ActiveSpace
+from .basis import Basis
+from .excited_states import is_dense
+from .solvers.davidson import GUARD_ROOTS, VECTORS_PER_ROOT
+
+
+def ground_state(basis: Basis) -> float:
+    """The DIIS history, integrals, orbitals and the eigensolver's workspace."""
+    return 8.0 * 28 * basis.size**2
+
+
+def excited_states(basis: Basis, space: ActiveSpace, count: int) -> float:
+    """What the ground state keeps, and the matrix or the search space."""
+    if is_dense(space.size, count):
+        work = 4 * space.size**2 + 3 * max(space.shape) ** 2 * len(basis.rows)
+    else:
+        work = (2 * VECTORS_PER_ROOT + 8) * (count + GUARD_ROOTS) * space.size
+    return 8.0 * (8 * basis.size**2 + work + 3 * count * len(basis.rows))
+
+
+def response(basis: Basis, space: ActiveSpace, order: int, damped: bool) -> float:
+    """The search for the first resonance, or the equations' vectors if they take more."""
+    vectors = (40, 80, 200)[order - 1] * (2 if damped else 1)
+    return max(excited_states(basis, space, 1), 8.0 * (16 * basis.size**2 + vectors * space.size))

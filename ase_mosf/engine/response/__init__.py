@@ -1,0 +1,1 @@
+"""Polarizabilities and hyperpolarizabilities, in the Taylor convention."""

@@ -1,0 +1,1 @@
+"""The self-consistent field: the mean field, ways to iterate it, and the ground state."""

@@ -1,0 +1,53 @@
+"""When an SCF has converged, and the record of how it got there."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..errors import ConvergenceError
+from ..progress import report
+
+
+@dataclass(frozen=True)
+class Control:
+    """Settings of the SCF."""
+
+    #: Limit on the root mean square, over the occupied orbitals, of |F phi - P F phi|.
+    tolerance: float = 1e-8
+    max_iterations: int = 300
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """One Fock build."""
+
+    energy: float
+    error: float
+    step: str
+
+
+@dataclass
+class History:
+    """The iterations so far. It raises when there are too many."""
+
+    control: Control
+    iterations: list[Iteration] = field(default_factory=list)
+
+    def converged(self, energy: float, error: float, step: str) -> bool:
+        """Record an iteration, and tell whether it is the last."""
+        self.iterations.append(Iteration(energy, error, step))
+        count, tolerance = len(self.iterations), self.control.tolerance
+        report("SCF", count, error, tolerance)
+        if error < tolerance:
+            return True
+        if count >= self.control.max_iterations or not np.isfinite(energy + error):
+            raise ConvergenceError(
+                f"The SCF did not converge in {count} iterations (error {error:.1e}, aim "
+                f"{tolerance:.0e}). Check the geometry and the charge, or raise max_iterations."
+            )
+        return False
+
+    def stalled(self, patience: int) -> bool:
+        """Whether the last `patience` iterations failed to halve the error."""
+        errors = [iteration.error for iteration in self.iterations]
+        return len(errors) > patience and min(errors[-patience:]) > 0.5 * min(errors[:-patience])

@@ -1,0 +1,108 @@
+"""The space of single excitations, and the operators that act in it.
+
+A vector holds the amplitudes x_ia of i -> a, flattened; a stack of vectors is (k, size).
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from .active_space import ActiveSpace
+from .arrays import Array
+from .scf.ground_state import GroundState
+
+#: Up to this many configurations it is quicker to build the matrix than to iterate.
+DENSE_LIMIT = 600
+#: Densities are built this many numbers at a time, to stay within the cache.
+BATCH = 2**18
+
+
+class Singles:
+    """A_ia,jb = (e_a - e_i) delta + 2 (ia|jb) - (ij|ab). Triplets lack the second term."""
+
+    def __init__(self, ground: GroundState, space: ActiveSpace, triplet: bool = False) -> None:
+        self.ground, self.space, self.triplet = ground, space, triplet
+        self.hamiltonian = ground.hamiltonian
+        self.shape, self.size = space.shape, space.size
+        self.holes = np.ascontiguousarray(ground.orbitals[:, space.occupied])
+        self.particles = np.ascontiguousarray(ground.orbitals[:, space.virtual])
+        levels = ground.orbital_energies
+        self.gaps = levels[space.virtual] - levels[space.occupied, None]
+
+    def apply(self, vectors: Array) -> Array:
+        """A x, through the transition densities C_occ x C_virt^T."""
+        return self._batched(self._product, vectors)
+
+    def _product(self, vectors: Array) -> Array:
+        x = vectors.reshape(-1, *self.shape)
+        densities = self.holes @ (x @ self.particles.T)
+        fock = self.hamiltonian.two_electron(densities, coulomb=0.0 if self.triplet else 2.0)
+        return (self.holes.T @ fock @ self.particles + self.gaps * x).reshape(len(x), -1)
+
+    def _batched(self, product: Callable[[Array], Array], vectors: Array) -> Array:
+        """Apply a real operator to a few vectors at a time."""
+        if np.iscomplexobj(vectors):
+            return self._batched(product, vectors.real) + 1j * self._batched(product, vectors.imag)
+        step = max(BATCH // self.hamiltonian.basis.size**2, 1)
+        result = np.empty(vectors.shape)
+        for start in range(0, len(vectors), step):
+            result[start : start + step] = product(
+                np.ascontiguousarray(vectors[start : start + step])
+            )
+        return result
+
+    @cached_property
+    def matrix(self) -> Array:
+        """A itself, (size, size)."""
+        o, v = self.shape
+        direct = self.integrals(self.holes, self.holes, self.particles, self.particles)
+        matrix = -direct.transpose(0, 2, 1, 3).reshape(self.size, self.size)
+        if not self.triplet:
+            exchange = self.integrals(self.holes, self.particles, self.holes, self.particles)
+            matrix += 2 * exchange.reshape(o * v, o * v)
+        matrix.flat[:: self.size + 1] += self.gaps.ravel()
+        return matrix
+
+    def integrals(self, p: Array, q: Array, r: Array, s: Array) -> Array:
+        """(pq|rs) over four sets of orbitals."""
+        basis = self.hamiltonian.basis
+        left, right = basis.products(p, q), basis.products(r, s)
+        potentials = self.hamiltonian.coulomb(left.reshape(-1, left.shape[-1]))
+        integrals = potentials @ right.reshape(-1, right.shape[-1]).T
+        return integrals.reshape(left.shape[:2] + right.shape[:2])
+
+    @cached_property
+    def diagonal(self) -> Array:
+        """e_a - e_i - (ii|aa): the diagonal of A but for the small and costly 2 (ia|ia)."""
+        basis = self.hamiltonian.basis
+        holes, particles = (
+            (c[basis.rows] * c[basis.columns]) for c in (self.holes, self.particles)
+        )
+        return (self.gaps - self.hamiltonian.coulomb(holes.T) @ particles).ravel()
+
+    @cached_property
+    def dipole_blocks(self) -> tuple[Array, Array, Array]:
+        """The dipole operator between active orbitals: (3, o, o), (3, o, v) and (3, v, v)."""
+        operators = self.hamiltonian.dipoles
+        holes, particles = (
+            self.hamiltonian.basis.multiply(operators, c) for c in (self.holes, self.particles)
+        )
+        return self.holes.T @ holes, self.holes.T @ particles, self.particles.T @ particles
+
+    @cached_property
+    def transition_dipoles(self) -> Array:
+        """<0| mu |i -> a>, (3, size). Spin forbids it for triplets."""
+        return (0.0 if self.triplet else np.sqrt(2)) * self.dipole_blocks[1].reshape(3, -1)
+
+    def apply_dipole(self, vectors: Array) -> Array:
+        """(mu - <0|mu|0>) x for each component of mu and each vector, (3, k, size)."""
+        holes, _, particles = self.dipole_blocks
+        x = vectors.reshape(-1, *self.shape)
+        return (x @ particles[:, None] - holes[:, None] @ x).reshape(3, len(x), -1)
+
+    def density_change(self, vector: Array) -> Array:
+        """One-centre part of the unrelaxed difference density: x^T x gained, x x^T lost."""
+        x = vector.reshape(self.shape)
+        basis = self.hamiltonian.basis
+        return basis.pairs_of_square(self.particles @ x.T) - basis.pairs_of_square(self.holes @ x)

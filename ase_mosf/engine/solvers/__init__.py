@@ -1,0 +1,1 @@
+"""Iterative linear algebra on matrix-vector products. Nothing here knows any chemistry."""

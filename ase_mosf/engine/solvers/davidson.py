@@ -1,0 +1,84 @@
+"""The lowest eigenpairs of a large symmetric matrix. Davidson, J. Comput. Phys. 17, 87 (1975)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..arrays import Array, row_norms
+from ..errors import ConvergenceError
+from ..progress import report
+
+#: Roots carried beyond those wanted.
+GUARD_ROOTS = 4
+#: The search space restarts when it holds this many vectors for each root.
+VECTORS_PER_ROOT = 10
+
+
+def lowest_eigenpairs(
+    apply: Callable[[Array], Array],
+    diagonal: Array,
+    guesses: Array,
+    count: int,
+    *,
+    tolerance: float = 1e-7,
+    max_iterations: int = 500,
+) -> tuple[Array, Array]:
+    """Eigenvalues and eigenvectors (rows), one for each row of `guesses`.
+
+    The lowest `count` are converged. The others stand guard: each is refined until its error
+    bar clears the last wanted root, so any that is degenerate with it is converged too.
+    """
+    roots, size = guesses.shape
+    capacity = min(size, VECTORS_PER_ROOT * roots)
+    basis, images = np.empty((capacity, size)), np.empty((capacity, size))
+    projected = np.empty((capacity, capacity))
+    used = 0
+    new = _with_noise(guesses, diagonal)
+    for iteration in range(max_iterations):
+        new = orthonormal_complement(new, basis[:used])[: capacity - used]
+        start, used = used, used + len(new)
+        basis[start:used], images[start:used] = new, apply(new)
+        projected[start:used, :used] = images[start:used] @ basis[:used].T
+        values, mixing = np.linalg.eigh(projected[:used, :used])
+
+        lowest = mixing[:, :roots].T
+        vectors = lowest @ basis[:used]
+        residuals = lowest @ images[:used] - values[:roots, None] * vectors
+        errors = row_norms(residuals)
+        report("Excited states", iteration, errors[:count].max(), tolerance)
+        open_roots = (errors > tolerance) & (values[:roots] - 2 * errors < values[count - 1] + 1e-6)
+        if not open_roots.any():
+            return values[:roots], vectors
+
+        shifted = diagonal - values[:roots][open_roots, None]
+        new = residuals[open_roots] / np.maximum(np.abs(shifted), 0.02)
+        if used + len(new) > capacity:
+            kept = mixing[:, : min(3 * roots, capacity // 2)].T
+            basis[: len(kept)], images[: len(kept)] = kept @ basis[:used], kept @ images[:used]
+            used = len(kept)
+            projected[:used, :used] = np.diag(values[:used])
+    raise ConvergenceError(f"The excited states did not converge in {max_iterations} iterations.")
+
+
+def _with_noise(guesses: Array, diagonal: Array) -> Array:
+    """Mix a little of every direction into the guesses, most of those with a low diagonal.
+
+    Products and preconditioning keep a vector's symmetry, so a root of a symmetry that no
+    guess has would never be found. From a random start the lowest roots always grow.
+    """
+    noise = np.random.default_rng(0).uniform(-1, 1, guesses.shape)
+    noise /= (diagonal - diagonal.min() + 0.1) ** 3
+    return guesses + 0.05 * noise / row_norms(noise)[:, None]
+
+
+def orthonormal_complement(vectors: Array, basis: Array) -> Array:
+    """Orthonormal rows that span what `vectors` add to the orthonormal rows of `basis`."""
+    vectors = vectors / row_norms(vectors)[:, None]
+    for _ in range(2):
+        vectors = vectors - (vectors @ basis.T) @ basis
+        weights, directions = np.linalg.eigh(vectors @ vectors.T)
+        kept = weights > 1e-12
+        vectors = (directions[:, kept] / np.sqrt(weights[kept])).T @ vectors
+        if not kept.any() or weights[kept].min() > 1e-3:  # no digits lost: once is enough
+            break
+    return vectors

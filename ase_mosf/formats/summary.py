@@ -1,0 +1,81 @@
+"""The results of `mosf run`, for people and for programs."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from ase.symbols import Symbols
+
+from .. import __version__
+from ..job import Job
+from ..results.excitations import Excitations
+from ..results.tensors import Tensor
+from ..units import DEBYE
+
+NamedTensors = Sequence[tuple[str, Tensor]]
+
+
+def as_text(job: Job, states: Excitations | None, tensors: NamedTensors) -> str:
+    """A readable summary. Atoms, orbitals and states count from 1."""
+    symbols, molecule = Symbols(job.molecule.numbers), job.molecule
+    levels, filled = job.orbital_energies, job.ground.occupied
+    dipole = job.dipole * DEBYE
+    sources: dict[str, list[str]] = {}
+    for symbol, source in job.hamiltonian.sources.items():
+        sources.setdefault(source, []).append(symbol)
+    lines = [
+        f"{symbols.get_chemical_formula()}, charge {molecule.charge}, {job.options.method}",
+        "Parameters  " + "; ".join(f"{', '.join(v)}: {key}" for key, v in sources.items()),
+        f"Energy      {job.energy:.6f} eV",
+        f"Dipole      {np.linalg.norm(dipole):.4f} D  ({', '.join(f'{x:z.4f}' for x in dipole)})",
+    ]
+    lines += [
+        f"{name}        {levels[index]:.4f} eV  (orbital {index + 1})"
+        for name, index in (("HOMO", filled - 1), ("LUMO", filled))
+        if 0 <= index < len(levels)
+    ]
+    cells = [f"{k + 1:5d} {symbols[k]:<2} {q:z7.4f}" for k, q in enumerate(job.charges)]
+    lines += ["", "Charges", *("".join(cells[k : k + 5]) for k in range(0, len(cells), 5))]
+    if states is not None:
+        lines += ["", states.table(first=1)]
+    for _, tensor in tensors:
+        lines += ["", repr(tensor), repr(tensor.to("esu"))]
+        lines.append(
+            "  in a.u.:"
+            + "".join(
+                f"  {axis * tensor.values.ndim} {tensor.values[(k,) * tensor.values.ndim]:z.6g}"
+                for k, axis in enumerate("xyz")
+            )
+        )
+    return "\n".join(lines)
+
+
+def as_json(job: Job, states: Excitations | None, tensors: NamedTensors) -> dict[str, Any]:
+    """Everything, in the calculator's units. Atoms and orbitals count from 0."""
+    document: dict[str, Any] = {
+        "version": __version__,
+        "units": {"energy": "eV", "wavelength": "nm", "dipole": "e*Angstrom", "tensor": "au"},
+        "options": job.options.as_dict() | {"charge": job.molecule.charge},
+        "parameter_sources": dict(job.hamiltonian.sources),
+        "symbols": list(Symbols(job.molecule.numbers)),
+        "energy": job.energy,
+        "dipole": job.dipole.tolist(),
+        "charges": job.charges.tolist(),
+        "orbital_energies": job.orbital_energies.tolist(),
+    }
+    if states is not None:
+        arrays = "energies wavelengths oscillator_strengths transition_dipoles dipoles charges"
+        document["excitations"] = {name: getattr(states, name).tolist() for name in arrays.split()}
+        document["excitations"] |= {"spin": states.spin, "configurations": states.configurations}
+    document["tensors"] = [
+        {
+            "name": name,
+            "process": tensor.process,
+            "frequencies": tensor.frequencies,
+            "damping": tensor.damping,
+            "values": tensor.values.real.tolist(),
+        }
+        | ({"imaginary": tensor.values.imag.tolist()} if tensor.damping else {})
+        for name, tensor in tensors
+    ]
+    return document

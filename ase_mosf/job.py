@@ -1,0 +1,193 @@
+"""Options and a geometry in, results out, in eV and Angstrom. Both adapters stand on this."""
+
+import inspect
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from . import limits
+from .engine import memory
+from .engine.arrays import Array
+from .engine.calculation import Calculation
+from .engine.errors import ConvergenceError, InputError, MOSFWarning
+from .engine.hamiltonians import methods
+from .engine.molecule import Molecule
+from .engine.response.processes import Waves
+from .engine.scf.control import Control
+from .engine.scf.ground_state import GroundState
+from .options import Options
+from .requests import TensorRequest
+from .results.excitations import Excitations, leading_configurations
+from .results.tensors import TENSORS, Tensor
+from .units import BOHR, HARTREE
+
+#: After a larger step (Angstrom) the old orbitals could lead to another SCF solution.
+RESTART_DISTANCE = 0.25
+
+
+def warn_user(message: str) -> None:
+    """Issue a Python warning that points at the first caller outside this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and (
+        Path(__file__).parent in Path(frame.f_code.co_filename).parents
+        or frame.f_globals.get("__name__") == "functools"
+    ):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, MOSFWarning, stacklevel=level)
+
+
+class Job:
+    """One checked calculation. Creating it is cheap; each result is computed once, on demand."""
+
+    def __init__(
+        self,
+        options: Options,
+        numbers: Array,
+        positions: Array,
+        charge: int = 0,
+        multiplicity: int = 1,
+        *,
+        warn: Callable[[str], None] = warn_user,
+        memory_limit: float | None = None,
+    ) -> None:
+        limits.check_atoms(numbers, positions)
+        self.options, self.memory_limit = options, memory_limit
+        model = options.model()
+        self.units = model.units
+        self.molecule = Molecule(
+            np.array(numbers), positions / self.units.bohr, charge, multiplicity
+        )
+        self.hamiltonian = methods.build(self.molecule, model)
+        limits.check_electrons(self.hamiltonian)
+        limits.check_distances(self.molecule, self.units.bohr)
+
+        self.calculation = Calculation(
+            self.hamiltonian,
+            self.units,
+            warn,
+            Control(max_iterations=options.max_iterations),
+            active=options.selection(),
+            triplet=model.triplet,
+            states=None if isinstance(options.nstates, str) else options.nstates,
+        )
+        if isinstance(options.active_space, dict):
+            _ = self.calculation.space  # a wrong orbital list is an error even if it is not used
+        self._tensors: dict[TensorRequest, Array] = {}
+
+    def restart_from(self, previous: "Job") -> None:
+        """Start the SCF from another job's orbitals, if it differs by a small step only."""
+        old, new = previous.molecule, self.molecule
+        if (
+            previous.calculation.has("ground")
+            and previous.options == self.options
+            and (old.charge, old.multiplicity) == (new.charge, new.multiplicity)
+            and np.array_equal(old.numbers, new.numbers)
+        ):
+            step = new.positions - old.positions
+            if np.abs(step - step.mean(axis=0)).max() * self.units.bohr < RESTART_DISTANCE:
+                self.calculation.start = previous.ground.orbitals
+
+    @property
+    def ground(self) -> GroundState:
+        """The engine's ground state."""
+        if not self.calculation.has("ground"):
+            needed = memory.ground_state(self.hamiltonian.basis)
+            limits.check_memory(needed, self.memory_limit, "The SCF", "Use fewer atoms.")
+        return self.calculation.ground
+
+    @property
+    def energy(self) -> float:
+        return self.ground.energy * self.units.hartree
+
+    @property
+    def orbital_energies(self) -> Array:
+        return self.ground.orbital_energies * self.units.hartree
+
+    @property
+    def occupations(self) -> Array:
+        return 2.0 * (np.arange(self.hamiltonian.basis.size) < self.ground.occupied)
+
+    @property
+    def charges(self) -> Array:
+        return self.ground.charges
+
+    @property
+    def dipole(self) -> Array:
+        """About the method's origin, or about `dipole_origin`."""
+        dipole = self.ground.dipole * self.units.bohr
+        if self.options.dipole_origin is not None:
+            offset = self.hamiltonian.origin * self.units.bohr - self.options.dipole_origin
+            dipole += self.molecule.charge * offset
+        return dipole
+
+    def check_excitations(self) -> None:
+        """Raise now if the excited states are out of reach."""
+        calculation = self.calculation
+        if not calculation.has("excited"):
+            count = calculation.state_count
+            limits.check_memory(
+                memory.excited_states(self.hamiltonian.basis, calculation.space, count),
+                self.memory_limit,
+                f"{count:,} states among {calculation.space.size:,} configurations",
+                "Lower nstates, or choose a smaller active_space.",
+            )
+
+    def excitations(self) -> Excitations:
+        self.check_excitations()
+        ground, space = self.ground, self.calculation.space
+        states = self.calculation.excited
+        return Excitations(
+            self.options.spin,
+            _finite(states.energies) * self.units.hartree,
+            states.oscillator_strengths,
+            states.transition_dipoles * self.units.bohr,
+            self.dipole + states.density_changes @ self.hamiltonian.dipoles.T * self.units.bohr,
+            self.hamiltonian.charges(ground.pairs + states.density_changes),
+            tuple(
+                leading_configurations(x, space.occupied, space.virtual) for x in states.amplitudes
+            ),
+        )
+
+    def check_tensor(self, request: TensorRequest) -> None:
+        """Raise now if a tensor is out of reach."""
+        if self.options.spin == "triplet":
+            raise InputError(
+                'Polarizabilities are sums over singlet states: remove spin="triplet".'
+            )
+        space = self.calculation.space
+        limits.check_memory(
+            memory.response(
+                self.hamiltonian.basis, space, len(request.multiples), bool(request.damping)
+            ),
+            self.memory_limit,
+            f"The response of {space.size:,} configurations",
+            "Choose a smaller active_space.",
+        )
+
+    def tensor(self, request: TensorRequest) -> Tensor:
+        """In CODATA atomic units, which differ a little from the model's."""
+        order, units = len(request.multiples), self.units
+        if request not in self._tensors:
+            self.check_tensor(request)
+            _ = self.ground
+            waves = Waves(
+                request.multiples, request.omega / units.hartree, request.damping / units.hartree
+            )
+            self._tensors[request] = _finite(self.calculation.tensor(waves))
+        factor = (units.bohr / BOHR) ** (order + 1) / (units.hartree / HARTREE) ** order
+        multiples = (-sum(request.multiples), *request.multiples)
+        return TENSORS[order](
+            self._tensors[request] * factor,
+            request.process,
+            tuple(multiple * request.omega + 0.0 for multiple in multiples),
+            request.damping,
+            _dipole=self.dipole,
+        )
+
+
+def _finite(values: Array) -> Array:
+    if not np.isfinite(values).all():
+        raise ConvergenceError("The result is not finite. Check the geometry and the parameters.")
+    return values

@@ -1,0 +1,160 @@
+"""The one vocabulary of options, shared by the calculator, QCSchema and the command line."""
+
+import copy
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from .engine.elements import NUMBERS
+from .engine.errors import InputError, suggestion
+from .engine.hamiltonians.methods import METHODS
+from .engine.integrals.two_centre import FORMULAS
+from .engine.model import Model
+from .engine.parameters.names import TARGETS, allowed_range
+from .engine.scf.control import Control
+from .kinds import Choice, Either, Kind, ListOf, Number, Record, Table
+
+COUNT = Number(1, whole=True)
+INDEX = Number(0, whole=True)
+SCALE = Number(0, 10)
+VECTOR = ListOf(Number(), 3)
+ELEMENT = Choice(NUMBERS, "an element symbol")
+
+
+def _atom_key(name: str, key: Any) -> str:
+    """JSON has only string keys, so an atom index is kept as its digits."""
+    if isinstance(key, str) and key.isdecimal():
+        key = int(key)
+    return str(Either(ELEMENT, INDEX).parse(name, key))
+
+
+def _option(default: Any, kind: Kind, doc: str) -> Any:
+    return field(default=default, metadata={"kind": kind, "doc": doc})
+
+
+@dataclass(frozen=True)
+class Options:
+    """Checked options, each plain JSON in its canonical spelling. None means "not given"."""
+
+    method: str = _option("INDO/S", Choice(METHODS), "The Hamiltonian.")
+    parameter_set: str | None = _option(
+        None,
+        Choice(key for sets in METHODS.values() for key in sets),
+        "Whose tables, constants and conventions. Default: the method's own.",
+    )
+    charge: int | None = _option(
+        None, Number(whole=True), "Total charge. Default: the sum of the atoms' initial charges."
+    )
+    multiplicity: int | None = _option(
+        None, COUNT, "2S + 1 of the ground state. Default: from the initial magnetic moments."
+    )
+    spin: str = _option("singlet", Choice(["singlet", "triplet"]), "Spin of the excited states.")
+    nstates: int | str = _option(
+        10,
+        Either(COUNT, Choice(["all"])),
+        "How many excited states (all there are, if fewer). Response never depends on it.",
+    )
+    active_space: Any = _option(
+        "all",
+        Either(
+            Choice(["all"]), ListOf(COUNT, 2), Record({"orbitals": ListOf(INDEX)}, ("orbitals",))
+        ),
+        "Orbitals for excitations and response: counts of occupied and virtual ones, cut to what "
+        "exists, or their indices from 0.",
+    )
+    repulsion: str | None = _option(
+        None, Choice(FORMULAS), "Two-centre repulsion formula. Default: the method's own."
+    )
+    weiss_factor: float = _option(
+        Model.weiss_factor, Number(0.01, 100), "f of the Nishimoto-Mataga-Weiss formula."
+    )
+    mataga_factor: float = _option(
+        Model.mataga_factor, Number(0.01, 100), "k of both Nishimoto-Mataga formulas."
+    )
+    sigma_scale: float | None = _option(
+        None, SCALE, "Factor on p-p sigma overlaps. Default: the method's own."
+    )
+    pi_scale: float | None = _option(
+        None, SCALE, "Factor on p-p pi overlaps. Default: the method's own."
+    )
+    atomic_parameters: dict[str, dict[str, float]] | None = _option(
+        None,
+        Table(
+            _atom_key,
+            Record({name: Number(*allowed_range(name)) for name in TARGETS}),
+            "element or atom index",
+        ),
+        "Changes to the tabulated parameters. An atom's own win over its element's.",
+    )
+    dipole_origin: list[float] | None = _option(
+        None, VECTOR, "Fixed origin of an ion's dipole, in Angstrom. Default: the method's own."
+    )
+    max_iterations: int = _option(Control.max_iterations, COUNT, "Limit on SCF iterations.")
+
+    @classmethod
+    def parse(cls, given: Mapping[str, Any]) -> "Options":
+        """Check each option, and then that they go together. None selects the default."""
+        values = {}
+        for name, value in given.items():
+            if name not in KINDS:
+                advice = suggestion(str(name), KINDS) or f" The options are {', '.join(KINDS)}."
+                raise InputError(f"Unknown option {name!r}.{advice}")
+            if value is not None:
+                values[name] = KINDS[name].parse(name, value)
+        options = cls(**values)
+        options._check_together()
+        return options
+
+    def as_dict(self) -> dict[str, Any]:
+        """Every option that has a value, defaults included."""
+        return copy.deepcopy({key: value for key, value in vars(self).items() if value is not None})
+
+    def model(self) -> Model:
+        """The engine's description of the Hamiltonian."""
+        sets = METHODS[self.method]
+        parameter_set = self.parameter_set or next(iter(sets))
+        if parameter_set not in sets:
+            raise InputError(
+                f"{self.method} has no parameter_set {parameter_set!r}; it has "
+                f"{' and '.join(map(repr, sets))}."
+            )
+        return Model(
+            self.method,
+            parameter_set,
+            sets[parameter_set].units,
+            triplet=self.spin == "triplet",
+            repulsion=self.repulsion,
+            weiss_factor=self.weiss_factor,
+            mataga_factor=self.mataga_factor,
+            sigma_scale=self.sigma_scale,
+            pi_scale=self.pi_scale,
+            overrides={
+                int(key) if key.isdecimal() else key: values
+                for key, values in (self.atomic_parameters or {}).items()
+            },
+        )
+
+    def selection(self) -> tuple[int, int] | list[int] | None:
+        """The engine's description of the active space."""
+        if isinstance(self.active_space, dict):
+            return list(self.active_space["orbitals"])
+        return None if self.active_space == "all" else (self.active_space[0], self.active_space[1])
+
+    def _check_together(self) -> None:
+        """Refuse an option that the others would leave without effect."""
+        model = self.model()
+        formula = METHODS[model.method][model.parameter_set].formula(model)
+        self._needs("weiss_factor", formula.endswith("weiss"), 'repulsion="nishimoto-mataga-weiss"')
+        self._needs("mataga_factor", "mataga" in formula, "a Nishimoto-Mataga repulsion formula")
+        if isinstance(self.active_space, dict):
+            orbitals = self.active_space["orbitals"]
+            if len(set(orbitals)) < len(orbitals):
+                raise InputError(f"active_space names an orbital twice: {orbitals}.")
+
+    def _needs(self, name: str, met: bool, condition: str) -> None:
+        if not met and getattr(self, name) != getattr(Options, name):
+            raise InputError(f"{name} has no effect without {condition}. Add that, or remove it.")
+
+
+KINDS: dict[str, Kind] = {option.name: option.metadata["kind"] for option in fields(Options)}
+DOCS: dict[str, str] = {option.name: option.metadata["doc"] for option in fields(Options)}

@@ -1,0 +1,79 @@
+"""The keywords of a QCSchema input: the options, and the list of wanted properties."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..engine.errors import InputError
+from ..engine.response.processes import PROCESSES
+from ..kinds import Choice, Either, ListOf, Record, Schema
+from ..options import DOCS, KINDS, Options
+from ..requests import ENERGY, ORDERS, TensorRequest
+
+NAME = Choice(["excitations", *ORDERS, "dipole", "charges"])
+PROCESS = Choice(process for processes in PROCESSES.values() for process in processes)
+PROPERTIES = ListOf(
+    Either(
+        NAME,
+        Record({"name": NAME, "process": PROCESS, "omega": ENERGY, "damping": ENERGY}, ("name",)),
+    )
+)
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What to compute beyond the ground state."""
+
+    excitations: bool = False
+    tensors: tuple[TensorRequest, ...] = ()
+
+    @classmethod
+    def parse(cls, properties: Any) -> "Wanted":
+        names, tensors = [], []
+        for item in PROPERTIES.parse("properties", properties):
+            details = dict(item) if isinstance(item, dict) else {"name": item}
+            names.append(name := details.pop("name"))
+            if name in ORDERS:
+                tensors.append(TensorRequest.parse(name, **details))
+            elif details:
+                raise InputError(f"The property {name!r} takes no {' or '.join(details)}.")
+        return cls("excitations" in names, tuple(tensors))
+
+
+def read_keywords(method: str, driver: str, keywords: Mapping[str, Any]) -> tuple[Options, Wanted]:
+    """Split the keywords into options and wanted properties."""
+    given = dict(keywords)
+    properties = given.pop("properties", None)
+    options = Options.parse(given | {"method": method})
+    if KINDS["method"].parse("method", given.get("method", method)) != options.method:
+        raise InputError(
+            f"The keyword method={given['method']!r} disagrees with model.method={method!r}. "
+            "Remove the keyword."
+        )
+    if driver == "properties":
+        return options, Wanted.parse(["excitations"] if properties is None else properties)
+    if properties is not None:
+        raise InputError(f'The keyword "properties" needs driver="properties", not "{driver}".')
+    return options, Wanted()
+
+
+def keywords_schema() -> Schema:
+    """The JSON Schema of `keywords`."""
+    defaults = Options().as_dict()
+    properties = {
+        name: {"description": DOCS[name]}
+        | kind.schema()
+        | ({"default": defaults[name]} if name in defaults else {})
+        for name, kind in KINDS.items()
+    }
+    properties["properties"] = {
+        "description": 'What driver="properties" computes. Frequencies and damping are in eV.',
+        "default": ["excitations"],
+    } | PROPERTIES.schema()
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "Keywords of an ase-mosf QCSchema input",
+        "type": "object",
+        "properties": properties,
+        "additionalProperties": False,
+    }

@@ -1,0 +1,136 @@
+"""From an AtomicInput to an AtomicResult."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from qcelemental import exceptions
+from qcelemental.models import v2
+
+from .. import __version__
+from ..engine.errors import InputError
+from ..job import Job, warn_user
+from ..options import Options
+from ..units import BOHR, HARTREE
+from .keywords import read_keywords
+from .results import property_results, variables
+
+DRIVERS = ("energy", "properties")
+
+
+def run_qcschema(atomic_input: Any) -> Any:
+    """Answer an AtomicInput (schema v1 or v2, model or dict) with an AtomicResult of its version.
+
+    Raises InputError or ConvergenceError if there is no result.
+    """
+    version = schema_version(atomic_input)
+    if isinstance(atomic_input, Mapping):
+        atomic_input = _model(atomic_input, version)
+    elif type(atomic_input).__name__ != "AtomicInput":
+        raise InputError(f"Expected a QCSchema AtomicInput, not {type(atomic_input).__name__}.")
+    return compute(atomic_input.convert_v(2)).convert_v(version)
+
+
+def schema_version(atomic_input: Any) -> int:
+    """Only version 2 has a `specification`."""
+    if isinstance(atomic_input, Mapping):
+        return 2 if "specification" in atomic_input else 1
+    return 2 if hasattr(atomic_input, "specification") else 1
+
+
+def _model(data: Mapping[str, Any], version: int) -> Any:
+    if version == 1:
+        from qcelemental.models import v1  # on demand: it warns on Python 3.14
+    try:
+        return (v2 if version == 2 else v1).AtomicInput(**data)
+    except (
+        ValueError,
+        TypeError,
+        LookupError,
+        exceptions.ValidationError,
+        exceptions.NotAnElementError,
+        exceptions.MoleculeFormatError,
+    ) as error:
+        raise InputError(f"Not a valid QCSchema v{version} AtomicInput: {error}") from None
+
+
+def compute(atomic_input: v2.AtomicInput, memory_limit: float | None = None) -> v2.AtomicResult:
+    """Run a version 2 input. Everything is checked before anything is computed."""
+    specification, molecule = atomic_input.specification, atomic_input.molecule
+    driver = specification.driver.value
+    _check_specification(specification)
+    options, wanted = read_keywords(specification.model.method, driver, specification.keywords)
+    notes: list[str] = []
+
+    def warn(message: str) -> None:
+        notes.append(message)
+        warn_user(message)
+
+    job = Job(
+        options,
+        np.where(molecule.real, molecule.atomic_numbers, 0),
+        molecule.geometry * BOHR,
+        _agreed(options, "charge", molecule.molecular_charge),
+        _agreed(options, "multiplicity", molecule.molecular_multiplicity),
+        warn=warn,
+        memory_limit=memory_limit,
+    )
+    if wanted.excitations:
+        job.check_excitations()
+    for request in wanted.tensors:
+        job.check_tensor(request)
+
+    results, energy = property_results(job, wanted), job.energy / HARTREE
+    occupied = job.ground.occupied
+    return v2.AtomicResult(
+        input_data=atomic_input,
+        molecule=molecule,
+        return_result=results if driver == "properties" else energy,
+        properties={
+            "return_energy": energy,
+            "scf_total_energy": energy,
+            "scf_dipole_moment": results["dipole"],
+            "scf_iterations": len(job.ground.iterations),
+            "calcinfo_natom": len(job.molecule),
+            "calcinfo_nbasis": job.hamiltonian.basis.size,
+            "calcinfo_nmo": job.hamiltonian.basis.size,
+            "calcinfo_nalpha": occupied,
+            "calcinfo_nbeta": occupied,
+        },
+        extras={
+            "qcvars": variables(options.method, energy, results),
+            "mosf": {
+                "options": options.as_dict(),
+                "parameter_sources": dict(job.hamiltonian.sources),
+                "warnings": notes,
+            },
+        },
+        provenance={"creator": "ase-mosf", "version": __version__, "routine": __name__},
+        success=True,
+    )
+
+
+def _check_specification(specification: v2.AtomicSpecification) -> None:
+    if specification.driver.value not in DRIVERS:
+        raise InputError(
+            f"The driver {specification.driver.value!r} is not available; use one of {DRIVERS}."
+        )
+    if specification.model.basis:
+        raise InputError("Each method has its own minimal basis. Leave model.basis empty.")
+    if specification.protocols.wavefunction != "none":
+        raise InputError(
+            "QCSchema cannot describe Slater orbitals, so no wavefunction can be returned. Leave "
+            "protocols.wavefunction out; orbital energies come with the properties driver."
+        )
+
+
+def _agreed(options: Options, name: str, value: float) -> int:
+    """The molecule's charge or multiplicity, which a keyword may repeat but not change."""
+    if value % 1:
+        raise InputError(f"The molecule's {name} is {value:g}; it must be a whole number.")
+    if getattr(options, name) not in (None, value):
+        raise InputError(
+            f"The keyword {name}={getattr(options, name)} disagrees with the molecule's "
+            f"molecular_{name}={value:g}. Set it on the molecule, and remove the keyword."
+        )
+    return int(value)

@@ -1,0 +1,46 @@
+"""Requests for a response tensor: which one, for which process, at which frequency."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .engine.errors import InputError
+from .engine.response.processes import PROCESSES
+from .kinds import Choice, Number
+
+#: Names of the tensors, and how many waves come in.
+ORDERS = {"polarizability": 1, "first_hyperpolarizability": 2, "second_hyperpolarizability": 3}
+ENERGY = Number(0, 1000)
+
+
+@dataclass(frozen=True)
+class TensorRequest:
+    """A checked request. The photon energy and the damping are in eV."""
+
+    name: str
+    process: str
+    omega: float
+    damping: float
+
+    @classmethod
+    def parse(
+        cls, name: str, process: Any = None, omega: Any = None, damping: Any = None
+    ) -> "TensorRequest":
+        processes = PROCESSES[ORDERS[name]]
+        frequency = 0.0 if omega is None else ENERGY.parse("omega (in eV)", omega)
+        if process is None:
+            process = "dynamic" if frequency and "dynamic" in processes else "static"
+        process = Choice(processes).parse(f"The process of a {name.replace('_', ' ')}", process)
+        if process == "static" and frequency:
+            raise InputError(
+                f"A static tensor has no frequency. Leave omega out, or name a process: "
+                f"{', '.join(list(processes)[1:])}."
+            )
+        if process != "static" and omega is None:
+            raise InputError(f"The process {process!r} needs omega, the photon energy in eV.")
+        width = 0.0 if damping is None else ENERGY.parse("damping (in eV)", damping)
+        return cls(name, process, frequency, width)
+
+    @property
+    def multiples(self) -> tuple[int, ...]:
+        """The incoming frequencies, in multiples of omega."""
+        return PROCESSES[ORDERS[self.name]][self.process]

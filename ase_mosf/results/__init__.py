@@ -1,0 +1,1 @@
+"""What users get back: excited states and tensors, with their units."""

@@ -1,0 +1,73 @@
+"""Excited states in the user's units."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..engine.arrays import Array
+from ..units import DEBYE, HC
+
+
+class Configuration(NamedTuple):
+    """One excitation from an occupied into a virtual orbital, both counted from 0."""
+
+    occupied: int
+    virtual: int
+    coefficient: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Excitations:
+    """Arrays over the excited states, in ascending order of energy. Prints as a table."""
+
+    #: "singlet" or "triplet".
+    spin: str
+    #: Excitation energies in eV.
+    energies: Array
+    oscillator_strengths: Array
+    #: From the ground state, in e Angstrom, (states, 3). The sign of each is arbitrary.
+    transition_dipoles: Array
+    #: Of the states themselves, in e Angstrom, (states, 3).
+    dipoles: Array
+    #: Atomic charges, (states, atoms).
+    charges: Array
+    #: For each state its leading configuration, and all others that weigh at least 5 %.
+    configurations: tuple[tuple[Configuration, ...], ...]
+
+    @property
+    def wavelengths(self) -> Array:
+        """In nm."""
+        return HC / self.energies
+
+    def __len__(self) -> int:
+        return len(self.energies)
+
+    def __repr__(self) -> str:
+        return self.table()
+
+    def table(self, first: int = 0) -> str:
+        """The states as text, with states and orbitals counted from `first`."""
+        lines = [f"{self.spin:>7}       eV       nm        f  dipole/D  leading configurations"]
+        dipoles = np.linalg.norm(self.dipoles, axis=1) * DEBYE
+        for k, wavelength in enumerate(self.wavelengths):
+            leading = ", ".join(
+                f"{i + first}->{a + first} ({c * c:.0%})" for i, a, c in self.configurations[k][:3]
+            )
+            lines.append(
+                f"{k + first:7d} {self.energies[k]:8.4f} {wavelength:8.1f} "
+                f"{self.oscillator_strengths[k]:8.4f} {dipoles[k]:9.3f}  {leading}"
+            )
+        return "\n".join(lines)
+
+
+def leading_configurations(
+    amplitudes: Array, occupied: Array, virtual: Array
+) -> tuple[Configuration, ...]:
+    """The configurations to show for one state's amplitudes, (occupied, virtual)."""
+    weights = amplitudes**2
+    i, a = np.nonzero(weights >= min(0.05, weights.max()))
+    return tuple(
+        Configuration(int(occupied[i[k]]), int(virtual[a[k]]), float(amplitudes[i[k], a[k]]))
+        for k in np.argsort(-weights[i, a].round(9), kind="stable")
+    )

@@ -1,0 +1,142 @@
+"""Response tensors that know their units, convention and frequencies."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from ..engine.arrays import Array
+from ..engine.errors import InputError
+from ..kinds import Choice
+from ..units import BOHR, DEBYE
+
+UNITS = Choice(["au", "esu"])
+CONVENTIONS = Choice(["taylor", "mosf"])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tensor:
+    """A Cartesian tensor in the frame of the input. The first index is the outgoing wave's."""
+
+    #: Complex if there is damping.
+    values: Array
+    process: str
+    #: In eV, one for each index; the first is minus the sum of the others.
+    frequencies: tuple[float, ...]
+    damping: float
+    #: "au" or "esu".
+    units: str = "au"
+    #: "taylor": mu = mu0 + alpha F + beta F^2/2 + gamma F^3/6. "mosf": as MOS-F prints them.
+    convention: str = "taylor"
+    _dipole: Array = field(default_factory=lambda: np.zeros(3))
+
+    _SYMBOL: ClassVar[str]
+    _ESU_NAME: ClassVar[str]
+    _ESU: ClassVar[float]
+    _MOSF: ClassVar[float]
+
+    def to(self, units: str | None = None, convention: str | None = None) -> Self:
+        """The same tensor in other units or another convention. What is left out is kept."""
+        target = replace(
+            self,
+            units=self.units if units is None else UNITS.parse("units", units),
+            convention=CONVENTIONS.parse(
+                "convention", self.convention if convention is None else convention
+            ),
+        )
+        return replace(target, values=self.values * (target._factor / self._factor))
+
+    @property
+    def unit_name(self) -> str:
+        """The unit of `values`, spelled out."""
+        return self._ESU_NAME if self.units == "esu" else "a.u."
+
+    @property
+    def _factor(self) -> float:
+        factor = self._ESU if self.units == "esu" else 1.0
+        return factor * (self._MOSF if self.convention == "mosf" else 1.0)
+
+    def _summary(self) -> dict[str, complex]:
+        raise NotImplementedError
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.array(self.values, dtype=dtype, copy=copy)
+
+    def __repr__(self) -> str:
+        outgoing, *incoming = (f"{frequency:.4g}" for frequency in self.frequencies)
+        averages = ", ".join(f"{name} {value:.6g}" for name, value in self._summary().items())
+        return (
+            f"{self._SYMBOL}({outgoing}; {', '.join(incoming)} eV): {averages} "
+            f"[{self.unit_name}, {self.convention} convention]"
+        )
+
+
+class Polarizability(Tensor):
+    """alpha, (3, 3)."""
+
+    _SYMBOL, _ESU_NAME, _ESU, _MOSF = "alpha", "1e-24 cm^3", BOHR**3, 1.0
+
+    @property
+    def average(self) -> complex:
+        """(xx + yy + zz) / 3."""
+        return _scalar(np.trace(self.values) / 3)
+
+    @property
+    def anisotropy(self) -> float:
+        """sqrt(3/2) times the norm of the traceless part; |parallel - perpendicular| if axial."""
+        return float(np.sqrt(1.5) * np.linalg.norm(self.values - self.average * np.eye(3)))
+
+    def _summary(self) -> dict[str, complex]:
+        return {"average": self.average, "anisotropy": self.anisotropy}
+
+
+class FirstHyperpolarizability(Tensor):
+    """beta, (3, 3, 3)."""
+
+    _SYMBOL, _ESU_NAME, _ESU, _MOSF = "beta", "1e-30 cm^5/esu", BOHR**5 / DEBYE, 1 / 4
+
+    @property
+    def vector(self) -> Array:
+        """beta_i = sum_k (ikk + kik + kki) / 3."""
+        return np.mean([np.einsum(f"{p}->i", self.values) for p in ("ikk", "kik", "kki")], axis=0)
+
+    @property
+    def total(self) -> float:
+        """The length of the vector part."""
+        return float(np.linalg.norm(self.vector))
+
+    @property
+    def along_dipole(self) -> complex:
+        """The vector part along the ground state's dipole. EFISH measures 3/5 of this."""
+        if (length := np.linalg.norm(self._dipole)) < 1e-5:
+            raise InputError("The molecule has no dipole to project beta on; use total.")
+        return _scalar(self.vector @ self._dipole / length)
+
+    def _summary(self) -> dict[str, complex]:
+        return {"total": self.total}
+
+
+class SecondHyperpolarizability(Tensor):
+    """gamma, (3, 3, 3, 3)."""
+
+    _SYMBOL, _ESU_NAME, _ESU, _MOSF = "gamma", "1e-36 cm^6/erg", BOHR**7 / DEBYE**2, 1 / 24
+
+    @property
+    def average(self) -> complex:
+        """sum_ij (iijj + ijij + ijji) / 15."""
+        return _scalar(sum(np.einsum(f"{p}->", self.values) for p in ("iijj", "ijij", "ijji")) / 15)
+
+    def _summary(self) -> dict[str, complex]:
+        return {"average": self.average}
+
+
+def _scalar(value: Any) -> complex:
+    return complex(value) if np.iscomplexobj(value) else float(value)
+
+
+#: By the number of incoming waves.
+TENSORS: dict[int, type[Tensor]] = {
+    1: Polarizability,
+    2: FirstHyperpolarizability,
+    3: SecondHyperpolarizability,
+}
