@@ -7,10 +7,7 @@ import scipy
 
 from .arrays import Array, with_fixed_signs
 from .singles import DENSE_LIMIT, Singles
-from .solvers.davidson import GUARD_ROOTS, lowest_eigenpairs
-
-#: States closer than this (3e-5 eV) form one degenerate level.
-DEGENERATE_STATES = 1e-6
+from .solvers.davidson import DEGENERATE, GUARD_ROOTS, lowest_eigenpairs
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,12 +59,12 @@ def lowest_roots(singles: Singles, count: int) -> tuple[Array, Array]:
         guesses = np.zeros((roots, singles.size))
         guesses[np.arange(roots), np.argsort(singles.diagonal)[:roots]] = 1.0
         energies, vectors = lowest_eigenpairs(singles.apply, singles.diagonal, guesses, count)
-    found = np.searchsorted(energies, energies[count - 1] + DEGENERATE_STATES)
+    found = np.searchsorted(energies, energies[count - 1] + DEGENERATE)
     return energies[:found], vectors[:found]
 
 
 def _level_averages(energies: Array, values: Array) -> Array:
     """Give each state the mean of its degenerate level, since their mixing is arbitrary."""
-    starts = np.flatnonzero(np.diff(energies, prepend=-np.inf) > DEGENERATE_STATES)
+    starts = np.flatnonzero(np.diff(energies, prepend=-np.inf) > DEGENERATE)
     counts = np.diff(starts, append=len(energies))
     return np.repeat(np.add.reduceat(values, starts) / counts[:, None], counts, axis=0)

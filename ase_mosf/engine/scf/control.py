@@ -38,7 +38,7 @@ class History:
         self.iterations.append(Iteration(energy, error, step))
         count, tolerance = len(self.iterations), self.control.tolerance
         report("SCF", count, error, tolerance)
-        if error < tolerance:
+        if error < tolerance and count <= self.control.max_iterations:
             return True
         if count >= self.control.max_iterations or not np.isfinite(energy + error):
             raise ConvergenceError(

@@ -53,7 +53,13 @@ def solve(field: MeanField, control: Control, start: Array | None = None) -> Gro
     orbitals, fock = _roothaan(field, orbitals, history)
     if fock is None:
         orbitals, fock = minimise(field, orbitals, history)
-    levels, orbitals = canonical(orbitals, fock, field.occupied)
+    levels, orbitals = canonical(orbitals, fock, n := field.occupied)
+    # At a minimum no empty orbital lies below a filled one. This is a saddle point, held by
+    # symmetry: mix the two orbitals and go on downhill.
+    while 0 < n < len(levels) and levels[n] < levels[n - 1] - 1e-6:
+        orbitals[:, n - 1 : n + 1] = orbitals[:, n - 1 : n + 1] @ [[0.8, -0.6], [0.6, 0.8]]
+        orbitals, fock = minimise(field, orbitals, history)
+        levels, orbitals = canonical(orbitals, fock, n)
     return GroundState(
         field,
         history.iterations[-1].energy,

@@ -8,6 +8,8 @@ from ..arrays import Array, row_norms
 from ..errors import ConvergenceError
 from ..progress import report
 
+#: Eigenvalues closer than this form one level.
+DEGENERATE = 1e-6
 #: Roots carried beyond those wanted.
 GUARD_ROOTS = 4
 #: The search space restarts when it holds this many vectors for each root.
@@ -25,8 +27,9 @@ def lowest_eigenpairs(
 ) -> tuple[Array, Array]:
     """Eigenvalues and eigenvectors (rows), one for each row of `guesses`.
 
-    The lowest `count` are converged. The others stand guard: each is refined until its error
-    bar clears the last wanted root, so any that is degenerate with it is converged too.
+    The lowest `count` are converged, and any that are degenerate with the last of them. The
+    others stand guard: the first nearly converges, which draws out a root hidden below it, and
+    the rest are refined until their error bars clear the wanted roots.
     """
     roots, size = guesses.shape
     capacity = min(size, VECTORS_PER_ROOT * roots)
@@ -46,7 +49,10 @@ def lowest_eigenpairs(
         residuals = lowest @ images[:used] - values[:roots, None] * vectors
         errors = row_norms(residuals)
         report("Excited states", iteration, errors[:count].max(), tolerance)
-        open_roots = (errors > tolerance) & (values[:roots] - 2 * errors < values[count - 1] + 1e-6)
+        ceiling = values[count - 1] + DEGENERATE
+        open_roots = (errors > tolerance) & (values[:roots] - 2 * errors < ceiling)
+        if (guard := np.searchsorted(values, ceiling)) < roots:
+            open_roots[guard] |= errors[guard] > 100 * tolerance
         if not open_roots.any():
             return values[:roots], vectors
 
