@@ -17,6 +17,7 @@ from .engine.molecule import Molecule
 from .engine.response.processes import Waves
 from .engine.scf.control import Control
 from .engine.scf.ground_state import GroundState
+from .engine.scf.orbitals import Orbitals
 from .options import Options
 from .requests import TensorRequest
 from .results.excitations import Excitations, leading_configurations
@@ -87,7 +88,8 @@ class Job:
         ):
             step = new.positions - old.positions
             if np.abs(step - step.mean(axis=0)).max() * self.units.bohr < RESTART_DISTANCE:
-                self.calculation.start = previous.ground.orbitals
+                ground = previous.ground
+                self.calculation.start = Orbitals(ground.orbital_energies, ground.orbitals)
 
     @property
     def ground(self) -> GroundState:

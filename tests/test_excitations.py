@@ -40,7 +40,7 @@ def test_products_agree_with_the_matrix_from_integrals(spin, window):
 def test_iteration_skips_no_root_of_a_symmetric_molecule(name, spin, monkeypatch):
     singles = engine(name, spin=spin).singles
     exact = np.linalg.eigvalsh(singles.matrix)
-    monkeypatch.setattr(excited_states, "is_dense", lambda size, count: False)
+    monkeypatch.setattr(excited_states, "is_dense", lambda *_: False)
     for count in range(1, 14):
         energies, _ = excited_states.lowest_roots(singles, count)
         assert_close(energies, exact[exact < exact[count - 1] + 1e-6], 1e-10)
@@ -49,7 +49,8 @@ def test_iteration_skips_no_root_of_a_symmetric_molecule(name, spin, monkeypatch
 def test_a_large_space_against_all_of_its_states():
     atoms = molecule("biphenyl")
     few, every = (calculator(atoms, nstates=n).get_excitations() for n in (7, "all"))
-    assert len(every) == 29 * 29 > excited_states.DENSE_LIMIT
+    assert len(every) == 29 * 29
+    assert not engine(atoms).singles.small
     assert_close(few.energies, every.energies[:7], 1e-8)
     assert_close(few.oscillator_strengths, every.oscillator_strengths[:7], 1e-6)
 

@@ -8,7 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ase_mosf import ConvergenceError, InputError
-from ase_mosf.engine.response import sum_over_states
 from ase_mosf.engine.response.processes import PROCESSES, Waves
 from ase_mosf.engine.solvers.linear import conjugate_gradients
 from helpers import assert_close, assert_tensor, calculator, distorted, engine
@@ -103,10 +102,10 @@ def damped_sum(e, m, mu, incoming, width):
 
 
 @pytest.fixture(params=["direct", "iterative"])
-def acetamide(request, monkeypatch):
-    if request.param == "iterative":
-        monkeypatch.setattr(sum_over_states, "DENSE_LIMIT", 0)
-    return engine(distorted("CH3CONH2", 3))
+def acetamide(request):
+    calculation = engine(distorted("CH3CONH2", 3))
+    calculation.singles.small = request.param == "direct"
+    return calculation
 
 
 @pytest.mark.parametrize("multiples", ALL_PROCESSES)

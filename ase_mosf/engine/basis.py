@@ -27,6 +27,17 @@ class Shell:
     coefficients: tuple[float, ...] = (1.0,)
 
 
+@dataclass(frozen=True)
+class Block:
+    """All atoms with n orbitals, so that their one-centre blocks can be stacked."""
+
+    atoms: Indices
+    orbitals: Indices  # (atoms, n)
+    #: Places of each block's elements among the pairs, and in a flattened matrix: (atoms, n^2).
+    pairs: Indices
+    elements: Indices
+
+
 class Basis:
     """Orbitals in the order of the atoms, and of ORBITAL_NAMES on each atom.
 
@@ -80,30 +91,30 @@ class Basis:
         return matrices
 
     def pairs_of_square(self, columns: Array) -> Array:
-        """The one-centre elements of M M^T, without the rest: (N, k) to (pairs,)."""
-        pairs = np.empty(len(self.rows))
-        for orbitals, places in self._blocks:
-            block = columns[orbitals]
-            pairs[places] = block @ block.transpose(0, 2, 1)
+        """The one-centre elements of M M^T, without the rest: (..., N, k) to (..., pairs)."""
+        pairs = np.empty((*columns.shape[:-2], len(self.rows)))
+        for block in self.blocks:
+            rows = columns[..., block.orbitals, :]
+            pairs[..., block.pairs] = (rows @ rows.swapaxes(-1, -2)).reshape(*rows.shape[:-2], -1)
         return pairs
 
     def multiply(self, pairs: Array, columns: Array) -> Array:
         """Block-diagonal matrices times a matrix: (m, pairs) and (N, k) to (m, N, k)."""
         result = np.empty((len(pairs), *columns.shape))
-        for orbitals, places in self._blocks:
-            result[:, orbitals] = pairs[:, places] @ columns[orbitals]
+        for block in self.blocks:
+            matrices = pairs[:, block.pairs].reshape(len(pairs), *block.orbitals.shape, -1)
+            result[:, block.orbitals] = matrices @ columns[block.orbitals]
         return result
 
     @cached_property
-    def _blocks(self) -> list[tuple[Indices, Indices]]:
-        """For the atoms with n orbitals: their orbitals (atoms, n) and pairs (atoms, n, n)."""
-        return [
-            (
-                self.first[self.sizes == n, None] + np.arange(n),
-                self.first_pair[self.sizes == n, None, None] + np.arange(n * n).reshape(n, n),
-            )
-            for n in sorted(set(self.sizes.tolist()))
-        ]
+    def blocks(self) -> list[Block]:
+        blocks = []
+        for n in sorted(set(self.sizes.tolist())):
+            atoms = np.flatnonzero(self.sizes == n)
+            pairs = self.first_pair[atoms, None] + np.arange(n * n)
+            elements = self.rows[pairs] * self.size + self.columns[pairs]
+            blocks.append(Block(atoms, self.first[atoms, None] + np.arange(n), pairs, elements))
+        return blocks
 
     def per_atom(self, values: Array) -> Array:
         """Sum over the orbitals of each atom: (..., N) to (..., atoms)."""

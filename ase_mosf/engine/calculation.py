@@ -17,6 +17,7 @@ from .scf import ground_state
 from .scf.control import Control
 from .scf.ground_state import GroundState
 from .scf.mean_field import MeanField
+from .scf.orbitals import Orbitals
 from .singles import Singles
 
 
@@ -34,7 +35,7 @@ class Calculation:
     #: How many states; None for all.
     states: int | None = None
     #: Orbitals to start the SCF from.
-    start: Array | None = None
+    start: Orbitals | None = None
 
     def has(self, result: str) -> bool:
         """Whether one of the results below has been computed."""

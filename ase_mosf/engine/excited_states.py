@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from .active_space import ActiveSpace
 from .arrays import Array, with_fixed_signs
-from .singles import DENSE_LIMIT, Singles
+from .basis import Basis
+from .singles import Singles, is_small
 from .solvers.davidson import DEGENERATE, GUARD_ROOTS, lowest_eigenpairs
 
 
@@ -28,7 +30,7 @@ class ExcitedStates:
 def solve(singles: Singles, count: int) -> ExcitedStates:
     """The lowest `count` states."""
     energies, vectors = lowest_roots(singles, count)
-    changes = _level_averages(energies, np.array([singles.density_change(x) for x in vectors]))
+    changes = _level_averages(energies, singles.density_changes(vectors))
     vectors = with_fixed_signs(vectors[:count])
     return ExcitedStates(
         energies[:count],
@@ -38,15 +40,15 @@ def solve(singles: Singles, count: int) -> ExcitedStates:
     )
 
 
-def is_dense(size: int, count: int) -> bool:
-    """Whether `count` roots among `size` are best found by diagonalising the whole matrix."""
-    return size <= DENSE_LIMIT or 20 * (count + GUARD_ROOTS) > size
+def is_dense(basis: Basis, space: ActiveSpace, count: int) -> bool:
+    """Whether `count` roots are best found by diagonalising the whole matrix."""
+    return is_small(basis, space) or 20 * (count + GUARD_ROOTS) > space.size
 
 
 def lowest_roots(singles: Singles, count: int) -> tuple[Array, Array]:
     """The lowest `count` eigenpairs (rows) of A, and any that are degenerate with the last."""
     roots = min(count + GUARD_ROOTS, singles.size)
-    if is_dense(singles.size, count):
+    if is_dense(singles.hamiltonian.basis, singles.space, count):
         subset = (0, roots - 1) if 4 * roots < singles.size else None
         energies, columns = scipy.linalg.eigh(
             singles.matrix,

@@ -13,7 +13,7 @@ def ground_state(basis: Basis) -> float:
 
 def excited_states(basis: Basis, space: ActiveSpace, count: int) -> float:
     """What the ground state keeps, and the matrix or the search space."""
-    if is_dense(space.size, count):
+    if is_dense(basis, space, count):
         work = 4 * space.size**2 + 3 * max(space.shape) ** 2 * len(basis.rows)
     else:
         work = (2 * VECTORS_PER_ROOT + 8) * (count + GUARD_ROOTS) * space.size

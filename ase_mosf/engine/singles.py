@@ -10,12 +10,17 @@ import numpy as np
 
 from .active_space import ActiveSpace
 from .arrays import Array
+from .basis import Basis
 from .scf.ground_state import GroundState
 
-#: Up to this many configurations it is quicker to build the matrix than to iterate.
-DENSE_LIMIT = 600
 #: Densities are built this many numbers at a time, to stay within the cache.
 BATCH = 2**18
+
+
+def is_small(basis: Basis, space: ActiveSpace) -> bool:
+    """Whether building and diagonalising A takes fewer operations than about 200 products."""
+    dense = space.size**2 * (space.size + len(basis.rows))
+    return dense < 6e7 + 200 * basis.size**2 * (len(space.occupied) + 30)
 
 
 class Singles:
@@ -25,6 +30,7 @@ class Singles:
         self.ground, self.space, self.triplet = ground, space, triplet
         self.hamiltonian = ground.hamiltonian
         self.shape, self.size = space.shape, space.size
+        self.small = is_small(self.hamiltonian.basis, space)
         self.holes = np.ascontiguousarray(ground.orbitals[:, space.occupied])
         self.particles = np.ascontiguousarray(ground.orbitals[:, space.virtual])
         levels = ground.orbital_energies
@@ -45,12 +51,10 @@ class Singles:
         if np.iscomplexobj(vectors):
             return self._batched(product, vectors.real) + 1j * self._batched(product, vectors.imag)
         step = max(BATCH // self.hamiltonian.basis.size**2, 1)
-        result = np.empty(vectors.shape)
-        for start in range(0, len(vectors), step):
-            result[start : start + step] = product(
-                np.ascontiguousarray(vectors[start : start + step])
-            )
-        return result
+        if len(vectors) <= step:
+            return product(np.ascontiguousarray(vectors))
+        batches = (vectors[start : start + step] for start in range(0, len(vectors), step))
+        return np.concatenate([product(np.ascontiguousarray(batch)) for batch in batches])
 
     @cached_property
     def matrix(self) -> Array:
@@ -101,8 +105,11 @@ class Singles:
         x = vectors.reshape(-1, *self.shape)
         return (x @ particles[:, None] - holes[:, None] @ x).reshape(3, len(x), -1)
 
-    def density_change(self, vector: Array) -> Array:
-        """One-centre part of the unrelaxed difference density: x^T x gained, x x^T lost."""
-        x = vector.reshape(self.shape)
-        basis = self.hamiltonian.basis
-        return basis.pairs_of_square(self.particles @ x.T) - basis.pairs_of_square(self.holes @ x)
+    def density_changes(self, vectors: Array) -> Array:
+        """One-centre part of the unrelaxed difference densities: x^T x gained, x x^T lost."""
+
+        def change(vectors: Array) -> Array:
+            x, square = vectors.reshape(-1, *self.shape), self.hamiltonian.basis.pairs_of_square
+            return square(self.particles @ x.swapaxes(1, 2)) - square(self.holes @ x)
+
+        return self._batched(change, vectors)

@@ -4,8 +4,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from functools import cached_property
 
-import numpy as np
-
 from ..arrays import Array
 from ..basis import Basis
 from ..integrals.dipole import atomic_dipoles
@@ -41,14 +39,18 @@ class Hamiltonian(ABC):
         """J_mn = sum (mn|ls) D_ls, from and to one-centre pairs: (k, pairs)."""
 
     @abstractmethod
-    def exchange(self, densities: Array) -> Array:
-        """K_mn = sum (ml|ns) D_ls for a stack of densities that need not be symmetric."""
+    def two_electron(self, densities: Array, coulomb: float) -> Array:
+        """coulomb * J - K, with K_mn = sum (ml|ns) D_ls, in the precision of the densities.
+
+        They are a stack, (k, N, N), and need not be symmetric. `coulomb` is 2 for closed
+        shells and singlets, and 0 for triplets.
+        """
 
     @abstractmethod
     def guess(self) -> Array:
         """A matrix whose eigenvectors start the SCF, (N, N)."""
 
-    @property
+    @cached_property
     def electrons(self) -> int:
         return round(self.core_charges.sum()) - self.molecule.charge
 
@@ -78,11 +80,3 @@ class Hamiltonian(ABC):
     def charges(self, pairs: Array) -> Array:
         """Net atomic charges, for the one-centre part of the total density."""
         return self.core_charges - self.basis.per_atom(pairs[..., self.basis.diagonal])
-
-    def two_electron(self, densities: Array, coulomb: float) -> Array:
-        """coulomb * J - K for a stack of densities: 2 for singlets, 0 for triplets."""
-        matrices = self.exchange(densities)
-        np.negative(matrices, out=matrices)
-        if coulomb:
-            self.basis.add_pairs(matrices, coulomb * self.coulomb(self.basis.pairs_of(densities)))
-        return matrices

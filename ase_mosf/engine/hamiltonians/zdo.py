@@ -3,13 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-import scipy
 
 from ..arrays import Array, Indices
-from ..basis import Basis, Shell
+from ..basis import Basis, Block, Shell
 from ..integrals.overlap import overlap_matrix
 from ..integrals.two_centre import FORMULAS, Clouds
 from ..model import Model
@@ -134,32 +132,41 @@ class ZeroDifferentialOverlap(Hamiltonian):
         return matrix
 
     def coulomb(self, pairs: Array) -> Array:
-        diagonal = self.basis.diagonal
-        potential = (self._one_centre[0] @ pairs.T).T
-        potential[:, diagonal] += pairs[:, diagonal] @ self.gamma
+        potential = np.zeros_like(pairs)
+        for block, integrals, _ in self._multipoles:
+            potential[:, block.pairs] = _atom_by_atom(pairs[:, block.pairs], integrals)
+        potential[:, self.basis.diagonal] += pairs[:, self.basis.diagonal] @ self.gamma
         return potential
 
-    def exchange(self, densities: Array) -> Array:
-        matrices = self.gamma * densities
-        self.basis.add_pairs(matrices, (self._one_centre[1] @ self.basis.pairs_of(densities).T).T)
+    def two_electron(self, densities: Array, coulomb: float) -> Array:
+        matrices = np.multiply(densities, self._minus_gamma, dtype=densities.dtype, order="C")
+        source, target = (array.reshape(len(array), -1) for array in (densities, matrices))
+        for block, direct, exchange in self._multipoles:
+            integrals = coulomb * direct - exchange
+            target[:, block.elements] += _atom_by_atom(source[:, block.elements], integrals)
+        if coulomb:
+            diagonal = slice(None, None, self.basis.size + 1)
+            target[:, diagonal] += coulomb * source[:, diagonal] @ self.gamma
         return matrices
 
     @cached_property
-    def _one_centre(self) -> tuple[Any, Any]:
-        """The multipole terms as sparse matrices over pairs, in Coulomb and exchange order."""
-        return self._sparse((0, 1, 2, 3)), self._sparse((0, 2, 1, 3))
+    def _minus_gamma(self) -> Array:
+        return -self.gamma
 
-    def _sparse(self, order: tuple[int, ...]) -> Any:
-        size = len(self.basis.rows)
-        entries = [np.zeros((3, 0))]
-        for index, kind in enumerate(self.types):
-            if kind.multipoles is not None:
-                block = kind.multipoles.transpose(order).reshape(len(kind.multipoles) ** 2, -1)
-                i, j = np.nonzero(block)
-                first = self.basis.first_pair[self.basis.kinds == index, None]
-                entry = np.broadcast_arrays(block[i, j], first + i, first + j)
-                entries.append(np.reshape(entry, (3, -1)))
-        values, rows, columns = np.hstack(entries)
-        return scipy.sparse.csr_array(
-            (values, (rows.astype(int), columns.astype(int))), shape=(size, size)
-        )
+    @cached_property
+    def _multipoles(self) -> list[tuple[Block, Array, Array]]:
+        """The one-centre terms over pairs, (atoms, n^2, n^2), in Coulomb and exchange order."""
+        terms = []
+        for block in self.basis.blocks:
+            kinds, which = np.unique(self.basis.kinds[block.atoms], return_inverse=True)
+            n = block.orbitals.shape[1]
+            if n > 1 and self.types[kinds[0]].multipoles is not None:
+                direct = np.array([self.types[kind].multipoles for kind in kinds])[which]
+                shape = -1, n * n, n * n
+                terms.append((block, direct.reshape(shape), direct.swapaxes(2, 3).reshape(shape)))
+        return terms
+
+
+def _atom_by_atom(pairs: Array, integrals: Array) -> Array:
+    """Multiply (k, atoms, m) by each atom's own symmetric matrix, (atoms, m, m)."""
+    return (pairs.swapaxes(0, 1) @ integrals).swapaxes(0, 1)

@@ -11,7 +11,7 @@ from itertools import combinations, permutations
 import numpy as np
 
 from ..arrays import Array, total
-from ..singles import DENSE_LIMIT, Singles
+from ..singles import Singles
 from ..solvers.linear import conjugate_gradients
 from .processes import Waves
 
@@ -108,7 +108,7 @@ class SumOverStates:
     def _resolve(self, frequency: complex, rhs: Array) -> Array:
         """R(w) applied to each row."""
         singles = self.singles
-        if singles.size <= DENSE_LIMIT:
+        if singles.small:
             return np.linalg.solve(singles.matrix - frequency * np.eye(singles.size), rhs.T).T
         shifted = singles.diagonal - frequency
         return conjugate_gradients(

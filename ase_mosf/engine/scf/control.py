@@ -47,7 +47,12 @@ class History:
             )
         return False
 
-    def stalled(self, patience: int) -> bool:
-        """Whether the last `patience` iterations failed to halve the error."""
-        errors = [iteration.error for iteration in self.iterations]
+    @property
+    def done(self) -> bool:
+        """Whether the last iteration met the tolerance."""
+        return bool(self.iterations) and self.iterations[-1].error < self.control.tolerance
+
+    def stalled(self, since: int, patience: int) -> bool:
+        """Whether, of the iterations from `since` on, the last few failed to halve the error."""
+        errors = [iteration.error for iteration in self.iterations[since:]]
         return len(errors) > patience and min(errors[-patience:]) > 0.5 * min(errors[:-patience])

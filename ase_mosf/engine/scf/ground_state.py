@@ -7,10 +7,12 @@ import numpy as np
 
 from ..arrays import Array, with_fixed_signs
 from ..hamiltonians.base import Hamiltonian
-from ..solvers.diis import Diis
 from .control import Control, History, Iteration
 from .mean_field import MeanField
-from .newton import canonical, minimise
+from .newton import minimise
+from .orbitals import Orbitals, diagonalise
+from .roothaan import roothaan
+from .rotations import SINGLE_PRECISION_FROM, rotate
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,42 +48,32 @@ class GroundState:
         return self.hamiltonian.dipole_moment(self.pairs)
 
 
-def solve(field: MeanField, control: Control, start: Array | None = None) -> GroundState:
-    """Converge the SCF from the orbitals `start`, or from the Hamiltonian's own guess."""
-    history = History(control)
-    orbitals = np.linalg.eigh(field.hamiltonian.guess())[1] if start is None else start
-    orbitals, fock = _roothaan(field, orbitals, history)
-    if fock is None:
-        orbitals, fock = minimise(field, orbitals, history)
-    levels, orbitals = canonical(orbitals, fock, n := field.occupied)
+def solve(field: MeanField, control: Control, start: Orbitals | None = None) -> GroundState:
+    """Converge the SCF from a nearby solution, or from the Hamiltonian's own guess.
+
+    A few diagonalisations settle which orbitals are filled, and cheap rotations do the rest.
+    If those fail, diagonalisations go on; if they stall too, Newton steps take over.
+    """
+    history, n = History(control), field.occupied
+    if start is None:
+        single = field.hamiltonian.basis.size > SINGLE_PRECISION_FROM
+        start = diagonalise(field.hamiltonian.guess().astype(np.float32 if single else float))
+        start = roothaan(field, start, history, roughly=True)
+    orbitals = start if history.done else rotate(field, start, history)
+    if not history.done:
+        orbitals = roothaan(field, orbitals, history)
+    if not history.done:
+        orbitals = minimise(field, orbitals.vectors, history)
     # At a minimum no empty orbital lies below a filled one. This is a saddle point, held by
     # symmetry: mix the two orbitals and go on downhill.
-    while 0 < n < len(levels) and levels[n] < levels[n - 1] - 1e-6:
-        orbitals[:, n - 1 : n + 1] = orbitals[:, n - 1 : n + 1] @ [[0.8, -0.6], [0.6, 0.8]]
-        orbitals, fock = minimise(field, orbitals, history)
-        levels, orbitals = canonical(orbitals, fock, n)
+    while orbitals.gap(n) < -1e-6:
+        vectors = orbitals.vectors
+        vectors[:, n - 1 : n + 1] = vectors[:, n - 1 : n + 1] @ [[0.8, -0.6], [0.6, 0.8]]
+        orbitals = minimise(field, vectors, history)
     return GroundState(
         field,
         history.iterations[-1].energy,
-        levels,
-        with_fixed_signs(orbitals.T).T,
+        orbitals.levels,
+        with_fixed_signs(orbitals.vectors.T).T,
         tuple(history.iterations),
     )
-
-
-def _roothaan(field: MeanField, orbitals: Array, history: History) -> tuple[Array, Array | None]:
-    """Diagonalise and refill, with DIIS. If that stalls: the best orbitals, and no Fock matrix."""
-    diis = Diis()
-    lowest, best = np.inf, orbitals
-    while not history.stalled(patience=8):
-        density = field.density(orbitals)
-        fock, energy = field.fock(density)
-        commutator = fock @ density
-        commutator = commutator - commutator.T
-        error = float(np.linalg.norm(commutator)) / np.sqrt(2 * max(field.occupied, 1))
-        if history.converged(energy, error, "DIIS"):
-            return orbitals, fock
-        if energy < lowest:
-            lowest, best = energy, orbitals
-        orbitals = np.linalg.eigh(diis.extrapolate(fock, commutator))[1]
-    return best, None

@@ -24,7 +24,7 @@ class MeanField:
         return filled @ filled.T
 
     def fock(self, density: Array) -> tuple[Array, float]:
-        """F = H + 2J - K, and the energy tr D (H + F) plus the core repulsion."""
+        """F = H + 2J - K in the density's precision, and the energy tr D (H + F) + E_cores."""
         core = self.hamiltonian.core
         fock = self.response(density[None])[0]
         fock += core

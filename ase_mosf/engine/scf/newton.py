@@ -8,10 +8,11 @@ from ..arrays import Array
 from ..solvers.linear import trust_region_step
 from .control import History
 from .mean_field import MeanField
+from .orbitals import Orbitals, canonical
 
 
-def minimise(field: MeanField, orbitals: Array, history: History) -> tuple[Array, Array]:
-    """Lower the energy from these orbitals until it converges. Returns orbitals and Fock matrix.
+def minimise(field: MeanField, orbitals: Array, history: History) -> Orbitals:
+    """Lower the energy from these orbitals until it converges.
 
     For a rotation x of occupied into virtual orbitals, E = E0 + 4 F_ov.x + 2 x.(A + B) x.
     """
@@ -23,7 +24,7 @@ def minimise(field: MeanField, orbitals: Array, history: History) -> tuple[Array
         gradient = orbitals[:, :n].T @ fock @ orbitals[:, n:]
         norm = float(np.linalg.norm(gradient))
         if history.converged(energy, norm / np.sqrt(n), "Newton"):
-            return orbitals, fock
+            return Orbitals(levels, orbitals)
         gaps = levels[n:] - levels[:n, None]
         step, predicted = trust_region_step(
             partial(_hessian_product, field, orbitals, gaps),
@@ -43,16 +44,6 @@ def minimise(field: MeanField, orbitals: Array, history: History) -> tuple[Array
             radius /= 3
         elif quality > 0.75:
             radius = min(1.5 * radius, 1.0)
-
-
-def canonical(orbitals: Array, fock: Array, occupied: int) -> tuple[Array, Array]:
-    """Diagonalise F among the occupied and among the virtual orbitals; the density is kept."""
-    levels, blocks = [], []
-    for block in (orbitals[:, :occupied], orbitals[:, occupied:]):
-        values, mixing = np.linalg.eigh(block.T @ (fock @ block))
-        levels.append(values)
-        blocks.append(block @ mixing)
-    return np.concatenate(levels), np.hstack(blocks)
 
 
 def _hessian_product(field: MeanField, orbitals: Array, gaps: Array, vector: Array) -> Array:
