@@ -23,6 +23,8 @@ from .results.tensors import (
     Tensor,
 )
 
+WATCHED = ("numbers", "positions", "initial_charges", "initial_magmoms")
+
 
 class InputError(errors.InputError, ase_calculator.InputError):
     """Bad input, as both this package and ASE know it."""
@@ -60,7 +62,7 @@ class MOSF(Calculator):
         self._options = Options()
         self._attached: Atoms | None = None
         self._job: Job | None = None
-        self._job_atoms: Atoms | None = None
+        self._job_key: list[bytes] = []
         super().__init__()
         self.set(**options)
         if atoms is not None:
@@ -72,6 +74,7 @@ class MOSF(Calculator):
             new = Options.parse({**self.parameters, **options})
         old, self._options = self._options, new
         self.parameters = Parameters(new.as_dict())
+        self._checked = repr(self.parameters)
         if new != old:
             self.reset()
         return {key: value for key, value in vars(new).items() if value != getattr(old, key)}
@@ -171,7 +174,7 @@ class MOSF(Calculator):
 
     def _subject(self, atoms: Atoms | None) -> Atoms:
         """The atoms that a getter answers for."""
-        if dict(self.parameters) != self._options.as_dict():  # edited behind our back
+        if repr(self.parameters) != self._checked:  # edited directly, not through set()
             self.set()
         if atoms is None:
             atoms = self.atoms if self._attached is None else self._attached
@@ -186,16 +189,16 @@ class MOSF(Calculator):
         """The job for these atoms; a change drops every old result."""
         atoms = self._subject(atoms)
         with _ase_errors():
-            # ASE itself sets and clears self.atoms, so the job's atoms are kept apart.
-            if self._job is None or ase_calculator.compare_atoms(
-                self._job_atoms, atoms, excluded_properties=self.ignored_changes
-            ):
+            key = [atoms.arrays.get(name, np.empty(0)).tobytes() for name in WATCHED]
+            if self._job is None or key != self._job_key or atoms.pbc.any():
                 self.results, self.atoms = {}, None
                 job = job_for(atoms, self._options)
                 if self._job is not None:
                     job.restart_from(self._job)
-                self._job, self._job_atoms = job, atoms.copy()
-            job, self.atoms = self._job, atoms.copy()
+                self._job, self._job_key = job, key
+            job = self._job
+            if self.atoms is None:  # also after ASE has seen other atoms
+                self.atoms = atoms.copy()
             yield job
             if job.calculation.has("ground") and not self.results:
                 self.results = {

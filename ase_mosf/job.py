@@ -147,9 +147,7 @@ class Job:
             states.transition_dipoles * self.units.bohr,
             self.dipole + states.density_changes @ self.hamiltonian.dipoles.T * self.units.bohr,
             self.hamiltonian.charges(ground.pairs + states.density_changes),
-            tuple(
-                leading_configurations(x, space.occupied, space.virtual) for x in states.amplitudes
-            ),
+            leading_configurations(states.amplitudes, space.occupied, space.virtual),
         )
 
     def check_tensor(self, request: TensorRequest) -> None:

@@ -107,7 +107,11 @@ class Options:
 
     def as_dict(self) -> dict[str, Any]:
         """Every option that has a value, defaults included."""
-        return copy.deepcopy({key: value for key, value in vars(self).items() if value is not None})
+        return {
+            name: copy.deepcopy(value) if isinstance(value, list | dict) else value
+            for name, value in vars(self).items()
+            if value is not None
+        }
 
     def model(self) -> Model:
         """The engine's description of the Hamiltonian."""

@@ -7,7 +7,6 @@ local potential. Coulomb terms, dipoles and environments all live in that space.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -33,9 +32,14 @@ class Block:
 
     atoms: Indices
     orbitals: Indices  # (atoms, n)
-    #: Places of each block's elements among the pairs, and in a flattened matrix: (atoms, n^2).
-    pairs: Indices
+    #: Where their blocks lie among the pairs, and in a flattened matrix: (atoms * n^2,).
+    pairs: slice
     elements: Indices
+
+    def stacked(self, pairs: Array) -> Array:
+        """These atoms' part of vectors over pairs, as matrices: (..., atoms, n, n)."""
+        count, n = self.orbitals.shape
+        return pairs[..., self.pairs].reshape(*pairs.shape[:-1], count, n, n)
 
 
 class Basis:
@@ -57,28 +61,36 @@ class Basis:
         self.place = np.arange(self.size) - self.first[self.atom]
         self.angular = ANGULAR[self.place]
 
-        #: Each atom's square block, row by row: where it starts, and its atom, mu and nu.
-        self.first_pair = np.cumsum(self.sizes**2) - self.sizes**2
-        self.pair_atom = np.repeat(np.arange(len(kinds)), self.sizes**2)
-        offset = np.arange(len(self.pair_atom)) - self.first_pair[self.pair_atom]
-        local = np.divmod(offset, self.sizes[self.pair_atom])
-        self.rows, self.columns = (self.first[self.pair_atom] + index for index in local)
-        #: The pairs (mu, mu).
-        self.diagonal = np.flatnonzero(self.rows == self.columns)
+        #: The pairs run through each atom's square block, with the smaller atoms first.
+        self.blocks: list[Block] = []
+        end = 0
+        for n in sorted(set(self.sizes.tolist())):
+            atoms = np.flatnonzero(self.sizes == n)
+            orbitals = self.first[atoms, None] + np.arange(n)
+            elements = (orbitals[:, :, None] * self.size + orbitals[:, None, :]).ravel()
+            self.blocks.append(
+                Block(atoms, orbitals, slice(end, end := end + len(elements)), elements)
+            )
+        self._elements = np.concatenate([block.elements for block in self.blocks])
+        #: mu and nu of each pair, and for each orbital its pair (mu, mu).
+        self.rows, self.columns = np.divmod(self._elements, self.size)
+        diagonal = np.flatnonzero(self.rows == self.columns)
+        self.diagonal = diagonal[np.argsort(self.rows[diagonal])]
 
     def per_orbital(self, values: Sequence[Sequence[float]]) -> Array:
         """Spread `values[kind][l]` over the orbitals."""
         table = np.array([[*row, 0.0, 0.0][:3] for row in values])
         return table[self.kinds[self.atom], self.angular]
 
-    def per_pair(self, blocks: Sequence[Array]) -> Array:
-        """Spread `blocks[kind]`, of shape (..., n, n), over the pairs: (..., pairs)."""
-        flat = [block.reshape(*block.shape[:-2], -1) for block in blocks]
-        return np.concatenate([flat[kind] for kind in self.kinds], axis=-1)
+    def per_pair(self, matrices: Sequence[Array]) -> Array:
+        """Spread `matrices[kind]`, of shape (..., n, n), over the pairs: (..., pairs)."""
+        flat = [matrix.reshape(*matrix.shape[:-2], -1) for matrix in matrices]
+        kinds = [kind for block in self.blocks for kind in self.kinds[block.atoms].tolist()]
+        return np.concatenate([flat[kind] for kind in kinds], axis=-1)
 
     def pairs_of(self, matrices: Array) -> Array:
         """The one-centre elements of matrices: (..., N, N) to (..., pairs)."""
-        return matrices[..., self.rows, self.columns]
+        return matrices.reshape(*matrices.shape[:-2], -1).take(self._elements, axis=-1)
 
     def add_pairs(self, matrices: Array, pairs: Array) -> None:
         """Add one-centre elements to matrices, in place."""
@@ -94,27 +106,16 @@ class Basis:
         """The one-centre elements of M M^T, without the rest: (..., N, k) to (..., pairs)."""
         pairs = np.empty((*columns.shape[:-2], len(self.rows)))
         for block in self.blocks:
-            rows = columns[..., block.orbitals, :]
-            pairs[..., block.pairs] = (rows @ rows.swapaxes(-1, -2)).reshape(*rows.shape[:-2], -1)
+            rows = columns.take(block.orbitals, axis=-2)
+            block.stacked(pairs)[:] = np.einsum("...mk,...nk->...mn", rows, rows)
         return pairs
 
     def multiply(self, pairs: Array, columns: Array) -> Array:
         """Block-diagonal matrices times a matrix: (m, pairs) and (N, k) to (m, N, k)."""
         result = np.empty((len(pairs), *columns.shape))
         for block in self.blocks:
-            matrices = pairs[:, block.pairs].reshape(len(pairs), *block.orbitals.shape, -1)
-            result[:, block.orbitals] = matrices @ columns[block.orbitals]
+            result[:, block.orbitals] = block.stacked(pairs) @ columns[block.orbitals]
         return result
-
-    @cached_property
-    def blocks(self) -> list[Block]:
-        blocks = []
-        for n in sorted(set(self.sizes.tolist())):
-            atoms = np.flatnonzero(self.sizes == n)
-            pairs = self.first_pair[atoms, None] + np.arange(n * n)
-            elements = self.rows[pairs] * self.size + self.columns[pairs]
-            blocks.append(Block(atoms, self.first[atoms, None] + np.arange(n), pairs, elements))
-        return blocks
 
     def per_atom(self, values: Array) -> Array:
         """Sum over the orbitals of each atom: (..., N) to (..., atoms)."""
@@ -122,4 +123,4 @@ class Basis:
 
     def products(self, left: Array, right: Array) -> Array:
         """Charge distributions of orbital products: (N, p) and (N, q) to (p, q, pairs)."""
-        return left.T[:, None, self.rows] * right.T[None, :, self.columns]
+        return left.T.take(self.rows, axis=1)[:, None] * right.T.take(self.columns, axis=1)

@@ -1,6 +1,7 @@
 """Excited states in the user's units."""
 
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -63,11 +64,12 @@ class Excitations:
 
 def leading_configurations(
     amplitudes: Array, occupied: Array, virtual: Array
-) -> tuple[Configuration, ...]:
-    """The configurations to show for one state's amplitudes, (occupied, virtual)."""
+) -> tuple[tuple[Configuration, ...], ...]:
+    """The configurations to show, for amplitudes of shape (states, occupied, virtual)."""
     weights = amplitudes**2
-    i, a = np.nonzero(weights >= min(0.05, weights.max()))
-    return tuple(
-        Configuration(int(occupied[i[k]]), int(virtual[a[k]]), float(amplitudes[i[k], a[k]]))
-        for k in np.argsort(-weights[i, a].round(9), kind="stable")
-    )
+    chosen = weights >= np.minimum(0.05, weights.max(axis=(1, 2), keepdims=True))
+    states, i, a = np.nonzero(chosen)
+    order = np.lexsort((-weights[chosen].round(9), states))
+    columns = (column[order].tolist() for column in (occupied[i], virtual[a], amplitudes[chosen]))
+    found = map(Configuration, *columns)
+    return tuple(tuple(islice(found, count)) for count in np.bincount(states).tolist())

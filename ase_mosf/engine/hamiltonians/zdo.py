@@ -135,7 +135,7 @@ class ZeroDifferentialOverlap(Hamiltonian):
         potential = np.zeros_like(pairs)
         for block, integrals, _ in self._multipoles:
             potential[:, block.pairs] = _atom_by_atom(pairs[:, block.pairs], integrals)
-        potential[:, self.basis.diagonal] += pairs[:, self.basis.diagonal] @ self.gamma
+        potential[:, self.basis.diagonal] += pairs.take(self.basis.diagonal, 1) @ self.gamma
         return potential
 
     def two_electron(self, densities: Array, coulomb: float) -> Array:
@@ -143,7 +143,7 @@ class ZeroDifferentialOverlap(Hamiltonian):
         source, target = (array.reshape(len(array), -1) for array in (densities, matrices))
         for block, direct, exchange in self._multipoles:
             integrals = coulomb * direct - exchange
-            target[:, block.elements] += _atom_by_atom(source[:, block.elements], integrals)
+            target[:, block.elements] += _atom_by_atom(source.take(block.elements, 1), integrals)
         if coulomb:
             diagonal = slice(None, None, self.basis.size + 1)
             target[:, diagonal] += coulomb * source[:, diagonal] @ self.gamma
@@ -158,15 +158,15 @@ class ZeroDifferentialOverlap(Hamiltonian):
         """The one-centre terms over pairs, (atoms, n^2, n^2), in Coulomb and exchange order."""
         terms = []
         for block in self.basis.blocks:
-            kinds, which = np.unique(self.basis.kinds[block.atoms], return_inverse=True)
-            n = block.orbitals.shape[1]
+            kinds, n = self.basis.kinds[block.atoms].tolist(), block.orbitals.shape[1]
             if n > 1 and self.types[kinds[0]].multipoles is not None:
-                direct = np.array([self.types[kind].multipoles for kind in kinds])[which]
+                direct = np.array([self.types[kind].multipoles for kind in kinds])
                 shape = -1, n * n, n * n
                 terms.append((block, direct.reshape(shape), direct.swapaxes(2, 3).reshape(shape)))
         return terms
 
 
 def _atom_by_atom(pairs: Array, integrals: Array) -> Array:
-    """Multiply (k, atoms, m) by each atom's own symmetric matrix, (atoms, m, m)."""
-    return (pairs.swapaxes(0, 1) @ integrals).swapaxes(0, 1)
+    """Multiply each atom's part of (k, atoms * m) by its own symmetric matrix, (atoms, m, m)."""
+    parts = pairs.reshape(len(pairs), len(integrals), -1)
+    return (parts.swapaxes(0, 1) @ integrals).swapaxes(0, 1).reshape(pairs.shape)

@@ -43,8 +43,9 @@ def overlap_matrix(molecule: Molecule, basis: Basis, scales: Array | None = None
     matrix = np.zeros((basis.size, basis.size))
     for a, b in combinations_with_replacement(_primitives(basis), 2):
         distance = molecule.distances[a.atoms[:, None], b.atoms]
-        near = (distance > 0) & (distance * np.minimum(a.exponents[:, None], b.exponents) < REACH)
-        i, j = np.nonzero(np.triu(near) if a is b else near)
+        wanted = a.atoms[:, None] < b.atoms if a is b else a.atoms[:, None] != b.atoms
+        near = distance * np.minimum(a.exponents[:, None], b.exponents) < REACH
+        i, j = np.nonzero(wanted & near)
         half = distance[i, j] / 2
         zeta_a, zeta_b = a.exponents[i], b.exponents[j]
         local = integrate(
@@ -105,9 +106,12 @@ def _integrands(n_a: int, l_a: int, n_b: int, l_b: int) -> Array:
 
 def _turned(local: Array, l_a: int, l_b: int, axes: Array) -> Array:
     """Blocks in the molecular frame: each local overlap times the projector on its symmetry."""
-    projectors = [sigma_part(l_a, axes)[:, :, None] * sigma_part(l_b, axes)[:, None, :]]
-    if l_a and l_b:
-        projectors.append(pi_part(l_a, axes) @ pi_part(l_b, axes).transpose(0, 2, 1))
-    if l_a == l_b == 2:
-        projectors.append(np.eye(5) - projectors[0] - projectors[1])
-    return np.einsum("nm,mnij->nij", local, projectors)
+    sigma = sigma_part(l_a, axes)[:, :, None] * sigma_part(l_b, axes)[:, None, :]
+    parts = local.T[:, :, None, None]
+    if not (l_a and l_b):
+        return parts[0] * sigma
+    if l_a == l_b == 1:
+        return (parts[0] - parts[1]) * sigma + parts[1] * np.eye(3)
+    pi = pi_part(l_a, axes) @ pi_part(l_b, axes).transpose(0, 2, 1)
+    delta = parts[2] * (np.eye(5) - sigma - pi) if l_a == l_b else 0.0
+    return parts[0] * sigma + parts[1] * pi + delta

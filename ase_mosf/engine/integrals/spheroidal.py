@@ -22,7 +22,8 @@ RHO_SQUARED = np.outer([-1.0, 0.0, 1.0], [1.0, 0.0, -1.0])
 # The usual recursion for the eta integral loses its digits when the exponents are nearly
 # equal. Quadrature has no such case, and 32 points reach rounding error for |q| up to 50.
 _ETA, _WEIGHTS = np.polynomial.legendre.leggauss(32)
-_ETA_MOMENTS = _WEIGHTS[:, None] * _ETA[:, None] ** np.arange(24)
+_ETA_MOMENTS = _WEIGHTS * _ETA ** np.arange(24)[:, None]
+_EXPONENTS = -np.stack([np.ones_like(_ETA), _ETA], axis=1)
 
 
 def product(*polynomials: Array) -> Array:
@@ -47,5 +48,5 @@ def integrate(polynomials: Array, p: Array, q: Array) -> Array:
     over_xi[0] = 1 / p
     for k in range(1, order):
         over_xi[k] = (1 + k * over_xi[k - 1]) * over_xi[0]
-    over_eta = np.exp(-p[:, None] - q[:, None] * _ETA) @ _ETA_MOMENTS[:, :order]
-    return np.einsum("in,min->nm", over_xi, polynomials @ over_eta.T)
+    over_eta = _ETA_MOMENTS[:order] @ np.exp(_EXPONENTS @ np.array([p, q]))
+    return np.einsum("in,min->nm", over_xi, polynomials @ over_eta)

@@ -28,7 +28,8 @@ class MeanField:
         core = self.hamiltonian.core
         fock = self.response(density[None])[0]
         fock += core
-        energy = np.vdot(density, core) + np.vdot(density, fock)
+        exact = density.astype(float, copy=False)  # the terms are large, and mostly cancel
+        energy = np.vdot(exact, core + fock)
         return fock, float(energy) + self.hamiltonian.core_repulsion
 
     def response(self, changes: Array) -> Array:

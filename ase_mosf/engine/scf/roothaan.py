@@ -31,6 +31,6 @@ def roothaan(
         if energy < lowest:
             lowest, best = energy, orbitals
         orbitals = diagonalise(diis.extrapolate(fock, commutator))
-        if roughly and error < 0.1 * orbitals.gap(n):
+        if roughly and error < 0.25 * orbitals.gap(n):
             return orbitals.in_double_precision()
     return best.in_double_precision()

@@ -26,7 +26,8 @@ def rotate(field: MeanField, start: Orbitals, history: History) -> Orbitals:
     n, since = field.occupied, len(history.iterations)
     if not 0.01 < start.gap(n) < np.inf:
         return start
-    gaps = start.levels[n:] - start.levels[:n, None]
+    # The electron-hole attraction makes the true curvature somewhat less than the gaps.
+    gaps = start.levels[n:] - start.levels[:n, None] - min(0.1, start.gap(n) / 2)
     frame = np.ascontiguousarray(start.vectors.T)  # orbitals as rows
     single = frame.astype(np.float32) if len(frame) > SINGLE_PRECISION_FROM else frame
     switch = max(SINGLE_PRECISION_UNTIL, 20 * history.control.tolerance)

@@ -32,7 +32,8 @@ def lowest_eigenpairs(
     the rest are refined until their error bars clear the wanted roots.
     """
     roots, size = guesses.shape
-    capacity = min(size, VECTORS_PER_ROOT * roots)
+    # With short vectors the projected eigenproblem is the main cost, so it is kept smaller.
+    capacity = min(size, VECTORS_PER_ROOT * roots, max(size // 6, 6 * roots))
     basis, images = np.empty((capacity, size)), np.empty((capacity, size))
     projected = np.empty((capacity, capacity))
     used = 0
