@@ -127,6 +127,16 @@ class MOSF(Calculator):
         with self._working_on(atoms) as job:
             return dict(job.hamiltonian.sources)
 
+    def get_cavity_radius(self, atoms: Atoms | None = None) -> float:
+        """The radius of the solvent's cavity, in Angstrom."""
+        with self._working_on(atoms) as job:
+            return job.cavity_radius
+
+    def get_solvation_energy(self, atoms: Atoms | None = None) -> float:
+        """The energy minus that of the same geometry without the solvent, in eV."""
+        with self._working_on(atoms) as job:
+            return job.solvation_energy
+
     def get_excitations(self, atoms: Atoms | None = None) -> Excitations:
         """The lowest `nstates` excited states."""
         with self._working_on(atoms) as job:

@@ -11,17 +11,21 @@ from . import limits
 from .engine import memory
 from .engine.arrays import Array
 from .engine.calculation import Calculation
+from .engine.environment.onsager import Onsager
+from .engine.environment.runaway import solvent_of
 from .engine.errors import ConvergenceError, InputError, MOSFWarning
 from .engine.hamiltonians import methods
+from .engine.model import Model
 from .engine.molecule import Molecule
 from .engine.response.processes import Waves
 from .engine.scf.control import Control
 from .engine.scf.ground_state import GroundState
-from .engine.scf.orbitals import Orbitals
+from .engine.scf.mean_field import MeanField
 from .options import Options
 from .requests import TensorRequest
 from .results.excitations import Excitations, leading_configurations
 from .results.tensors import TENSORS, Tensor
+from .surroundings import environments
 from .units import BOHR, HARTREE
 
 #: After a larger step (Angstrom) the old orbitals could lead to another SCF solution.
@@ -52,10 +56,13 @@ class Job:
         *,
         warn: Callable[[str], None] = warn_user,
         memory_limit: float | None = None,
+        model: Model | None = None,
+        control: Control | None = None,
     ) -> None:
+        """`model` and `control` replace the options' own, for decks that can say more."""
         limits.check_atoms(numbers, positions)
         self.options, self.memory_limit = options, memory_limit
-        model = options.model()
+        self.model = model = model or options.model()
         self.units = model.units
         self.molecule = Molecule(
             np.array(numbers), positions / self.units.bohr, charge, multiplicity
@@ -65,12 +72,13 @@ class Job:
         limits.check_distances(self.molecule, self.units.bohr)
 
         self.calculation = Calculation(
-            self.hamiltonian,
+            MeanField(self.hamiltonian, environments(options, self.hamiltonian, self.units, warn)),
             self.units,
             warn,
-            Control(max_iterations=options.max_iterations),
+            control or Control(max_iterations=options.max_iterations),
             active=options.selection(),
             triplet=model.triplet,
+            hybrid_dipoles=options.dipole_integrals == "analytic",
             states=None if isinstance(options.nstates, str) else options.nstates,
         )
         if isinstance(options.active_space, dict):
@@ -88,8 +96,7 @@ class Job:
         ):
             step = new.positions - old.positions
             if np.abs(step - step.mean(axis=0)).max() * self.units.bohr < RESTART_DISTANCE:
-                ground = previous.ground
-                self.calculation.start = Orbitals(ground.orbital_energies, ground.orbitals)
+                self.calculation.start = previous.ground.as_start
 
     @property
     def ground(self) -> GroundState:
@@ -124,6 +131,23 @@ class Job:
             dipole += self.molecule.charge * offset
         return dipole
 
+    @property
+    def cavity_radius(self) -> float:
+        return self._solvent.radius * self.units.bohr
+
+    @property
+    def solvation_energy(self) -> float:
+        """The energy minus that of the same geometry without the solvent, from a second SCF."""
+        _ = self._solvent
+        return (self.ground.energy - self.calculation.gas.energy) * self.units.hartree
+
+    @property
+    def _solvent(self) -> Onsager:
+        """As the ground state has it, for the cavity may have been widened."""
+        if self.options.solvent and (solvent := solvent_of(self.ground.field)):
+            return solvent
+        raise InputError("There is no solvent. Give one with solvent=.")
+
     def check_excitations(self) -> None:
         """Raise now if the excited states are out of reach."""
         calculation = self.calculation
@@ -145,7 +169,7 @@ class Job:
             _finite(states.energies) * self.units.hartree,
             states.oscillator_strengths,
             states.transition_dipoles * self.units.bohr,
-            self.dipole + states.density_changes @ self.hamiltonian.dipoles.T * self.units.bohr,
+            self.dipole + states.dipole_changes * self.units.bohr,
             self.hamiltonian.charges(ground.pairs + states.density_changes),
             leading_configurations(states.amplitudes, space.occupied, space.virtual),
         )

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from .engine.elements import NUMBERS
+from .engine.elements import NUMBERS, SYMBOLS
+from .engine.environment.onsager import MODELS
 from .engine.errors import InputError, suggestion
 from .engine.hamiltonians.methods import METHODS
 from .engine.integrals.two_centre import FORMULAS
@@ -13,12 +14,17 @@ from .engine.model import Model
 from .engine.parameters.names import TARGETS, allowed_range
 from .engine.scf.control import Control
 from .kinds import Choice, Either, Kind, ListOf, Number, Record, Table
+from .solvents import SolventName
 
 COUNT = Number(1, whole=True)
 INDEX = Number(0, whole=True)
 SCALE = Number(0, 10)
 VECTOR = ListOf(Number(), 3)
 ELEMENT = Choice(NUMBERS, "an element symbol")
+D_ELEMENT = Choice(
+    (SYMBOLS[number] for number in (*range(11, 18), *range(19, 30), *range(31, 36))),
+    "an element from Na to Br, but not Ar or Zn",
+)
 
 
 def _atom_key(name: str, key: Any) -> str:
@@ -77,6 +83,17 @@ class Options:
     pi_scale: float | None = _option(
         None, SCALE, "Factor on p-p pi overlaps. Default: the method's own."
     )
+    d_orbitals: str | list[str] | None = _option(
+        None,
+        Either(ListOf(D_ELEMENT), D_ELEMENT),
+        "Main-group elements that get d functions. Sc to Cu always have them.",
+    )
+    d_scale: float | None = _option(
+        None, SCALE, "Factor on every overlap with a d orbital. Default: the method's own."
+    )
+    dd_scales: list[float] | None = _option(
+        None, ListOf(SCALE, 3), "INDO/S: factors on d-d sigma, pi and delta overlaps. Default: 1."
+    )
     atomic_parameters: dict[str, dict[str, float]] | None = _option(
         None,
         Table(
@@ -85,6 +102,33 @@ class Options:
             "element or atom index",
         ),
         "Changes to the tabulated parameters. An atom's own win over its element's.",
+    )
+    solvent: str | dict[str, float] | None = _option(
+        None,
+        Either(
+            SolventName(),
+            Record({"epsilon": Number(1), "refractive_index": Number(1, 100)}, ("epsilon",)),
+        ),
+        "The dielectric around an Onsager cavity.",
+    )
+    solvent_model: str = _option("A", Choice(MODELS), "How the solvent acts on each state.")
+    cavity_radius: float | str = _option(
+        "vdw+0.5",
+        Either(Choice(["vdw+0.5", "vdw", "vdw_cube"]), Number(0.1)),
+        "A rule based on the van der Waals volume, or the radius in Angstrom.",
+    )
+    electric_field: list[float] | None = _option(None, VECTOR, "A uniform field, in V/Angstrom.")
+    point_charges: dict[str, list[Any]] | None = _option(
+        None,
+        Record(
+            {"charges": ListOf(Number()), "positions": ListOf(VECTOR)}, ("charges", "positions")
+        ),
+        "Fixed charges in e, and their positions in Angstrom.",
+    )
+    dipole_integrals: str = _option(
+        "analytic",
+        Choice(["analytic", "zdo"]),
+        '"zdo" leaves the one-centre s-p and p-d dipoles out of excitations and response.',
     )
     dipole_origin: list[float] | None = _option(
         None, VECTOR, "Fixed origin of an ion's dipole, in Angstrom. Default: the method's own."
@@ -122,6 +166,8 @@ class Options:
                 f"{self.method} has no parameter_set {parameter_set!r}; it has "
                 f"{' and '.join(map(repr, sets))}."
             )
+        d_orbitals = [self.d_orbitals] if isinstance(self.d_orbitals, str) else self.d_orbitals
+        sigma, pi, delta = self.dd_scales or Model.dd_scales
         return Model(
             self.method,
             parameter_set,
@@ -133,9 +179,14 @@ class Options:
             sigma_scale=self.sigma_scale,
             pi_scale=self.pi_scale,
             overrides={
-                int(key) if key.isdecimal() else key: values
+                int(key) if key.isdecimal() else key: {
+                    k: v for k, v in values.items() if k != "vdW"
+                }
                 for key, values in (self.atomic_parameters or {}).items()
             },
+            d_orbitals=frozenset(NUMBERS[symbol] for symbol in d_orbitals or ()),
+            d_scale=self.d_scale,
+            dd_scales=(sigma, pi, delta),
         )
 
     def selection(self) -> tuple[int, int] | list[int] | None:
@@ -147,9 +198,22 @@ class Options:
     def _check_together(self) -> None:
         """Refuse an option that the others would leave without effect."""
         model = self.model()
-        formula = METHODS[model.method][model.parameter_set].formula(model)
-        self._needs("weiss_factor", formula.endswith("weiss"), 'repulsion="nishimoto-mataga-weiss"')
-        self._needs("mataga_factor", "mataga" in formula, "a Nishimoto-Mataga repulsion formula")
+        method = METHODS[model.method][model.parameter_set]
+        method.check_factors(model, {method.formula(model, d_shells) for d_shells in (False, True)})
+        self._needs("dd_scales", method.separate_d, 'method="INDO/S"')
+        self._needs("solvent_model", self.solvent is not None, "a solvent")
+        self._needs("cavity_radius", self.solvent is not None, "a solvent")
+        automatic = self.solvent is not None and isinstance(self.cavity_radius, str)
+        if not automatic and any("vdW" in v for v in (self.atomic_parameters or {}).values()):
+            raise InputError(
+                "atomic_parameters: vdW has no effect without a solvent and an automatic "
+                "cavity_radius. Remove it."
+            )
+        index_given = not isinstance(self.solvent, dict) or "refractive_index" in self.solvent
+        if not index_given and self.solvent_model != "onsager":
+            raise InputError('The solvent needs a refractive_index, or solvent_model="onsager".')
+        if self.point_charges and len(set(map(len, self.point_charges.values()))) > 1:
+            raise InputError("point_charges needs as many positions as charges.")
         if isinstance(self.active_space, dict):
             orbitals = self.active_space["orbitals"]
             if len(set(orbitals)) < len(orbitals):

@@ -15,6 +15,9 @@ CASES = [
     ("CH3CHO", {"method": "CNDO/S3", "repulsion": "pariser-parr"}),
     ("CH3CO", {"charge": 1, "multiplicity": 1}),
     ("CH3O", {"charge": -1, "multiplicity": 1, "parameter_set": "openmopac"}),
+    ("CH3CHO", {"solvent": "water"}),
+    ("CH3O", {"charge": -1, "multiplicity": 1, "solvent": "THF", "solvent_model": "B"}),
+    ("CH3SH", {"method": "CNDO/S2", "d_orbitals": "S", "d_scale": 0.6}),
     ("H2CO", {"spin": "triplet"}),
 ]
 

@@ -5,6 +5,9 @@ import pytest
 from ase.units import Debye, Hartree
 
 import manual
+from ase_mosf.engine.scf.control import Classical, Control
+from ase_mosf.job import Job
+from ase_mosf.options import Options
 from ase_mosf.qcschema import run_qcschema
 from helpers import MOSF_DEBYE, MOSF_HARTREE, assert_close, attached, engine, schema_input
 
@@ -71,3 +74,20 @@ def test_qcschema(version):
 def test_core_repulsion():
     hamiltonian = engine(manual.ATOMS, **manual.OPTIONS).hamiltonian
     assert hamiltonian.core_repulsion == pytest.approx(manual.CORE_REPULSION, abs=1e-7)
+
+
+def test_the_plain_iteration_gives_every_printed_digit():
+    control = Control(tolerance=3e-5, classical=Classical(extrapolate=False))
+    job = Job(
+        Options.parse(manual.OPTIONS), manual.ATOMS.numbers, manual.ATOMS.positions, control=control
+    )
+    energies = [iteration.energy - manual.CORE_REPULSION for iteration in job.ground.iterations]
+    assert_close(
+        energies[::3], [-263.093806015, -263.203217933, -263.203538212, -263.203542326], 2e-7
+    )
+    errors = [iteration.error for iteration in job.ground.iterations]
+    assert errors[1::4] == pytest.approx([1.56e-2, 3.80e-4, 2.46e-5], rel=0.004)
+    assert_close(job.orbital_energies, manual.ORBITAL_ENERGIES, 5.1e-5)
+    assert_close(job.charges, manual.CHARGES, 5.1e-6)
+    assert_close(job.excitations().energies, manual.STATES, 5.1e-6)
+    assert_close(job.excitations().oscillator_strengths, manual.STRENGTHS, 5.1e-7)

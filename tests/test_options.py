@@ -28,16 +28,29 @@ EFFECTS = {
     "sigma_scale": (1.0, {}),
     "pi_scale": (0.7, {}),
     "atomic_parameters": ({"C": {"Ep": 11.0}}, {}),
+    "d_orbitals": (["Cl"], {"method": "CNDO/2"}),
+    "d_scale": (0.5, {"method": "CNDO/2", "d_orbitals": "Cl"}),
+    "dd_scales": (
+        (1, 1, 0.2),
+        {"d_orbitals": "Cl", "atomic_parameters": {"Cl": {"Ed": 3, "Bd": 9}}},
+    ),
+    "solvent": ("water", {}),
+    "solvent_model": ("B", {"solvent": "water"}),
+    "cavity_radius": ("vdw", {"solvent": "water"}),
+    "electric_field": ((0, 0.1, 0), {}),
+    "point_charges": ({"charges": [1], "positions": [(5, 0, 0)]}, {}),
+    "dipole_integrals": ("zdo", {}),
     "dipole_origin": ((1, 0, 0), {"charge": 2}),
     "max_iterations": (2, {}),
 }
 
 
 def outcome(**options):
-    atoms = attached("CH3COCl", **options)
+    atoms = attached("H2CCl2", **options)
     try:
         ground = [atoms.get_potential_energy(), *atoms.get_dipole_moment()]
-        return np.round([*ground, *atoms.calc.get_excitations().energies], 5).tolist()
+        states = atoms.calc.get_excitations()
+        return np.round([*ground, *states.energies, *states.oscillator_strengths], 5).tolist()
     except (ConvergenceError, InputError) as error:
         return type(error)
 
@@ -103,6 +116,17 @@ def test_complete_parameters_add_an_element():
         ({"atomic_parameters": {"C": {"Zs": 0}}}, "from 0.05"),
         ({"repulsion": "ohno", "weiss_factor": 1.0}, "weiss_factor has no effect"),
         ({"method": "CNDO/2", "mataga_factor": 2.0}, "mataga_factor has no effect"),
+        ({"method": "CNDO/2", "dd_scales": (1, 1, 2)}, "dd_scales has no effect"),
+        ({"d_orbitals": ["C"]}, "from Na to Br"),
+        ({"solvent": "acetonitril"}, "Did you mean 'Acetonitrile'"),
+        ({"solvent": {"epsilon": 0.5, "refractive_index": 1.3}}, "at least 1"),
+        ({"solvent": {"epsilon": 5}}, "needs a refractive_index"),
+        ({"solvent_model": "B"}, "solvent_model has no effect"),
+        ({"cavity_radius": 3}, "cavity_radius has no effect"),
+        ({"solvent": "water", "cavity_radius": 0}, "cavity_radius must be"),
+        ({"atomic_parameters": {"C": {"vdW": 2}}}, "vdW has no effect"),
+        ({"electric_field": (0, 1)}, "list of 3"),
+        ({"point_charges": {"charges": [1, 1], "positions": [(0, 0, 9)]}}, "as many"),
     ],
 )
 def test_bad_options_are_refused_at_once(options, message):
@@ -149,6 +173,12 @@ def no_scf(monkeypatch):
         (water(), {"atomic_parameters": {"H": {"Ep": 3}}}, "Ep would have no effect on H"),
         (water(), {"atomic_parameters": {"O": {"Pk": 0.5}}}, "Pk would have no effect"),
         (water(), {"method": "CNDO/S", "atomic_parameters": {"O": {"G1sp": 3}}}, "no effect"),
+        (water(), {"point_charges": {"charges": [1], "positions": [(0, 0, 0)]}}, "from atom 0"),
+        (water(), {"spin": "triplet", "weiss_factor": 1.1}, "weiss_factor has no effect"),
+        (water(symbols="SH2"), {"d_orbitals": "S"}, "S with d orbitals.*lacks Ed, Bd"),
+        (water(symbols="TiH2"), {"repulsion": "analytic"}, "not defined"),
+        (water(symbols="TiH2"), {"method": "CNDO/2"}, "lacks Zs, Zp, Zd.*INDO/S"),
+        (water(symbols="RuH2"), {}, "no parameters for Ru"),
         (Atoms("F"), {"charge": -1}, "nothing to excite"),
         (grid("H", 5002), {}, "5,000"),
         (grid("C", 2502), {}, "10,000"),
@@ -182,6 +212,7 @@ def test_a_job_that_does_not_fit_in_memory_is_refused(monkeypatch):
         (lambda c: c.get_second_hyperpolarizability(omega=1.0), "name a process"),
         (lambda c: (c.set(spin="triplet"), c.get_polarizability()), "singlet"),
         (lambda c: c.get_eigenvalues(spin=2), "spin"),
+        (lambda c: c.get_solvation_energy(), "no solvent"),
         (lambda c: MOSF().get_excitations(), "no atoms"),
     ],
 )

@@ -33,6 +33,11 @@ def test_openmopac_spectra(record):
 
 def _third_party_options(record):
     options = {"method": record["method"]}
+    if "has d orbitals" in record["note"]:
+        # MolDS scales the S-H resonance integral by Santry and Segal's 0.75, which MOS-F's
+        # equations lack, and does not round Slater's exponent. This beta has the same effect.
+        sulfur = {"Bspd": 0.75 * (18.15 + 9.0) - 9.0, "Zspd": 5.45 / 3}
+        options |= {"d_orbitals": ["S"], "atomic_parameters": {"S": sulfur}}
     if ci := record.get("ci"):
         options |= {
             "spin": "singlet" if ci["spin"] == 1 else "triplet",
@@ -44,9 +49,7 @@ def _third_party_options(record):
     return options | ({"atomic_parameters": MOLDS} if record["method"] == "INDO/S" else {})
 
 
-@pytest.mark.parametrize(
-    "record", records("third_party_zdo.json", lambda r: "has d orbitals" not in r["note"])
-)
+@pytest.mark.parametrize("record", records("third_party_zdo.json"))
 def test_third_party_test_suites(record):
     atoms = attached(atoms_of(record), **_third_party_options(record))
     loose = record["program"].startswith("MOPAC")  # see the tight run of CO below
@@ -65,13 +68,7 @@ def test_third_party_test_suites(record):
             assert_close(states.oscillator_strengths, ci["oscillator_strengths"], 0.002)
 
 
-@pytest.mark.parametrize(
-    "record",
-    records(
-        "second_implementation.json",
-        lambda r: r["name"] == "acetaldehyde" and "solvent" not in r["options"],
-    ),
-)
+@pytest.mark.parametrize("record", records("second_implementation.json"))
 def test_second_implementation(record):
     atoms = attached(atoms_of(record), **record["options"])
     calc = atoms.calc

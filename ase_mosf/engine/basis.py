@@ -92,7 +92,7 @@ class Basis:
         """The one-centre elements of matrices: (..., N, N) to (..., pairs)."""
         return matrices.reshape(*matrices.shape[:-2], -1).take(self._elements, axis=-1)
 
-    def add_pairs(self, matrices: Array, pairs: Array) -> None:
+    def add_pairs(self, matrices: Array, pairs: Array | float) -> None:
         """Add one-centre elements to matrices, in place."""
         matrices[..., self.rows, self.columns] += pairs
 

@@ -1,12 +1,13 @@
 """One molecule with one model: each result is computed when it is first asked for."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 from . import excited_states
 from .active_space import ActiveSpace
 from .arrays import Array
+from .environment import runaway
 from .errors import InputError
 from .excited_states import ExcitedStates
 from .hamiltonians.base import Hamiltonian
@@ -25,17 +26,22 @@ from .singles import Singles
 class Calculation:
     """Hamiltonian -> ground state -> excited states or response."""
 
-    hamiltonian: Hamiltonian
+    field: MeanField
     units: Units
     warn: Callable[[str], None]
-    control: Control = field(default_factory=Control)
+    control: Control
     #: Counts of occupied and virtual orbitals, a list of orbitals, or None for all.
     active: tuple[int, int] | list[int] | None = None
     triplet: bool = False
+    hybrid_dipoles: bool = True
     #: How many states; None for all.
     states: int | None = None
     #: Orbitals to start the SCF from.
     start: Orbitals | None = None
+
+    @property
+    def hamiltonian(self) -> Hamiltonian:
+        return self.field.hamiltonian
 
     def has(self, result: str) -> bool:
         """Whether one of the results below has been computed."""
@@ -55,7 +61,34 @@ class Calculation:
     @cached_property
     def ground(self) -> GroundState:
         start, self.start = self.start, None
-        return ground_state.solve(MeanField(self.hamiltonian), self.control, start)
+        ground = ground_state.solve(self.field, self.control, start)
+        solvent = runaway.solvent_of(self.field)
+        if solvent is None or not runaway.has_run_away(ground, lambda: self.gas):
+            return ground
+        bohr = self.units.bohr
+        trouble = (
+            f"The reaction field runs away in a cavity of {solvent.radius * bohr:.2f} Angstrom"
+        )
+        if not solvent.automatic:
+            self.warn(f"{trouble}, so the results are not physical. Take a larger cavity.")
+            return ground
+        ground = runaway.widen(
+            self.field,
+            self.gas,
+            0.5 / bohr,
+            lambda field, gas: ground_state.solve(field, self.control, gas.as_start),
+        )
+        if (used := runaway.solvent_of(ground.field)) and used.radius > solvent.radius:
+            self.warn(
+                f"{trouble}, so it was widened to {used.radius * bohr:.2f}. To compare solvents, "
+                "give all of them that cavity radius."
+            )
+        return ground
+
+    @cached_property
+    def gas(self) -> GroundState:
+        """The ground state without the solvent, but with any other surroundings."""
+        return ground_state.solve(runaway.with_solvent(self.field, None), self.control)
 
     @cached_property
     def singles(self) -> Singles:
@@ -65,7 +98,7 @@ class Calculation:
                 f"The active space cuts through degenerate orbitals at {levels} eV, so the "
                 "results depend on their arbitrary mixing. Take one orbital more or fewer."
             )
-        return Singles(self.ground, self.space, self.triplet)
+        return Singles(self.ground, self.space, self.triplet, self.hybrid_dipoles)
 
     @cached_property
     def excited(self) -> ExcitedStates:
@@ -79,9 +112,9 @@ class Calculation:
 
     @cached_property
     def first_resonance(self) -> float:
-        """The lowest excitation energy."""
+        """The lowest pole of the response."""
         if self.has("excited"):
-            return float(self.excited.energies[0])
+            return float(self.excited.frozen_energies.min())
         return float(excited_states.lowest_roots(self.singles, 1)[0][0])
 
     def tensor(self, waves: Waves) -> Array:

@@ -21,6 +21,9 @@ class ExcitedStates:
     transition_dipoles: Array
     #: One-centre part of each state's density, minus the ground state's.
     density_changes: Array
+    dipole_changes: Array
+    #: The energies before the surroundings have adjusted to each state.
+    frozen_energies: Array
 
     @property
     def oscillator_strengths(self) -> Array:
@@ -28,15 +31,22 @@ class ExcitedStates:
 
 
 def solve(singles: Singles, count: int) -> ExcitedStates:
-    """The lowest `count` states."""
+    """The lowest `count` states in frozen surroundings, then shifted and sorted again."""
     energies, vectors = lowest_roots(singles, count)
     changes = _level_averages(energies, singles.density_changes(vectors))
-    vectors = with_fixed_signs(vectors[:count])
+    dipoles, ground = changes[:count] @ singles.dipoles.T, singles.ground
+    shifted = energies[:count].copy()
+    for environment in ground.field.environments:
+        shifted += environment.state_shifts(ground.dipole, dipoles)
+    order = np.argsort(shifted, kind="stable")
+    vectors = with_fixed_signs(vectors[order])
     return ExcitedStates(
-        energies[:count],
+        shifted[order],
         vectors.reshape(count, *singles.shape),
         vectors @ singles.transition_dipoles.T,
-        changes[:count],
+        changes[order],
+        dipoles[order],
+        energies[order],
     )
 
 

@@ -22,3 +22,12 @@ class Model:
     pi_scale: float | None = None
     #: Parameters in their published units, by element symbol or by atom index.
     overrides: Mapping[str | int, Mapping[str, float]] = field(default_factory=dict)
+    #: Atomic numbers of the main-group elements that get d functions.
+    d_orbitals: frozenset[int] = frozenset()
+    d_scale: float | None = None
+    #: Factors on the sigma, pi and delta overlaps of two d shells.
+    dd_scales: tuple[float, float, float] = (1.0, 1.0, 1.0)
+    #: Complete INDO/S's F and S from the CNDO tables, as MOS-F's keyword UseCNDOParm does.
+    borrow_cndo: bool = False
+    #: If false, a missing energy parameter counts as zero, as with MOS-F's NoCheckParm.
+    check_parameters: bool = True

@@ -26,9 +26,15 @@ def is_small(basis: Basis, space: ActiveSpace) -> bool:
 class Singles:
     """A_ia,jb = (e_a - e_i) delta + 2 (ia|jb) - (ij|ab). Triplets lack the second term."""
 
-    def __init__(self, ground: GroundState, space: ActiveSpace, triplet: bool = False) -> None:
+    def __init__(
+        self, ground: GroundState, space: ActiveSpace, triplet: bool, hybrid_dipoles: bool
+    ) -> None:
         self.ground, self.space, self.triplet = ground, space, triplet
         self.hamiltonian = ground.hamiltonian
+        #: The dipole operator over pairs; without the hybrid terms, only charges move.
+        self.dipoles = self.hamiltonian.dipoles
+        if not hybrid_dipoles:
+            self.dipoles = self.dipoles - self.hamiltonian.hybrid_dipoles
         self.shape, self.size = space.shape, space.size
         self.small = is_small(self.hamiltonian.basis, space)
         self.holes = np.ascontiguousarray(ground.orbitals[:, space.occupied])
@@ -88,9 +94,8 @@ class Singles:
     @cached_property
     def dipole_blocks(self) -> tuple[Array, Array, Array]:
         """The dipole operator between active orbitals: (3, o, o), (3, o, v) and (3, v, v)."""
-        operators = self.hamiltonian.dipoles
         holes, particles = (
-            self.hamiltonian.basis.multiply(operators, c) for c in (self.holes, self.particles)
+            self.hamiltonian.basis.multiply(self.dipoles, c) for c in (self.holes, self.particles)
         )
         return self.holes.T @ holes, self.holes.T @ particles, self.particles.T @ particles
 

@@ -34,6 +34,12 @@ def as_text(job: Job, states: Excitations | None, tensors: NamedTensors) -> str:
         for name, index in (("HOMO", filled - 1), ("LUMO", filled))
         if 0 <= index < len(levels)
     ]
+    if job.options.solvent is not None:
+        lines += [
+            f"Solvent     {job.options.solvent}, model {job.options.solvent_model}, "
+            f"cavity radius {job.cavity_radius:.3f} Angstrom",
+            f"Solvation   {job.solvation_energy:.6f} eV",
+        ]
     cells = [f"{k + 1:5d} {symbols[k]:<2} {q:z7.4f}" for k, q in enumerate(job.charges)]
     lines += ["", "Charges", *("".join(cells[k : k + 5]) for k in range(0, len(cells), 5))]
     if states is not None:
@@ -63,6 +69,8 @@ def as_json(job: Job, states: Excitations | None, tensors: NamedTensors) -> dict
         "charges": job.charges.tolist(),
         "orbital_energies": job.orbital_energies.tolist(),
     }
+    if job.options.solvent is not None:
+        document |= {"cavity_radius": job.cavity_radius, "solvation_energy": job.solvation_energy}
     if states is not None:
         arrays = "energies wavelengths oscillator_strengths transition_dipoles dipoles charges"
         document["excitations"] = {name: getattr(states, name).tolist() for name in arrays.split()}

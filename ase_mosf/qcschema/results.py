@@ -14,6 +14,7 @@ def property_results(job: Job, wanted: Wanted) -> dict[str, Any]:
         "charges": job.charges.tolist(),
         "orbital_energies": (job.orbital_energies / HARTREE).tolist(),
     }
+    results |= solvation(job)
     if wanted.excitations:
         states = job.excitations()
         results |= {
@@ -32,6 +33,16 @@ def property_results(job: Job, wanted: Wanted) -> dict[str, Any]:
             results |= lists
         results.setdefault("tensors", []).append(vars(request) | lists)
     return results
+
+
+def solvation(job: Job) -> dict[str, float]:
+    """What there is to say about the solvent, if there is one."""
+    if job.options.solvent is None:
+        return {}
+    return {
+        "cavity_radius": job.cavity_radius / BOHR,
+        "solvation_energy": job.solvation_energy / HARTREE,
+    }
 
 
 def variables(method: str, energy: float, results: dict[str, Any]) -> dict[str, Any]:

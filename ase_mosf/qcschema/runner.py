@@ -13,7 +13,7 @@ from ..job import Job, warn_user
 from ..options import Options
 from ..units import BOHR, HARTREE
 from .keywords import read_keywords
-from .results import property_results, variables
+from .results import property_results, solvation, variables
 
 DRIVERS = ("energy", "properties")
 
@@ -103,7 +103,8 @@ def compute(atomic_input: v2.AtomicInput, memory_limit: float | None = None) -> 
                 "options": options.as_dict(),
                 "parameter_sources": dict(job.hamiltonian.sources),
                 "warnings": notes,
-            },
+            }
+            | solvation(job),
         },
         provenance={"creator": "ase-mosf", "version": __version__, "routine": __name__},
         success=True,

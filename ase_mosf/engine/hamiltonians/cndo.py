@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping
 
-from ..basis import Shell
 from ..elements import period, valence_electrons
 from ..integrals.two_centre import analytic_one_centre
-from .zdo import AtomType
+from .zdo import AtomType, slater_shells
 
 
 def required(number: int, shells: str) -> list[str]:
@@ -25,7 +24,7 @@ def atom_type(
     energies = [values["E" + shell] / hartree for shell in shells]
     others = charge - (0.5 if averaged else 1.0)
     return AtomType(
-        shells=[Shell(n, (values["Z" + shell],)) for shell in shells],
+        shells=slater_shells(number, shells, values),
         # All shells repel alike, so it does not matter which of them holds the electrons.
         occupations=[charge, 0, 0][: len(shells)],
         ionisation=energies,

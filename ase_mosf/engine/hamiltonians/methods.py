@@ -20,6 +20,7 @@ _INDO_S = ZdoMethod(
     repulsion=(_NMW, _PP),
     pi_scale=(0.585, 0.680),
     sigma_scale=1.267,
+    separate_d=True,
 )
 _CNDO_S = ZdoMethod(
     ("cndo_s",),
@@ -27,6 +28,7 @@ _CNDO_S = ZdoMethod(
     partial(cndo.atom_type, averaged=True),
     repulsion=(_NM, _PP),
     pi_scale=(0.585, 0.585),
+    d_scale=0.3,
 )
 _CNDO_S2 = ZdoMethod(
     ("cndo_s2",), cndo.required, partial(cndo.atom_type, averaged=False), repulsion=(_NM, _NM)
@@ -69,8 +71,10 @@ def _advice(missing: MissingParameters, model: Model) -> str:
         for name, sets in METHODS.items()
         for key in [key for key, method in sets.items() if method.covers(missing.number)][:1]
         if (name, key) != (model.method, model.parameter_set)
+        and missing.number not in model.d_orbitals
     ]
     message = f"{model.method} has no parameters for {symbol}"
+    message += " with d orbitals" * (missing.number in model.d_orbitals)
     remedies = ["use " + " or ".join(others)] if others else []
     if missing.names:
         message += f" (it lacks {', '.join(missing.names)})"

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array, Indices
 from ..basis import Basis, Block, Shell
+from ..elements import d_shell, period
 from ..integrals.overlap import overlap_matrix
 from ..integrals.two_centre import FORMULAS, Clouds
 from ..model import Model
@@ -32,6 +33,14 @@ class AtomType:
     d_gamma: tuple[float, float] | None = None
     #: One-centre integrals beyond F0, (n, n, n, n). CNDO has none.
     multipoles: Array | None = None
+
+
+def slater_shells(number: int, shells: str, values: Mapping[str, float]) -> list[Shell]:
+    """One Slater function for each of the shells "s", "sp" or "spd"."""
+    return [
+        Shell(d_shell(number) if shell == "d" else period(number), (values["Z" + shell],))
+        for shell in shells
+    ]
 
 
 class ZeroDifferentialOverlap(Hamiltonian):

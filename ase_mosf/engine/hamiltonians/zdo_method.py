@@ -1,6 +1,6 @@
 """From a CNDO or INDO method's tables and the user's changes to the atoms of a Hamiltonian."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -12,12 +12,14 @@ from ..errors import InputError
 from ..model import Model
 from ..molecule import Molecule
 from ..parameters import Units, load
-from ..parameters.names import TARGETS, expand
+from ..parameters.names import TARGETS, allowed_range, expand
 from .zdo import AtomType, ZeroDifferentialOverlap
 
 #: The user's parameters can add any element up to bromine.
 LAST_ELEMENT = 35
 DEFAULT_KLONDIKE = 0.4
+#: These formulas know only s and p shells.
+WITHOUT_D = ("analytic", "pariser-parr")
 
 
 class MissingParameters(Exception):
@@ -40,6 +42,9 @@ class ZdoMethod:
     repulsion: tuple[str, str]
     pi_scale: tuple[float, float] = (1.0, 1.0)
     sigma_scale: float = 1.0
+    d_scale: float = 1.0
+    #: Whether a d shell has a repulsion of its own, and factors for its overlap with another.
+    separate_d: bool = False
     #: Parameters that the method can do without.
     optional: tuple[str, ...] = ()
     #: Whether a carbon atom with four neighbours has exponents of its own.
@@ -51,27 +56,42 @@ class ZdoMethod:
 
     def covers(self, number: int) -> bool:
         """Whether the tables are complete for an element."""
-        return not self._lacking(number, _shells(number), self.tabulated(number)[0])
+        return not self._lacking(number, shells_of(number), self.tabulated(number)[0])
 
-    def tabulated(self, number: int) -> tuple[dict[str, float], str]:
+    def tabulated(self, number: int, borrow_cndo: bool = False) -> tuple[dict[str, float], str]:
         """An element's published parameters, and their source."""
-        tables = [load(name) for name in self.tables]
-        rows = [table["elements"].get(SYMBOLS[number], {}) for table in tables]
+        tables, symbol = [load(name) for name in self.tables], SYMBOLS[number]
+        rows = [table["elements"].get(symbol, {}) for table in tables]
+        if borrow_cndo and symbol in ("F", "S"):
+            cndo_s, cndo_s2 = (load(name)["elements"][symbol] for name in ("cndo_s", "cndo_s2"))
+            ionisation = {name: value for name, value in cndo_s2.items() if name[0] == "E"}
+            return cndo_s | ionisation | rows[0], f"{tables[0]['source']} with CNDO values"
         for table, row in zip(tables, rows, strict=True):
-            if not self._lacking(number, _shells(number), row):
+            if not self._lacking(number, shells_of(number), row):
                 return rows[0] | row, table["source"]
         return dict(rows[0]), tables[0]["source"] if rows[0] else ""
 
     def usable(self, number: int, model: Model) -> set[str]:
         """The names of the parameters that have an effect on an element."""
-        used = set(self.required(number, _shells(number)))
-        if self.formula(model) == "dasgupta-huzinaga":
+        used = set(self.required(number, shells_of(number, model.d_orbitals)))
+        if model.repulsion == "dasgupta-huzinaga":
             used.add("Pk")
         return {name for name, targets in TARGETS.items() if used.intersection(targets)}
 
-    def formula(self, model: Model) -> str:
-        """The two-centre repulsion formula in force."""
-        return model.repulsion or self.repulsion[model.triplet]
+    def formula(self, model: Model, d_shells: bool) -> str:
+        """The two-centre repulsion formula in force for a molecule with or without d shells."""
+        if not (d_shells and self.separate_d):
+            return model.repulsion or self.repulsion[model.triplet]
+        return model.repulsion or self.repulsion[0]
+
+    def check_factors(self, model: Model, formulas: Collection[str]) -> None:
+        """Refuse a factor that none of these formulas has."""
+        for name, word, needed in (
+            ("weiss_factor", "weiss", 'repulsion="nishimoto-mataga-weiss"'),
+            ("mataga_factor", "mataga", "a Nishimoto-Mataga repulsion formula"),
+        ):
+            if getattr(model, name) != getattr(Model, name) and word not in " ".join(formulas):
+                raise InputError(f"{name} has no effect without {needed}. Add that, or remove it.")
 
     def build(self, molecule: Molecule, model: Model) -> ZeroDifferentialOverlap:
         """The Hamiltonian of a molecule."""
@@ -90,15 +110,24 @@ class ZdoMethod:
         for atom in examples.tolist():
             number = int(molecule.numbers[atom])
             values, source = self._parameters(number, atom, special[atom], model)
-            types.append(_atom_type(self, number, _shells(number), model.units, **values))
+            shells = shells_of(number, model.d_orbitals)
+            types.append(_atom_type(self, number, shells, model.units, **values))
             sources.setdefault(SYMBOLS[number], source)  # changed atoms come first
+        d_shells = any(len(kind.shells) == 3 for kind in types)
+        formula = self.formula(model, d_shells)
+        self.check_factors(model, [formula])
+        if d_shells and self.separate_d and formula in WITHOUT_D:
+            raise InputError(
+                f"The {formula} repulsion is not defined for {model.method} with d orbitals. "
+                "Leave repulsion out, or choose another."
+            )
         return ZeroDifferentialOverlap(
             molecule,
             types,
             kinds,
             sources=sources,
             model=model,
-            repulsion=self.formula(model),
+            repulsion=formula,
             overlap_scales=self._overlap_scales(model),
         )
 
@@ -107,9 +136,7 @@ class ZdoMethod:
     ) -> tuple[dict[str, float], str]:
         if number in NOBLE_GASES or (number > LAST_ELEMENT and not self.covers(number)):
             raise MissingParameters(number)
-        if number in TRANSITION_METALS:
-            raise MissingParameters(number)
-        values, source = self.tabulated(number)
+        values, source = self.tabulated(number, model.borrow_cndo)
         if tetrahedral:
             values |= load(self.tables[0])["tetrahedral_carbon"]
         changes = expand(model.overrides.get(SYMBOLS[number], {}))
@@ -117,9 +144,11 @@ class ZdoMethod:
         if changes:
             source = f"{source} and user" if source else "user"
         values = {"Pk": DEFAULT_KLONDIKE} | values | changes
-        if lacking := self._lacking(number, _shells(number), values):
-            raise MissingParameters(number, lacking)
-        return values, source
+        lacking = self._lacking(number, shells_of(number, model.d_orbitals), values)
+        # Even unchecked, an exponent or a one-centre repulsion cannot be zero.
+        if fatal := [n for n in lacking if model.check_parameters or allowed_range(n)[0] > 0]:
+            raise MissingParameters(number, fatal)
+        return dict.fromkeys(lacking, 0.0) | values, source
 
     def _lacking(self, number: int, shells: str, values: Mapping[str, float]) -> list[str]:
         needed = self.required(number, shells)
@@ -144,6 +173,10 @@ class ZdoMethod:
         scales = np.ones((3, 3, 3))
         scales[1, 1, 0] = self.sigma_scale if model.sigma_scale is None else model.sigma_scale
         scales[1, 1, 1] = self.pi_scale[model.triplet] if model.pi_scale is None else model.pi_scale
+        scales[2, 2] = model.dd_scales
+        d_scale = self.d_scale if model.d_scale is None else model.d_scale
+        scales[2] *= d_scale
+        scales[:2, 2] *= d_scale
         return scales
 
 
@@ -154,7 +187,10 @@ def _atom_type(
     return method.atom_type(number, shells, values, units.hartree)
 
 
-def _shells(number: int) -> str:
+def shells_of(number: int, d_orbitals: Collection[int] = ()) -> str:
+    """An element's valence shells."""
+    if number in TRANSITION_METALS or number in d_orbitals:
+        return "spd"
     return "s" if number == 1 else "sp"
 
 

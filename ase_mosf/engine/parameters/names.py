@@ -32,6 +32,7 @@ MEANINGS = {
     "G3pd": "G3(pd)",
     "F2dd": "F2(dd)",
     "F4dd": "F4(dd)",
+    "vdW": "van der Waals radius in Angstrom, for the automatic cavity",
 }
 
 #: Other spellings, and names that set several parameters at once.
@@ -61,7 +62,7 @@ def allowed_range(name: str) -> tuple[float, float]:
         return 0.0, 1.0
     if target.startswith("B"):
         return -1000.0, 1000.0
-    if target.startswith("Z") or target in ("Gss", "Gdd"):
+    if target.startswith("Z") or target in ("Gss", "Gdd", "vdW"):
         return 0.05, 50.0
     return 0.0, 1000.0
 

@@ -9,12 +9,25 @@ from ..progress import report
 
 
 @dataclass(frozen=True)
+class Classical:
+    """Settings of the plain iteration that an input deck may ask for."""
+
+    #: Level shift in hartree. None: none until the energy rises.
+    shift: float | None = None
+    extrapolate: bool = True
+    #: LAPACK's eigensolver: "ev" is the QL method, and "evx" uses inverse iteration.
+    driver: str = "evd"
+
+
+@dataclass(frozen=True)
 class Control:
     """Settings of the SCF."""
 
     #: Limit on the root mean square, over the occupied orbitals, of |F phi - P F phi|.
     tolerance: float = 1e-8
     max_iterations: int = 300
+    #: If given, the tolerance is on the change of the density instead.
+    classical: Classical | None = None
 
 
 @dataclass(frozen=True)
@@ -40,7 +53,7 @@ class History:
         report("SCF", count, error, tolerance)
         if error < tolerance and count <= self.control.max_iterations:
             return True
-        if count >= self.control.max_iterations or not np.isfinite(energy + error):
+        if count >= self.control.max_iterations or not np.isfinite(energy) or np.isnan(error):
             raise ConvergenceError(
                 f"The SCF did not converge in {count} iterations (error {error:.1e}, aim "
                 f"{tolerance:.0e}). Check the geometry and the charge, or raise max_iterations."

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Array, with_fixed_signs
 from ..hamiltonians.base import Hamiltonian
+from .classical import iterate
 from .control import Control, History, Iteration
 from .mean_field import MeanField
 from .newton import minimise
@@ -20,7 +21,6 @@ class GroundState:
     """Canonical orbitals (columns), the occupied ones first, and their energies."""
 
     field: MeanField
-    energy: float
     orbital_energies: Array
     orbitals: Array
     iterations: tuple[Iteration, ...]
@@ -39,6 +39,16 @@ class GroundState:
         return 2 * self.hamiltonian.basis.pairs_of_square(self.orbitals[:, : self.occupied])
 
     @property
+    def as_start(self) -> Orbitals:
+        """These orbitals, to start another SCF from."""
+        return Orbitals(self.orbital_energies, self.orbitals)
+
+    @property
+    def energy(self) -> float:
+        extra = sum(environment.extra_energy(self.pairs) for environment in self.field.environments)
+        return self.iterations[-1].energy + extra
+
+    @property
     def charges(self) -> Array:
         return self.hamiltonian.charges(self.pairs)
 
@@ -49,12 +59,22 @@ class GroundState:
 
 
 def solve(field: MeanField, control: Control, start: Orbitals | None = None) -> GroundState:
-    """Converge the SCF from a nearby solution, or from the Hamiltonian's own guess.
+    """Converge the SCF from a nearby solution, or from the Hamiltonian's own guess."""
+    history = History(control)
+    if control.classical:
+        levels, vectors = iterate(field, history, control.classical)
+    else:
+        levels, vectors = _converge(field, history, start)
+    return GroundState(field, levels, with_fixed_signs(vectors.T).T, tuple(history.iterations))
+
+
+def _converge(field: MeanField, history: History, start: Orbitals | None) -> Orbitals:
+    """The quickest way that works.
 
     A few diagonalisations settle which orbitals are filled, and cheap rotations do the rest.
     If those fail, diagonalisations go on; if they stall too, Newton steps take over.
     """
-    history, n = History(control), field.occupied
+    n = field.occupied
     if start is None:
         single = field.hamiltonian.basis.size > SINGLE_PRECISION_FROM
         start = diagonalise(field.hamiltonian.guess().astype(np.float32 if single else float))
@@ -70,10 +90,4 @@ def solve(field: MeanField, control: Control, start: Orbitals | None = None) -> 
         vectors = orbitals.vectors
         vectors[:, n - 1 : n + 1] = vectors[:, n - 1 : n + 1] @ [[0.8, -0.6], [0.6, 0.8]]
         orbitals = minimise(field, vectors, history)
-    return GroundState(
-        field,
-        history.iterations[-1].energy,
-        orbitals.levels,
-        with_fixed_signs(orbitals.vectors.T).T,
-        tuple(history.iterations),
-    )
+    return orbitals

@@ -5,14 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
+from ..environment.base import Environment
 from ..hamiltonians.base import Hamiltonian
 
 
 @dataclass(frozen=True, eq=False)
 class MeanField:
-    """A Hamiltonian with its electrons. Densities here are those of one spin, C_occ C_occ^T."""
+    """A Hamiltonian in its surroundings. Densities here are those of one spin, C_occ C_occ^T."""
 
     hamiltonian: Hamiltonian
+    environments: tuple[Environment, ...] = ()
 
     @property
     def occupied(self) -> int:
@@ -25,13 +27,21 @@ class MeanField:
 
     def fock(self, density: Array) -> tuple[Array, float]:
         """F = H + 2J - K in the density's precision, and the energy tr D (H + F) + E_cores."""
-        core = self.hamiltonian.core
-        fock = self.response(density[None])[0]
-        fock += core
+        hamiltonian = self.hamiltonian
+        fock = hamiltonian.two_electron(density[None], coulomb=2.0)[0]
+        fock += hamiltonian.core
         exact = density.astype(float, copy=False)  # the terms are large, and mostly cancel
-        energy = np.vdot(exact, core + fock)
-        return fock, float(energy) + self.hamiltonian.core_repulsion
+        energy = float(np.vdot(exact, hamiltonian.core + fock)) + hamiltonian.core_repulsion
+        for environment in self.environments:
+            potential, interaction = environment.interact(2 * hamiltonian.basis.pairs_of(exact))
+            hamiltonian.basis.add_pairs(fock, potential)
+            energy += interaction
+        return fock, energy
 
-    def response(self, changes: Array) -> Array:
-        """The change of F for a stack of changes of the density."""
-        return self.hamiltonian.two_electron(changes, coulomb=2.0)
+    def response(self, changes: Array, optical: bool = False) -> Array:
+        """The change of F for a stack of changes of the density, static or `optical`."""
+        basis = self.hamiltonian.basis
+        matrices = self.hamiltonian.two_electron(changes, coulomb=2.0)
+        for environment in self.environments:
+            basis.add_pairs(matrices, environment.respond(2 * basis.pairs_of(changes), optical))
+        return matrices

@@ -1,0 +1,1 @@
+"""What surrounds a molecule: one interface (base), fixed potentials and a solvent."""

@@ -1,0 +1,38 @@
+"""The SCF as MOS-F runs it, for input decks that steer the iteration themselves."""
+
+import numpy as np
+import scipy
+
+from ..solvers.diis import Diis
+from .control import Classical, History
+from .mean_field import MeanField
+from .orbitals import Orbitals
+
+#: The level shift, in hartree, that sets in by itself once the energy has risen.
+AUTOMATIC_SHIFT = 0.5
+
+
+def iterate(field: MeanField, history: History, settings: Classical) -> Orbitals:
+    """Diagonalise and refill until the density stands still.
+
+    The error is the norm of the change in the total density's lower triangle, over N. That
+    gives the manual's printed trace; its formula does not. A level shift raises the virtual
+    orbitals: Saunders and Hillier, Int. J. Quantum Chem. 7, 699 (1973).
+    """
+    n, shift, diis = field.occupied, settings.shift or 0.0, Diis(depth=8)
+    levels, vectors = scipy.linalg.eigh(field.hamiltonian.guess(), driver=settings.driver)
+    density, change, step, last_energy = field.density(vectors), np.inf, "", np.inf
+    while True:
+        fock, energy = field.fock(density)
+        if history.converged(energy, change, step):
+            return Orbitals(levels, vectors)
+        if settings.shift is None and energy > last_energy + 1e-9:
+            shift = AUTOMATIC_SHIFT
+        if settings.extrapolate:
+            commutator = fock @ density
+            fock = diis.extrapolate(fock, commutator - commutator.T)
+        step = ", ".join(["DIIS"] * settings.extrapolate + ["level shift"] * bool(shift))
+        levels, vectors = scipy.linalg.eigh(fock - shift * density, driver=settings.driver)
+        levels[:n] += shift
+        previous, density, last_energy = density, field.density(vectors), energy
+        change = 2 * float(np.linalg.norm(np.tril(density - previous))) / len(density)
