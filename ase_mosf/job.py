@@ -78,6 +78,7 @@ class Job:
             control or Control(max_iterations=options.max_iterations),
             active=options.selection(),
             triplet=model.triplet,
+            coupled=options.theory == "rpa",
             hybrid_dipoles=options.dipole_integrals == "analytic",
             states=None if isinstance(options.nstates, str) else options.nstates,
         )
@@ -154,7 +155,9 @@ class Job:
         if not calculation.has("excited"):
             count = calculation.state_count
             limits.check_memory(
-                memory.excited_states(self.hamiltonian.basis, calculation.space, count),
+                memory.excited_states(
+                    self.hamiltonian.basis, calculation.space, count, calculation.coupled
+                ),
                 self.memory_limit,
                 f"{count:,} states among {calculation.space.size:,} configurations",
                 "Lower nstates, or choose a smaller active_space.",
@@ -183,7 +186,7 @@ class Job:
         space = self.calculation.space
         limits.check_memory(
             memory.response(
-                self.hamiltonian.basis, space, len(request.multiples), bool(request.damping)
+                self.hamiltonian.basis, space, self._waves(request), self.calculation.coupled
             ),
             self.memory_limit,
             f"The response of {space.size:,} configurations",
@@ -196,10 +199,7 @@ class Job:
         if request not in self._tensors:
             self.check_tensor(request)
             _ = self.ground
-            waves = Waves(
-                request.multiples, request.omega / units.hartree, request.damping / units.hartree
-            )
-            self._tensors[request] = _finite(self.calculation.tensor(waves))
+            self._tensors[request] = _finite(self.calculation.tensor(self._waves(request)))
         factor = (units.bohr / BOHR) ** (order + 1) / (units.hartree / HARTREE) ** order
         multiples = (-sum(request.multiples), *request.multiples)
         return TENSORS[order](
@@ -209,6 +209,10 @@ class Job:
             request.damping,
             _dipole=self.dipole,
         )
+
+    def _waves(self, request: TensorRequest) -> Waves:
+        hartree = self.units.hartree
+        return Waves(request.multiples, request.omega / hartree, request.damping / hartree)
 
 
 def _finite(values: Array) -> Array:

@@ -55,6 +55,11 @@ class Options:
         None, COUNT, "2S + 1 of the ground state. Default: from the initial magnetic moments."
     )
     spin: str = _option("singlet", Choice(["singlet", "triplet"]), "Spin of the excited states.")
+    theory: str = _option(
+        "cis",
+        Choice(["cis", "rpa"]),
+        "Excitations and response from sums over CIS states, or time-dependent Hartree-Fock.",
+    )
     nstates: int | str = _option(
         10,
         Either(COUNT, Choice(["all"])),

@@ -42,7 +42,7 @@ def test_iteration_skips_no_root_of_a_symmetric_molecule(name, spin, monkeypatch
     exact = np.linalg.eigvalsh(singles.matrix)
     monkeypatch.setattr(excited_states, "is_dense", lambda *_: False)
     for count in range(1, 14):
-        energies, _ = excited_states.lowest_roots(singles, count)
+        energies, *_ = excited_states.lowest_roots(singles, count, coupled=False)
         assert_close(energies, exact[exact < exact[count - 1] + 1e-6], 1e-10)
 
 

@@ -18,6 +18,7 @@ CASES = [
     ("CH3CHO", {"solvent": "water"}),
     ("CH3O", {"charge": -1, "multiplicity": 1, "solvent": "THF", "solvent_model": "B"}),
     ("CH3SH", {"method": "CNDO/S2", "d_orbitals": "S", "d_scale": 0.6}),
+    ("CH3CHO", {"theory": "rpa", "solvent": "water"}),
     ("H2CO", {"spin": "triplet"}),
 ]
 

@@ -20,6 +20,7 @@ EFFECTS = {
     "charge": (2, {}),
     "multiplicity": (3, {}),
     "spin": ("triplet", {}),
+    "theory": ("rpa", {}),
     "nstates": (3, {}),
     "active_space": ((4, 3), {}),
     "repulsion": ("ohno", {}),

@@ -84,6 +84,9 @@ def test_second_implementation(record):
             assert_tensor(calc.get_first_hyperpolarizability(process, omega).values, beta, 1e-4)
         for process, gamma in record["gamma_au"].items():
             assert_tensor(calc.get_second_hyperpolarizability(process, omega).values, gamma, 1e-4)
+        calc.set(theory="rpa")
+        assert_close(calc.get_excitations().energies, record["rpa_energies_ev"], 1e-4)
+        assert_tensor(calc.get_polarizability(omega).values, record["coupled_alpha_au"], 1e-4)
 
 
 # The tests below need no reference file.

@@ -12,15 +12,15 @@ Array = NDArray[Any]
 Indices = NDArray[np.intp]
 
 
-def with_fixed_signs(vectors: Array) -> Array:
-    """Flip rows so that the largest element of each is positive.
+def fixing_signs(vectors: Array) -> Array:
+    """A column of signs that make the largest element of each row positive.
 
     Symmetry often makes two elements equally large. The first of them decides, so that
     rounding noise does not.
     """
     size = np.abs(vectors)
     first = np.argmax(size > 0.999 * size.max(axis=1, keepdims=True), axis=1)
-    return vectors * np.sign(vectors[np.arange(len(vectors)), first])[:, None]
+    return np.sign(vectors[np.arange(len(vectors)), first])[:, None]
 
 
 def row_norms(vectors: Array) -> Array:

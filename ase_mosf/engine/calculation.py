@@ -1,6 +1,7 @@
 """One molecule with one model: each result is computed when it is first asked for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +13,7 @@ from .errors import InputError
 from .excited_states import ExcitedStates
 from .hamiltonians.base import Hamiltonian
 from .parameters import Units
+from .response.coupled import Coupled
 from .response.processes import Waves
 from .response.sum_over_states import SumOverStates
 from .scf import ground_state
@@ -20,6 +22,7 @@ from .scf.ground_state import GroundState
 from .scf.mean_field import MeanField
 from .scf.orbitals import Orbitals
 from .singles import Singles
+from .solvers.linear import NotPositiveDefinite
 
 
 @dataclass(eq=False)
@@ -33,6 +36,8 @@ class Calculation:
     #: Counts of occupied and virtual orbitals, a list of orbitals, or None for all.
     active: tuple[int, int] | list[int] | None = None
     triplet: bool = False
+    #: Time-dependent Hartree-Fock instead of CIS.
+    coupled: bool = False
     hybrid_dipoles: bool = True
     #: How many states; None for all.
     states: int | None = None
@@ -102,7 +107,8 @@ class Calculation:
 
     @cached_property
     def excited(self) -> ExcitedStates:
-        states = excited_states.solve(self.singles, self.state_count)
+        with _stable():
+            states = excited_states.solve(self.singles, self.state_count, self.coupled)
         if (lowest := states.energies[0] * self.units.hartree) < 0:
             self.warn(
                 f"The lowest excitation energy is negative ({lowest:.3f} eV): the closed-shell "
@@ -115,17 +121,21 @@ class Calculation:
         """The lowest pole of the response."""
         if self.has("excited"):
             return float(self.excited.frozen_energies.min())
-        return float(excited_states.lowest_roots(self.singles, 1)[0][0])
+        with _stable():
+            return float(excited_states.lowest_roots(self.singles, 1, self.coupled)[0][0])
 
     def tensor(self, waves: Waves) -> Array:
         """Alpha, beta or gamma, complete within the active space."""
         if not waves.damping:
             self._refuse_resonance(waves)
-        return self._response.tensor(waves)
+        elif self.coupled:
+            _ = self.first_resonance  # damping does not mend an unstable reference
+        with _stable():
+            return self._response.tensor(waves)
 
     @cached_property
-    def _response(self) -> SumOverStates:
-        return SumOverStates(self.singles)
+    def _response(self) -> SumOverStates | Coupled:
+        return (Coupled if self.coupled else SumOverStates)(self.singles)
 
     def _refuse_resonance(self, waves: Waves) -> None:
         lowest, photons = self.first_resonance * self.units.hartree, waves.photons
@@ -141,3 +151,15 @@ class Calculation:
                 f"at {lowest:.4f} eV. Keep omega below {lowest / photons:.4f} eV, or give "
                 "damping= (a half width in eV) for a complex tensor."
             )
+
+
+@contextmanager
+def _stable() -> Iterator[None]:
+    try:
+        yield
+    except NotPositiveDefinite:
+        raise InputError(
+            "The Hartree-Fock reference is unstable: a nearby determinant has a lower energy, so "
+            'the RPA has an imaginary excitation energy. Use theory="cis"; in a solvent, a '
+            "larger cavity may also help."
+        ) from None

@@ -1,15 +1,22 @@
-"""Configuration interaction with single excitations."""
+"""Excited states by configuration interaction with singles, or by the RPA."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
+from . import rpa
 from .active_space import ActiveSpace
-from .arrays import Array, with_fixed_signs
+from .arrays import Array, fixing_signs, total
 from .basis import Basis
 from .singles import Singles, is_small
-from .solvers.davidson import DEGENERATE, GUARD_ROOTS, lowest_eigenpairs
+from .solvers.davidson import (
+    DEGENERATE,
+    GUARD_ROOTS,
+    complete_levels,
+    lowest_eigenpairs,
+    unit_guesses,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +25,8 @@ class ExcitedStates:
 
     energies: Array
     amplitudes: Array  # (states, occupied, virtual)
+    #: The RPA's amplitudes y, in the same shape; None for CIS.
+    deexcitations: Array | None
     transition_dipoles: Array
     #: One-centre part of each state's density, minus the ground state's.
     density_changes: Array
@@ -30,20 +39,27 @@ class ExcitedStates:
         return 2 / 3 * self.energies * (self.transition_dipoles**2).sum(axis=1)
 
 
-def solve(singles: Singles, count: int) -> ExcitedStates:
-    """The lowest `count` states in frozen surroundings, then shifted and sorted again."""
-    energies, vectors = lowest_roots(singles, count)
-    changes = _level_averages(energies, singles.density_changes(vectors))
-    dipoles, ground = changes[:count] @ singles.dipoles.T, singles.ground
+def solve(singles: Singles, count: int, coupled: bool) -> ExcitedStates:
+    """The lowest `count` states; by the RPA if they are `coupled`.
+
+    CIS states are found in frozen surroundings, then shifted and sorted again. In the RPA the
+    surroundings respond along with the electrons.
+    """
+    energies, x, y = lowest_roots(singles, count, coupled)
+    changes = total(singles.density_changes(part) for part in (x, y) if part is not None)
+    changes = _level_averages(energies, changes)[:count]
+    dipoles, ground = changes @ singles.dipoles.T, singles.ground
     shifted = energies[:count].copy()
-    for environment in ground.field.environments:
+    for environment in () if coupled else ground.field.environments:
         shifted += environment.state_shifts(ground.dipole, dipoles)
     order = np.argsort(shifted, kind="stable")
-    vectors = with_fixed_signs(vectors[order])
+    signs = fixing_signs(x[order])
+    x, y = signs * x[order], None if y is None else signs * y[order]
     return ExcitedStates(
         shifted[order],
-        vectors.reshape(count, *singles.shape),
-        vectors @ singles.transition_dipoles.T,
+        x.reshape(count, *singles.shape),
+        None if y is None else y.reshape(count, *singles.shape),
+        (x if y is None else x + y) @ singles.transition_dipoles.T,
         changes[order],
         dipoles[order],
         energies[order],
@@ -55,10 +71,13 @@ def is_dense(basis: Basis, space: ActiveSpace, count: int) -> bool:
     return is_small(basis, space) or 20 * (count + GUARD_ROOTS) > space.size
 
 
-def lowest_roots(singles: Singles, count: int) -> tuple[Array, Array]:
-    """The lowest `count` eigenpairs (rows) of A, and any that are degenerate with the last."""
-    roots = min(count + GUARD_ROOTS, singles.size)
+def lowest_roots(singles: Singles, count: int, coupled: bool) -> tuple[Array, Array, Array | None]:
+    """Energies, x and y (rows) of the lowest roots, and of any degenerate with the last."""
+    if coupled:
+        # The RPA's matrices take a product for each column, so they pay only if there are few.
+        return rpa.lowest_roots(singles, count, singles.size < 20 * (count + GUARD_ROOTS))
     if is_dense(singles.hamiltonian.basis, singles.space, count):
+        roots = min(count + GUARD_ROOTS, singles.size)
         subset = (0, roots - 1) if 4 * roots < singles.size else None
         energies, columns = scipy.linalg.eigh(
             singles.matrix,
@@ -68,11 +87,10 @@ def lowest_roots(singles: Singles, count: int) -> tuple[Array, Array]:
         )
         vectors = columns.T
     else:
-        guesses = np.zeros((roots, singles.size))
-        guesses[np.arange(roots), np.argsort(singles.diagonal)[:roots]] = 1.0
+        guesses = unit_guesses(singles.diagonal, count)
         energies, vectors = lowest_eigenpairs(singles.apply, singles.diagonal, guesses, count)
-    found = np.searchsorted(energies, energies[count - 1] + DEGENERATE)
-    return energies[:found], vectors[:found]
+    found = complete_levels(energies, count)
+    return energies[:found], vectors[:found], None
 
 
 def _level_averages(energies: Array, values: Array) -> Array:

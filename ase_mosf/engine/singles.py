@@ -43,19 +43,23 @@ class Singles:
         self.gaps = levels[space.virtual] - levels[space.occupied, None]
 
     def apply(self, vectors: Array) -> Array:
-        """A x, through the transition densities C_occ x C_virt^T."""
-        return self._batched(self._product, vectors)
+        """A x, through the transition densities."""
+        return self.batched(self._product, vectors)
 
     def _product(self, vectors: Array) -> Array:
         x = vectors.reshape(-1, *self.shape)
-        densities = self.holes @ (x @ self.particles.T)
+        densities = self.transition_densities(x)
         fock = self.hamiltonian.two_electron(densities, coulomb=0.0 if self.triplet else 2.0)
         return (self.holes.T @ fock @ self.particles + self.gaps * x).reshape(len(x), -1)
 
-    def _batched(self, product: Callable[[Array], Array], vectors: Array) -> Array:
+    def transition_densities(self, x: Array) -> Array:
+        """C_occ x C_virt^T: (k, o, v) to (k, N, N)."""
+        return self.holes @ (x @ self.particles.T)
+
+    def batched(self, product: Callable[[Array], Array], vectors: Array) -> Array:
         """Apply a real operator to a few vectors at a time."""
         if np.iscomplexobj(vectors):
-            return self._batched(product, vectors.real) + 1j * self._batched(product, vectors.imag)
+            return self.batched(product, vectors.real) + 1j * self.batched(product, vectors.imag)
         step = max(BATCH // self.hamiltonian.basis.size**2, 1)
         if len(vectors) <= step:
             return product(np.ascontiguousarray(vectors))
@@ -117,4 +121,4 @@ class Singles:
             x, square = vectors.reshape(-1, *self.shape), self.hamiltonian.basis.pairs_of_square
             return square(self.particles @ x.swapaxes(1, 2)) - square(self.holes @ x)
 
-        return self._batched(change, vectors)
+        return self.batched(change, vectors)

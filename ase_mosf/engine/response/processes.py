@@ -1,8 +1,12 @@
 """Optical processes, as the frequencies of the waves that mix."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import combinations
+
+import numpy as np
+
+from ..arrays import Array
 
 #: For alpha, beta and gamma: the incoming frequencies of each process, in multiples of omega.
 PROCESSES: dict[int, dict[str, tuple[int, ...]]] = {
@@ -52,3 +56,15 @@ class Waves:
             for size in range(1, self.order + 1)
             for subset in combinations(self.multiples, size)
         )
+
+
+def arranged(term: Array, *waves: int) -> Array:
+    """Reorder axes that belong to these waves into the order of the waves."""
+    return term.transpose(np.argsort(waves))
+
+
+def solve_for_pair(solve: Callable[[Array], Array], rhs: Array, symmetric: bool) -> Array:
+    """Solve for a (3, 3, ...) stack: six equations if the two waves are alike, else nine."""
+    if symmetric:
+        return solve(rhs[np.triu_indices(3)])[np.array([[0, 1, 2], [1, 3, 4], [2, 4, 5]])]
+    return solve(rhs.reshape(9, *rhs.shape[2:])).reshape(rhs.shape)

@@ -5,7 +5,7 @@ equations. Below, m holds <0|mu|i->a>, and mu is the dipole operator within the 
 the ground state's dipole. The formulas are Orr and Ward's, Mol. Phys. 20, 513 (1971).
 """
 
-from functools import cache
+from functools import cache, partial
 from itertools import combinations, permutations
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import Array, total
 from ..singles import Singles
 from ..solvers.linear import conjugate_gradients
-from .processes import Waves
+from .processes import Waves, arranged, solve_for_pair
 
 
 class SumOverStates:
@@ -39,7 +39,7 @@ class SumOverStates:
         """The sum of m_a.R(-w_a) mu_b R(w_c) m_c over all orders (a, b, c) of the waves."""
         moved = [self.singles.apply_dipole(self._right(waves, c)) for c in range(3)]
         return total(
-            _arranged(np.tensordot(self._left(waves, a), moved[c], (1, 2)), a, b, c)
+            arranged(np.tensordot(self._left(waves, a), moved[c], (1, 2)), a, b, c)
             for a, b, c in permutations(range(3))
         )
 
@@ -54,7 +54,7 @@ class SumOverStates:
             if w_c.real > w_d.real:  # one order of the pair, so that equal pairs are solved once
                 c, d, w_c, w_d = d, c, w_d, w_c
             right = second_order(w_c, w_d, w_cd)
-            tensor = tensor + _arranged(np.tensordot(left, right, (2, 2)), a, b, c, d)
+            tensor = tensor + arranged(np.tensordot(left, right, (2, 2)), a, b, c, d)
         return tensor
 
     def _secular(self, waves: Waves) -> Array:
@@ -64,7 +64,7 @@ class SumOverStates:
         right = [self._right(waves, wave) for wave in range(4)]
         outer = np.multiply.outer
         return total(
-            _arranged(
+            arranged(
                 outer(left[0] @ right[r].T, m @ right[p].T)
                 + outer(m @ right[r].T + m @ left[r].T, left[q] @ right[p].T)
                 + outer(right[0] @ left[r].T, left[q] @ m.T),
@@ -98,26 +98,13 @@ class SumOverStates:
 
     def _second_order(self, w_c: complex, w_d: complex, w_cd: complex) -> Array:
         """R(w_cd) applied to the source, (3, 3, size)."""
-        source = self._source(w_c, w_d)
-        if w_c == w_d:  # symmetric: six equations, not nine
-            return self._resolve(w_cd, source[np.triu_indices(3)])[
-                [[0, 1, 2], [1, 3, 4], [2, 4, 5]],
-            ]
-        return self._resolve(w_cd, source.reshape(9, -1)).reshape(source.shape)
+        return solve_for_pair(partial(self._resolve, w_cd), self._source(w_c, w_d), w_c == w_d)
 
     def _resolve(self, frequency: complex, rhs: Array) -> Array:
         """R(w) applied to each row."""
         singles = self.singles
         if singles.small:
             return np.linalg.solve(singles.matrix - frequency * np.eye(singles.size), rhs.T).T
-        shifted = singles.diagonal - frequency
         return conjugate_gradients(
-            lambda x: singles.apply(x) - frequency * x,
-            np.maximum(np.abs(shifted), 0.02),
-            rhs + 0 * frequency,
+            lambda x: singles.apply(x) - frequency * x, singles.diagonal - frequency, rhs
         )
-
-
-def _arranged(term: Array, *waves: int) -> Array:
-    """Reorder axes that belong to these waves into the order of the waves."""
-    return term.transpose(np.argsort(waves))

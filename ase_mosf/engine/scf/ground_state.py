@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, with_fixed_signs
+from ..arrays import Array, fixing_signs
 from ..hamiltonians.base import Hamiltonian
 from .classical import iterate
 from .control import Control, History, Iteration
@@ -65,7 +65,9 @@ def solve(field: MeanField, control: Control, start: Orbitals | None = None) -> 
         levels, vectors = iterate(field, history, control.classical)
     else:
         levels, vectors = _converge(field, history, start)
-    return GroundState(field, levels, with_fixed_signs(vectors.T).T, tuple(history.iterations))
+    return GroundState(
+        field, levels, vectors * fixing_signs(vectors.T).T, tuple(history.iterations)
+    )
 
 
 def _converge(field: MeanField, history: History, start: Orbitals | None) -> Orbitals:

@@ -27,9 +27,7 @@ def lowest_eigenpairs(
 ) -> tuple[Array, Array]:
     """Eigenvalues and eigenvectors (rows), one for each row of `guesses`.
 
-    The lowest `count` are converged, and any that are degenerate with the last of them. The
-    others stand guard: the first nearly converges, which draws out a root hidden below it, and
-    the rest are refined until their error bars clear the wanted roots.
+    The lowest `count` are converged, and any that are degenerate with the last of them.
     """
     roots, size = guesses.shape
     # With short vectors the projected eigenproblem is the main cost, so it is kept smaller.
@@ -37,7 +35,7 @@ def lowest_eigenpairs(
     basis, images = np.empty((capacity, size)), np.empty((capacity, size))
     projected = np.empty((capacity, capacity))
     used = 0
-    new = _with_noise(guesses, diagonal)
+    new = with_noise(guesses, diagonal)
     for iteration in range(max_iterations):
         new = orthonormal_complement(new, basis[:used])[: capacity - used]
         start, used = used, used + len(new)
@@ -50,11 +48,7 @@ def lowest_eigenpairs(
         residuals = lowest @ images[:used] - values[:roots, None] * vectors
         errors = row_norms(residuals)
         report("Excited states", iteration, errors[:count].max(), tolerance)
-        ceiling = values[count - 1] + DEGENERATE
-        open_roots = (errors > tolerance) & (values[:roots] - 2 * errors < ceiling)
-        if (guard := np.searchsorted(values, ceiling)) < roots:
-            open_roots[guard] |= errors[guard] > 100 * tolerance
-        if not open_roots.any():
+        if not (open_roots := unfinished(values[:roots], errors, count, tolerance)).any():
             return values[:roots], vectors
 
         shifted = diagonal - values[:roots][open_roots, None]
@@ -67,7 +61,32 @@ def lowest_eigenpairs(
     raise ConvergenceError(f"The excited states did not converge in {max_iterations} iterations.")
 
 
-def _with_noise(guesses: Array, diagonal: Array) -> Array:
+def unfinished(values: Array, errors: Array, count: int, tolerance: float) -> Array:
+    """Which roots need more work.
+
+    Those beyond `count` stand guard. The first of them nearly converges, which draws out a root
+    hidden below it, and the rest are refined until their error bars clear the wanted roots.
+    """
+    open_roots = (errors > tolerance) & (values - 2 * errors < values[count - 1] + DEGENERATE)
+    if (guard := complete_levels(values, count)) < len(values):
+        open_roots[guard] |= errors[guard] > 100 * tolerance
+    return open_roots
+
+
+def complete_levels(values: Array, count: int) -> int:
+    """`count`, plus the roots that are degenerate with the last of them."""
+    return int(np.searchsorted(values, values[count - 1] + DEGENERATE))
+
+
+def unit_guesses(diagonal: Array, count: int) -> Array:
+    """Unit vectors at the lowest diagonal elements, for `count` roots and their guards."""
+    places = np.argsort(diagonal)[: count + GUARD_ROOTS]
+    guesses = np.zeros((len(places), len(diagonal)))
+    guesses[np.arange(len(places)), places] = 1.0
+    return guesses
+
+
+def with_noise(guesses: Array, diagonal: Array) -> Array:
     """Mix a little of every direction into the guesses, most of those with a low diagonal.
 
     Products and preconditioning keep a vector's symmetry, so a root of a symmetry that no
@@ -80,7 +99,7 @@ def _with_noise(guesses: Array, diagonal: Array) -> Array:
 
 def orthonormal_complement(vectors: Array, basis: Array) -> Array:
     """Orthonormal rows that span what `vectors` add to the orthonormal rows of `basis`."""
-    vectors = vectors / row_norms(vectors)[:, None]
+    vectors = vectors / (row_norms(vectors)[:, None] + 1e-300)
     for _ in range(2):
         vectors = vectors - (vectors @ basis.T) @ basis
         weights, directions = np.linalg.eigh(vectors @ vectors.T)

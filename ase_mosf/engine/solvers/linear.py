@@ -9,6 +9,10 @@ from ..errors import ConvergenceError
 from ..progress import report
 
 
+class NotPositiveDefinite(ArithmeticError):
+    """A solver met a direction of zero or negative curvature."""
+
+
 def conjugate_gradients(
     apply: Callable[[Array], Array],
     diagonal: Array,
@@ -24,6 +28,7 @@ def conjugate_gradients(
     approximates M's, and preconditions. All unconverged rows share each call of `apply`.
     """
     residual = rhs.astype(np.result_type(rhs, diagonal))
+    diagonal = np.maximum(np.abs(diagonal), 0.02)
     solution = np.zeros_like(residual)
     direction = np.zeros_like(residual)
     previous = np.ones(len(rhs), residual.dtype)
@@ -44,7 +49,10 @@ def conjugate_gradients(
         current = np.einsum("kn,kn->k", residual, preconditioned)
         direction = preconditioned + (current / previous)[:, None] * direction
         image = apply(direction)
-        step = (current / np.einsum("kn,kn->k", direction, image))[:, None]
+        curvature = np.einsum("kn,kn->k", direction, image)
+        if not np.iscomplexobj(curvature) and curvature.min() <= 0:
+            raise NotPositiveDefinite
+        step = (current / curvature)[:, None]
         solution[rows] += step * direction
         residual -= step * image
         previous = current
