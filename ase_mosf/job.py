@@ -3,6 +3,7 @@
 import inspect
 import warnings
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +26,7 @@ from .options import Options
 from .requests import TensorRequest
 from .results.excitations import Excitations, leading_configurations
 from .results.tensors import TENSORS, Tensor
+from .running import running
 from .surroundings import environments
 from .units import BOHR, HARTREE
 
@@ -105,6 +107,8 @@ class Job:
         if not self.calculation.has("ground"):
             needed = memory.ground_state(self.hamiltonian.basis)
             limits.check_memory(needed, self.memory_limit, "The SCF", "Use fewer atoms.")
+            with self._running():
+                return self.calculation.ground
         return self.calculation.ground
 
     @property
@@ -140,7 +144,8 @@ class Job:
     def solvation_energy(self) -> float:
         """The energy minus that of the same geometry without the solvent, from a second SCF."""
         _ = self._solvent
-        return (self.ground.energy - self.calculation.gas.energy) * self.units.hartree
+        with self._running():
+            return (self.ground.energy - self.calculation.gas.energy) * self.units.hartree
 
     @property
     def _solvent(self) -> Onsager:
@@ -166,7 +171,8 @@ class Job:
     def excitations(self) -> Excitations:
         self.check_excitations()
         ground, space = self.ground, self.calculation.space
-        states = self.calculation.excited
+        with self._running():
+            states = self.calculation.excited
         return Excitations(
             self.options.spin,
             _finite(states.energies) * self.units.hartree,
@@ -199,7 +205,8 @@ class Job:
         if request not in self._tensors:
             self.check_tensor(request)
             _ = self.ground
-            self._tensors[request] = _finite(self.calculation.tensor(self._waves(request)))
+            with self._running():
+                self._tensors[request] = _finite(self.calculation.tensor(self._waves(request)))
         factor = (units.bohr / BOHR) ** (order + 1) / (units.hartree / HARTREE) ** order
         multiples = (-sum(request.multiples), *request.multiples)
         return TENSORS[order](
@@ -209,6 +216,9 @@ class Job:
             request.damping,
             _dipole=self.dipole,
         )
+
+    def _running(self) -> AbstractContextManager[None]:
+        return running(self.hamiltonian.basis.size)
 
     def _waves(self, request: TensorRequest) -> Waves:
         hartree = self.units.hartree
