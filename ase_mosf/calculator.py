@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any, Self, cast
 
 import numpy as np
@@ -16,6 +16,7 @@ from .job import Job
 from .options import Options
 from .requests import TensorRequest
 from .results.excitations import Excitations
+from .results.orbitals import transition
 from .results.tensors import (
     FirstHyperpolarizability,
     Polarizability,
@@ -142,6 +143,11 @@ class MOSF(Calculator):
         with self._working_on(atoms) as job:
             return job.excitations()
 
+    def get_nto_weights(self, state: int, *, atoms: Atoms | None = None) -> Array:
+        """The weights of a state's natural transition orbitals, descending. They add up to 1."""
+        with self._working_on(atoms) as job:
+            return transition(job, state).natural_orbitals().weights
+
     def get_polarizability(
         self, omega: float = 0.0, *, damping: float | None = None, atoms: Atoms | None = None
     ) -> Polarizability:
@@ -230,6 +236,15 @@ class MOSF(Calculator):
             parameters=copy.deepcopy(self.parameters),
         )
         return twin
+
+
+def job_of(calc: Any, atoms: Atoms | None) -> AbstractContextManager[Job]:
+    """A calculator's current job, for the writers of files. Results stay with the calculator."""
+    if not isinstance(calc, MOSF):
+        raise InputError(
+            f"calc must be a MOSF calculator, such as atoms.calc, not {type(calc).__name__}."
+        )
+    return calc._working_on(atoms)
 
 
 def job_for(atoms: Atoms, options: Options) -> Job:

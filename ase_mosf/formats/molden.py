@@ -1,0 +1,94 @@
+"""Molden files, with each Slater function expanded in Gaussians so that any viewer reads them."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from ase import Atoms
+
+from .. import __version__, limits
+from ..calculator import MOSF, job_of
+from ..engine.arrays import Array
+from ..engine.basis import Basis
+from ..engine.elements import SYMBOLS
+from ..engine.integrals.gaussian_fit import gaussian_expansion
+from ..job import Job
+from ..results.orbitals import check_state, real_space, state_name, transition
+from ..results.saving import check_destination, write_whole
+from ..units import HARTREE
+
+
+def write_molden(
+    path: str | Path, calc: MOSF, state: int | None = None, *, atoms: Atoms | None = None
+) -> None:
+    """All molecular orbitals or, for a `state` (from 0), its natural transition orbitals.
+
+    Those have their weight as the occupation, and as the energy with a minus sign for holes. The
+    leading pair so stands in the middle of the list, where HOMO and LUMO would.
+    """
+    with job_of(calc, atoms) as job:
+        check_destination(path)
+        write_whole(path, molden_text(job) if state is None else _transition_text(job, state))
+
+
+def molden_text(job: Job) -> str:
+    """The Molden file of a job's molecular orbitals."""
+    _check_size(job, job.hamiltonian.basis.size)
+    energies = job.orbital_energies / HARTREE
+    return _text(job, "Molecular orbitals", job.ground.orbitals, energies, job.occupations)
+
+
+def _transition_text(job: Job, state: int) -> str:
+    state = check_state(job, state)
+    _check_size(job, 2 * min(job.calculation.space.shape))
+    weights, holes, particles = transition(job, state).natural_orbitals()
+    signed = np.concatenate([-weights[::-1], weights])
+    title = f"Natural transition orbitals of {state_name(job, state)}"
+    return _text(job, title, np.hstack([holes[:, ::-1], particles]), signed, np.abs(signed))
+
+
+def _check_size(job: Job, orbitals: int) -> None:
+    """A coefficient is a line of 22 characters, which is held in up to three copies."""
+    limits.check_memory(
+        80.0 * job.hamiltonian.basis.size * orbitals,
+        job.memory_limit,
+        f"A Molden file of {orbitals:,} orbitals",
+        "Write cube files of the orbitals that you need.",
+    )
+
+
+def _text(job: Job, title: str, orbitals: Array, energies: Array, occupations: Array) -> str:
+    space = real_space(job)
+    molecule, basis = space.molecule, space.basis
+    lines = [
+        "[Molden Format]",
+        "[Title]",
+        f"{title} ({job.options.method}, ase-mosf {__version__})",
+    ]
+    lines.append("[Atoms] AU")
+    for k, (number, place) in enumerate(zip(molecule.numbers, molecule.positions, strict=True), 1):
+        lines.append(
+            f"{SYMBOLS[number]:<2} {k:5d} {number:3d}" + "".join(f" {x:z17.10f}" for x in place)
+        )
+    lines += ["[GTO]", *_shells(basis)]
+    if (basis.angular == 2).any():
+        lines.append("[5D]")  # Molden's order and signs (0, +1, -1, +2, -2) are those of Basis
+    lines.append("[MO]")
+    template = "\n".join(f"{mu + 1:5d} %15.10f" for mu in range(basis.size))
+    for k, coefficients in enumerate(space.deorthogonalised(orbitals).T):
+        lines += [f" Sym= {k + 1}a", f" Ene= {energies[k]:z.10f}", " Spin= Alpha"]
+        lines += [f" Occup= {occupations[k]:.10f}", template % tuple(coefficients.tolist())]
+    return "\n".join([*lines, ""])
+
+
+def _shells(basis: Basis) -> Iterator[str]:
+    """The lines of [GTO]: for each atom its number, its shells, and an empty line."""
+    for atom, kind in enumerate(basis.kinds, 1):
+        yield f"{atom:4d} 0"
+        for l, shell in enumerate(basis.shells[kind]):
+            exponents, coefficients = gaussian_expansion(shell, l)
+            yield f" {'spd'[l]} {len(exponents):4d} 1.00"
+            yield from (
+                f"{a:20.10E}{c:20.10E}" for a, c in zip(exponents, coefficients, strict=True)
+            )
+        yield ""

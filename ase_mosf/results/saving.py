@@ -1,0 +1,33 @@
+"""Writing a file whole or not at all."""
+
+import os
+import uuid
+from pathlib import Path
+from typing import Any
+
+from ..engine.errors import InputError
+
+
+def check_destination(path: Any) -> Path:
+    """Raise now, before any work, if there can be no file of this name."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"The file name must be a string or a path, not {path!r:.80}.")
+    target = Path(path)
+    if target.exists() and not target.is_file():
+        raise InputError(f"{str(target)!r} is a folder or a device. Give the name of a file.")
+    if not target.parent.is_dir():
+        raise InputError(f"There is no folder {str(target.parent)!r} to write {target.name} in.")
+    return target
+
+
+def write_whole(path: str | Path, content: str | bytes) -> None:
+    """Write beside the file and then rename, so that a failure leaves any old file as it was."""
+    target = check_destination(path).resolve()
+    draft = target.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        draft.write_bytes(content.encode() if isinstance(content, str) else content)
+        draft.replace(target)
+    except OSError as error:  # name the user's file, not the draft
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        draft.unlink(missing_ok=True)
