@@ -9,12 +9,14 @@ import numpy as np
 from ase import Atoms
 from ase.calculators import calculator as ase_calculator
 from ase.calculators.calculator import Calculator, Parameters, all_changes
+from numpy.typing import ArrayLike
 
 from .engine import errors
 from .engine.arrays import Array
 from .job import Job
 from .options import Options
 from .requests import TensorRequest
+from .results.dispersion import Dispersion, scan
 from .results.excitations import Excitations
 from .results.orbitals import transition
 from .results.tensors import (
@@ -181,6 +183,22 @@ class MOSF(Calculator):
         """gamma for "static", "kerr", "dc-shg", "thg", "dfwm" or "dc-or"."""
         tensor = self._tensor("second_hyperpolarizability", process, omega, damping, atoms)
         return cast(SecondHyperpolarizability, tensor)
+
+    def get_dispersion(
+        self,
+        process: str,
+        omegas: ArrayLike,
+        *,
+        damping: float | None = None,
+        atoms: Atoms | None = None,
+    ) -> Dispersion:
+        """A tensor at each of some photon energies in eV.
+
+        `process` is "polarizability", or a process of beta or gamma such as "shg" or "thg".
+        Without `damping`, the whole scan is refused if it reaches the first resonance.
+        """
+        with self._working_on(atoms) as job:
+            return scan(job.tensor, process, omegas, damping)
 
     def _tensor(
         self, name: str, process: Any, omega: Any, damping: Any, atoms: Atoms | None

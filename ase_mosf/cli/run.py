@@ -9,6 +9,8 @@ from ..engine.errors import InputError
 from ..engine.response.processes import PROCESSES
 from ..options import Options
 from ..requests import TensorRequest
+from ..results.plots import check_picture_name
+from ..results.spectrum import DEFAULT_WIDTH, check_width
 from .flags import add_option_flags, given_options
 
 TENSOR_FLAGS = {
@@ -31,6 +33,20 @@ def add_parser(commands: Any) -> None:
     parser.add_argument("--no-pbc", action="store_true", help="treat a periodic cell as a box")
     parser.add_argument("--no-states", action="store_true", help="skip the excited states")
     parser.add_argument("--json", action="store_true", help="print JSON, not a summary")
+    group = parser.add_argument_group("picture")
+    group.add_argument(
+        "--plot",
+        nargs="?",
+        const=True,
+        metavar="FILE",
+        help="save the spectrum as .png, .pdf or .svg; by default beside the structure, as .png",
+    )
+    group.add_argument(
+        "--plot-width",
+        type=float,
+        metavar="EV",
+        help=f"full width of its bands at half maximum; {DEFAULT_WIDTH} by default",
+    )
     group = parser.add_argument_group("response")
     group.add_argument(
         "--alpha", action="append_const", const=None, help="the polarizability, at --omega if given"
@@ -56,6 +72,7 @@ def _run(args: argparse.Namespace) -> int:
 
     given, requests = given_options(args), _requests(args)
     atoms = read_structure(args.file, args.index, args.format)
+    picture, width = _picture(args)
     if args.no_pbc:
         atoms.pbc = False
     elif atoms.pbc.any():
@@ -69,11 +86,30 @@ def _run(args: argparse.Namespace) -> int:
         job.check_tensor(request)
     states = None if args.no_states else job.excitations()
     tensors = [(request.name, job.tensor(request)) for request in requests]
+    if picture and states is not None:  # first, since a closed pipe ends the command
+        states.plot(picture, width=width)
     if args.json:
         print(json.dumps(summary.as_json(job, states, tensors), indent=1))
     else:
         print(summary.as_text(job, states, tensors))
+        if picture:
+            print(f"\nThe spectrum is in {picture}")
     return 0
+
+
+def _picture(args: argparse.Namespace) -> tuple[Path | None, float]:
+    """Where to save the spectrum, if at all, and the width of its bands."""
+    width = check_width(DEFAULT_WIDTH if args.plot_width is None else args.plot_width)
+    if args.plot is None:
+        if args.plot_width is not None:
+            raise InputError("--plot-width needs --plot.")
+        return None, width
+    if args.no_states:
+        raise InputError("--plot needs the excited states: remove --no-states.")
+    path = check_picture_name(args.file.with_suffix(".png") if args.plot is True else args.plot)
+    if path.exists() and path.samefile(args.file):
+        raise InputError(f"The plot would overwrite {args.file}. Give --plot another name.")
+    return path, width
 
 
 def _requests(args: argparse.Namespace) -> list[TensorRequest]:

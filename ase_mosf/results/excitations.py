@@ -2,12 +2,19 @@
 
 from dataclasses import dataclass
 from itertools import islice
-from typing import NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..engine.arrays import Array
 from ..units import DEBYE, HC
+from .plots import plot_spectrum
+from .spectrum import DEFAULT_WIDTH, Spectrum, broadened
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Configuration(NamedTuple):
@@ -40,6 +47,36 @@ class Excitations:
     def wavelengths(self) -> Array:
         """In nm."""
         return HC / self.energies
+
+    def spectrum(
+        self,
+        width: float = DEFAULT_WIDTH,
+        *,
+        energies: ArrayLike | None = None,
+        wavelengths: ArrayLike | None = None,
+    ) -> Spectrum:
+        """The molar absorptivity, with each state a Gaussian band in energy.
+
+        `width` is the full width at half maximum in eV. The grid is `energies` (eV) or
+        `wavelengths` (nm); by default it is even in energy and covers all bands.
+        """
+        return broadened(self.energies, self.oscillator_strengths, width, energies, wavelengths)
+
+    def plot(
+        self,
+        path: str | Path | None = None,
+        *,
+        width: float = DEFAULT_WIDTH,
+        axis: str = "wavelength",
+        ax: "Axes | None" = None,
+        label: str | None = None,
+    ) -> "Axes":
+        """Draw the spectrum and its lines against "wavelength" or "energy".
+
+        They go into new Axes or into `ax`, and the figure is saved if there is a path. A `label`
+        goes into a legend.
+        """
+        return plot_spectrum(self.energies, self.oscillator_strengths, path, width, axis, ax, label)
 
     def __len__(self) -> int:
         return len(self.energies)

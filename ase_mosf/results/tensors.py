@@ -34,6 +34,8 @@ class Tensor:
     _ESU_NAME: ClassVar[str]
     _ESU: ClassVar[float]
     _MOSF: ClassVar[float]
+    #: The properties that give one number, the usual one first.
+    _AVERAGES: ClassVar[tuple[str, ...]]
 
     def to(self, units: str | None = None, convention: str | None = None) -> Self:
         """The same tensor in other units or another convention. What is left out is kept."""
@@ -75,6 +77,7 @@ class Polarizability(Tensor):
     """alpha, (3, 3)."""
 
     _SYMBOL, _ESU_NAME, _ESU, _MOSF = "alpha", "1e-24 cm^3", BOHR**3, 1.0
+    _AVERAGES = ("average", "anisotropy")
 
     @property
     def average(self) -> complex:
@@ -94,6 +97,7 @@ class FirstHyperpolarizability(Tensor):
     """beta, (3, 3, 3)."""
 
     _SYMBOL, _ESU_NAME, _ESU, _MOSF = "beta", "1e-30 cm^5/esu", BOHR**5 / DEBYE, 1 / 4
+    _AVERAGES = ("total", "along_dipole")
 
     @property
     def vector(self) -> Array:
@@ -120,6 +124,7 @@ class SecondHyperpolarizability(Tensor):
     """gamma, (3, 3, 3, 3)."""
 
     _SYMBOL, _ESU_NAME, _ESU, _MOSF = "gamma", "1e-36 cm^6/erg", BOHR**7 / DEBYE**2, 1 / 24
+    _AVERAGES = ("average",)
 
     @property
     def average(self) -> complex:
