@@ -63,7 +63,7 @@ class Grid:
     @classmethod
     def covering(cls, low: Array, high: Array, spacing: float) -> "Grid":
         """Centred on a box, so that it keeps the mirror planes of a molecule in that box."""
-        steps = np.ceil((high - low) / spacing - 1e-9)
+        steps = np.ceil((high - low) / spacing - 0.01)  # no extra step for a rounded spacing
         return cls((low + high - spacing * steps) / 2, spacing, tuple(int(n) + 1 for n in steps))
 
     @property

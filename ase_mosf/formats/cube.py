@@ -1,5 +1,6 @@
 """Gaussian cube files of orbitals and densities. Lengths are in bohr, as the format demands."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,9 @@ from ..engine.real_space import Grid, RealSpace
 from ..job import Job
 from ..kinds import Choice, Number
 from ..results.orbitals import check_state, orbital_index, real_space, state_name, transition
-from ..results.saving import check_destination, write_whole
+from ..results.saving import check_destination
 from ..units import BOHR
+from .text import whole_file
 
 SPACING, MARGIN = Number(0.001, 1), Number(0, 100)  # Angstrom
 PARTS = Choice(["hole", "particle"])
@@ -41,11 +43,10 @@ def write_orbital_cube(
     `spacing` is the distance between points and `margin` the room around the nuclei, both in
     Angstrom. By default they follow from the tightest and the most diffuse basis functions.
     """
-    with job_of(calc, atoms) as job:
-        check_destination(path)
+    with job_of(calc, atoms) as job, whole_file(check_destination(path)) as file:
         index, cube = orbital_index(job, orbital), _Cube(job, spacing, margin)
         title = f"Orbital at {job.orbital_energies[index]:.4f} eV"
-        write_whole(path, cube.orbital(title, job.ground.orbitals[:, index]))
+        file.writelines(cube.orbital(title, job.ground.orbitals[:, index]))
 
 
 def write_nto_cube(
@@ -63,14 +64,13 @@ def write_nto_cube(
 
     Pairs count from 0 in the order of `calc.get_nto_weights(state)`. The grid is as for orbitals.
     """
-    with job_of(calc, atoms) as job:
-        check_destination(path)
+    with job_of(calc, atoms) as job, whole_file(check_destination(path)) as file:
         state, part = check_state(job, state), PARTS.parse("part", part)
         pair = Number(0, min(job.calculation.space.shape) - 1, whole=True).parse("pair", pair)
         cube = _Cube(job, spacing, margin)
         weights, holes, particles = transition(job, state).natural_orbitals()
         title = f"NTO {part} with weight {weights[pair]:.4f} in {state_name(job, state)}"
-        write_whole(path, cube.orbital(title, (holes if part == "hole" else particles)[:, pair]))
+        file.writelines(cube.orbital(title, (holes if part == "hole" else particles)[:, pair]))
 
 
 def write_density_cube(
@@ -83,8 +83,7 @@ def write_density_cube(
     atoms: Atoms | None = None,
 ) -> None:
     """The valence density of the ground state or an excited one. The grid is as for orbitals."""
-    with job_of(calc, atoms) as job:
-        check_destination(path)
+    with job_of(calc, atoms) as job, whole_file(check_destination(path)) as file:
         state = None if state is None else check_state(job, state)
         cube, filled = _Cube(job, spacing, margin), job.ground.occupied
         orbitals, electrons = job.ground.orbitals[:, :filled], np.full(filled, 2.0)
@@ -92,7 +91,7 @@ def write_density_cube(
             moved, gains = transition(job, state).density_change()
             orbitals, electrons = np.hstack([orbitals, moved]), np.concatenate([electrons, gains])
         name = "the ground state" if state is None else state_name(job, state)
-        write_whole(path, cube.density(f"Valence density of {name}", orbitals, electrons))
+        file.writelines(cube.density(f"Valence density of {name}", orbitals, electrons))
 
 
 def write_difference_cube(
@@ -105,17 +104,16 @@ def write_difference_cube(
     atoms: Atoms | None = None,
 ) -> None:
     """An excited state's density minus the ground state's. The grid is as for orbitals."""
-    with job_of(calc, atoms) as job:
-        check_destination(path)
-        write_whole(path, _difference(job, state, spacing, margin))
+    with job_of(calc, atoms) as job, whole_file(check_destination(path)) as file:
+        file.writelines(_difference(job, state, spacing, margin))
 
 
 def difference_density_text(job: Job, state: int) -> str:
     """The cube file of a state's difference density on the default grid. States count from 0."""
-    return _difference(job, state, None, None)
+    return "".join(_difference(job, state, None, None))
 
 
-def _difference(job: Job, state: Any, spacing: Any, margin: Any) -> str:
+def _difference(job: Job, state: Any, spacing: Any, margin: Any) -> Iterator[str]:
     state, cube = check_state(job, state), _Cube(job, spacing, margin)
     change = transition(job, state).density_change()
     return cube.density(f"Difference density of {state_name(job, state)}", *change)
@@ -128,28 +126,32 @@ class _Cube:
         self.job, self.space = job, real_space(job)
         self.grid = _grid(job, self.space, spacing, margin)
 
-    def orbital(self, title: str, orbital: Array) -> str:
+    def orbital(self, title: str, orbital: Array) -> Iterator[str]:
         return self._text(f"{title}, in bohr^-3/2", self.space.orbital(orbital, self.grid))
 
-    def density(self, title: str, orbitals: Array, electrons: Array) -> str:
+    def density(self, title: str, orbitals: Array, electrons: Array) -> Iterator[str]:
         values = self.space.density(orbitals, electrons, self.grid)
         return self._text(f"{title}, in electrons/bohr^3", values)
 
-    def _text(self, title: str, values: Array) -> str:
+    def _text(self, title: str, values: Array) -> Iterator[str]:
+        """The header, and then one plane at a time."""
         grid, molecule = self.grid, self.space.molecule
         axes = zip(grid.shape, grid.spacing * np.eye(3), strict=True)
         cores = np.column_stack([self.job.hamiltonian.core_charges, molecule.positions])
         records = [(len(molecule), grid.origin), *axes, *zip(molecule.numbers, cores, strict=True)]
-        header = [
+        yield from [
             f"{title} ({self.job.options.method}, ase-mosf {__version__})\n",
             "OUTER LOOP: X, MIDDLE LOOP: Y, INNER LOOP: Z\n",
             *(f"{n:5d}" + "".join(f" {x:z11.6f}" for x in row) + "\n" for n, row in records),
         ]
-        # Each run along z starts a new line. An exponent of three digits would break the columns.
-        values[np.abs(values) < 1e-30] = 0.0
+        # Each run along z starts a new line.
         _, rows, length = grid.shape
         run = "".join("%13.5E" * min(6, length - k) + "\n" for k in range(0, length, 6))
-        return "".join(header + [(run * rows) % tuple(plane.ravel().tolist()) for plane in values])
+        for plane in values:
+            plane[np.abs(plane) < 1e-30] = (
+                0.0  # an exponent of three digits would break the columns
+            )
+            yield (run * rows) % tuple(plane.ravel().tolist())
 
 
 def _grid(job: Job, space: RealSpace, spacing: Any, margin: Any) -> Grid:
@@ -177,6 +179,6 @@ def _grid(job: Job, space: RealSpace, spacing: Any, margin: Any) -> Grid:
     remedy = "Take a larger spacing or a smaller margin; both are in Angstrom."
     if grid.size > MAX_POINTS:
         raise InputError(f"{task} is more than the limit of {MAX_POINTS:,}. {remedy}")
-    # Each point is a number, then text in planes, joined, and encoded.
-    limits.check_memory((8 + 3 * 14) * grid.size, job.memory_limit, task, remedy)
+    # Each point is a number and, if the file is wanted as one string, twice its text.
+    limits.check_memory((8 + 2 * 14) * grid.size, job.memory_limit, task, remedy)
     return grid

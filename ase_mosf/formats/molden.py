@@ -9,13 +9,14 @@ from ase import Atoms
 from .. import __version__, limits
 from ..calculator import MOSF, job_of
 from ..engine.arrays import Array
-from ..engine.basis import Basis
+from ..engine.basis import Basis, Shell
 from ..engine.elements import SYMBOLS
 from ..engine.integrals.gaussian_fit import gaussian_expansion
 from ..job import Job
 from ..results.orbitals import check_state, real_space, state_name, transition
-from ..results.saving import check_destination, write_whole
+from ..results.saving import check_destination
 from ..units import HARTREE
+from .text import whole_file
 
 
 def write_molden(
@@ -26,9 +27,8 @@ def write_molden(
     Those have their weight as the occupation, and as the energy with a minus sign for holes. The
     leading pair so stands in the middle of the list, where HOMO and LUMO would.
     """
-    with job_of(calc, atoms) as job:
-        check_destination(path)
-        write_whole(path, molden_text(job) if state is None else _transition_text(job, state))
+    with job_of(calc, atoms) as job, whole_file(check_destination(path)) as file:
+        file.write(molden_text(job) if state is None else _transition_text(job, state))
 
 
 def molden_text(job: Job) -> str:
@@ -74,18 +74,22 @@ def _text(job: Job, title: str, orbitals: Array, energies: Array, occupations: A
     if (basis.angular == 2).any():
         lines.append("[5D]")  # Molden's order and signs (0, +1, -1, +2, -2) are those of Basis
     lines.append("[MO]")
-    template = "\n".join(f"{mu + 1:5d} %15.10f" for mu in range(basis.size))
-    for k, coefficients in enumerate(space.deorthogonalised(orbitals).T):
+    rows = np.insert(space.deorthogonalised(orbitals), basis.first[basis.sizes == 0], 0.0, axis=0)
+    template = "\n".join(f"{mu + 1:5d} %15.10f" for mu in range(len(rows)))
+    for k, coefficients in enumerate(rows.T):
         lines += [f" Sym= {k + 1}a", f" Ene= {energies[k]:z.10f}", " Spin= Alpha"]
         lines += [f" Occup= {occupations[k]:.10f}", template % tuple(coefficients.tolist())]
     return "\n".join([*lines, ""])
 
 
 def _shells(basis: Basis) -> Iterator[str]:
-    """The lines of [GTO]: for each atom its number, its shells, and an empty line."""
+    """The lines of [GTO]: for each atom its number, its shells, and an empty line.
+
+    Readers trip over an atom without shells, so it gets an s function that no orbital uses.
+    """
     for atom, kind in enumerate(basis.kinds, 1):
         yield f"{atom:4d} 0"
-        for l, shell in enumerate(basis.shells[kind]):
+        for l, shell in enumerate(basis.shells[kind] or [Shell(1, (1.0,))]):
             exponents, coefficients = gaussian_expansion(shell, l)
             yield f" {'spd'[l]} {len(exponents):4d} 1.00"
             yield from (

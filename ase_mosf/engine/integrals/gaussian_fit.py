@@ -11,7 +11,8 @@ from ..arrays import Array
 from ..basis import Shell
 from ..real_space import normalised, radial, reach
 
-TERMS = 8
+#: Enough to keep orbitals normalised within the 1e-4 that strict readers ask for.
+TERMS = 10
 #: The penalty on the coefficients. Without it, exponents merge and their terms cancel.
 RIDGE = 1e-5
 
