@@ -13,7 +13,7 @@ from .engine.integrals.two_centre import FORMULAS
 from .engine.model import Model
 from .engine.parameters.names import TARGETS, allowed_range
 from .engine.scf.control import Control
-from .kinds import Choice, Either, Kind, ListOf, Number, Record, Table
+from .kinds import Choice, Either, Flag, Kind, ListOf, Number, Record, Table
 from .solvents import SolventName
 
 COUNT = Number(1, whole=True)
@@ -25,6 +25,8 @@ D_ELEMENT = Choice(
     (SYMBOLS[number] for number in (*range(11, 18), *range(19, 30), *range(31, 36))),
     "an element from Na to Br, but not Ar or Zn",
 )
+#: The options that only some methods have.
+SETTINGS = {name for sets in METHODS.values() for m in sets.values() for name in m.settings}
 
 
 def _atom_key(name: str, key: Any) -> str:
@@ -107,6 +109,11 @@ class Options:
             "element or atom index",
         ),
         "Changes to the tabulated parameters. An atom's own win over its element's.",
+    )
+    amide_correction: bool = _option(
+        False,
+        Flag(),
+        "NDDO methods: a force-field barrier that keeps H-N-C=O planar (MOPAC's MMOK).",
     )
     solvent: str | dict[str, float] | None = _option(
         None,
@@ -191,6 +198,7 @@ class Options:
             },
             d_orbitals=frozenset(NUMBERS[symbol] for symbol in d_orbitals or ()),
             d_scale=self.d_scale,
+            amide_correction=self.amide_correction,
             dd_scales=(sigma, pi, delta),
         )
 
@@ -204,8 +212,12 @@ class Options:
         """Refuse an option that the others would leave without effect."""
         model = self.model()
         method = METHODS[model.method][model.parameter_set]
-        method.check_factors(model, {method.formula(model, d_shells) for d_shells in (False, True)})
-        self._needs("dd_scales", method.separate_d, 'method="INDO/S"')
+        for name in sorted(SETTINGS - method.settings):
+            if getattr(self, name) != getattr(Options, name) and (
+                name != "atomic_parameters" or any(model.overrides.values())
+            ):
+                raise InputError(f"{name} has no effect on {self.method}. Remove it.")
+        method.check(model)
         self._needs("solvent_model", self.solvent is not None, "a solvent")
         self._needs("cavity_radius", self.solvent is not None, "a solvent")
         automatic = self.solvent is not None and isinstance(self.cavity_radius, str)

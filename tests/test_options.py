@@ -35,6 +35,7 @@ EFFECTS = {
         (1, 1, 0.2),
         {"d_orbitals": "Cl", "atomic_parameters": {"Cl": {"Ed": 3, "Bd": 9}}},
     ),
+    "amide_correction": (True, {"method": "PM3"}),
     "solvent": ("water", {}),
     "solvent_model": ("B", {"solvent": "water"}),
     "cavity_radius": ("vdw", {"solvent": "water"}),

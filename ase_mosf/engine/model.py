@@ -31,3 +31,4 @@ class Model:
     borrow_cndo: bool = False
     #: If false, a missing energy parameter counts as zero, as with MOS-F's NoCheckParm.
     check_parameters: bool = True
+    amide_correction: bool = False

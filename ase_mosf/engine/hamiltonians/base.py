@@ -1,13 +1,26 @@
 """What every solver may ask of a Hamiltonian."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import ClassVar, NamedTuple
 
 from ..arrays import Array
 from ..basis import Basis
 from ..integrals.dipole import atomic_dipoles
+from ..model import Model
 from ..molecule import Molecule
+from ..parameters import Units
+
+
+class Densities(NamedTuple):
+    """The energy E_cores + total.H + sum p.J[q] - sum P.K[Q], over the (p, q) and (P, Q) below."""
+
+    total: Array
+    #: Vectors over pairs.
+    coulomb: Sequence[tuple[Array, Array]]
+    #: Matrices, which need not be symmetric.
+    exchange: Sequence[tuple[Array, Array]]
 
 
 class Hamiltonian(ABC):
@@ -50,14 +63,28 @@ class Hamiltonian(ABC):
     def guess(self) -> Array:
         """A matrix whose eigenvectors start the SCF, (N, N)."""
 
+    @abstractmethod
+    def gradient(self, densities: Densities) -> Array:
+        """The derivative of that energy with respect to the positions, (atoms, 3)."""
+
+    @property
+    def stored_numbers(self) -> int:
+        """Roughly how many numbers the integrals take."""
+        return 3 * self.basis.size**2
+
+    @property
+    def origin_weights(self) -> Array:
+        """The origin as a weighted mean of the atoms: the centre of the core charges."""
+        return self.core_charges / self.core_charges.sum()
+
     @cached_property
     def electrons(self) -> int:
         return round(self.core_charges.sum()) - self.molecule.charge
 
     @cached_property
     def origin(self) -> Array:
-        """The point about which dipoles are taken: the centre of the core charges."""
-        return self.core_charges @ self.molecule.positions / self.core_charges.sum()
+        """The point about which dipoles are taken. It moves with the molecule."""
+        return self.origin_weights @ self.molecule.positions
 
     @cached_property
     def hybrid_dipoles(self) -> Array:
@@ -80,3 +107,38 @@ class Hamiltonian(ABC):
     def charges(self, pairs: Array) -> Array:
         """Net atomic charges, for the one-centre part of the total density."""
         return self.core_charges - self.basis.per_atom(pairs[..., self.basis.diagonal])
+
+
+class MissingParameters(Exception):
+    """An element lacks these parameters. No names: the element cannot be added at all."""
+
+    def __init__(self, number: int, names: Sequence[str] = ()) -> None:
+        super().__init__(number, names)
+        self.number, self.names = number, names
+
+
+class Method(ABC):
+    """A method with one parameter set: what makes the Hamiltonian of any molecule."""
+
+    #: The optional fields of a Model that have a meaning for it.
+    settings: ClassVar[frozenset[str]]
+    #: Whether it was fitted to spectra alone, so that its forces mean little.
+    spectroscopic: bool = False
+    #: Whether Grimme's D3 dispersion is to be added.
+    d3: bool = False
+
+    @property
+    @abstractmethod
+    def units(self) -> Units:
+        """The constants that its parameters were fitted with."""
+
+    @abstractmethod
+    def covers(self, number: int) -> bool:
+        """Whether its tables are complete for an element."""
+
+    @abstractmethod
+    def build(self, molecule: Molecule, model: Model) -> Hamiltonian:
+        """The Hamiltonian of a molecule whose positions are in the model's bohr."""
+
+    def check(self, model: Model) -> None:  # noqa: B027
+        """Refuse settings that could have no effect on any molecule."""

@@ -8,8 +8,11 @@ from ..errors import InputError
 from ..model import Model
 from ..molecule import Molecule
 from . import cndo, indo
-from .base import Hamiltonian
-from .zdo_method import MissingParameters, ZdoMethod
+from .base import Hamiltonian, Method, MissingParameters
+from .bond_terms import planar_nitrogen, triple_bonds
+from .core_terms import am1_gaussians, gaussians, mndo_repulsion, pm6_repulsion
+from .nddo_method import NddoMethod
+from .zdo_method import ZdoMethod
 
 _NM, _NMW, _PP = "nishimoto-mataga", "nishimoto-mataga-weiss", "pariser-parr"
 
@@ -39,10 +42,18 @@ _CNDO_2 = ZdoMethod(
     partial(cndo.atom_type, averaged=True),
     repulsion=("analytic", "analytic"),
     optional=("Gss",),
+    spectroscopic=False,
 )
+_NDDO = {
+    "MNDO": NddoMethod("mndo", (mndo_repulsion, am1_gaussians)),
+    "AM1": NddoMethod("am1", (mndo_repulsion, am1_gaussians)),
+    "PM3": NddoMethod("pm3", (mndo_repulsion, am1_gaussians)),
+    "RM1": NddoMethod("rm1", (mndo_repulsion, am1_gaussians)),
+    "PM6": NddoMethod("pm6", (pm6_repulsion, gaussians), (planar_nitrogen, triple_bonds)),
+}
 
 #: By name, then by parameter set. The first set is the method's own.
-METHODS = {
+METHODS: dict[str, dict[str, Method]] = {
     "INDO/S": {
         "mosf": _INDO_S,
         "openmopac": replace(
@@ -53,6 +64,7 @@ METHODS = {
     "CNDO/S2": {"mosf": _CNDO_S2},
     "CNDO/S3": {"mosf": replace(_CNDO_S2, tetrahedral_carbon=True)},
     "CNDO/2": {"mosf": _CNDO_2},
+    **{name: {"openmopac": method} for name, method in _NDDO.items()},
 }
 
 

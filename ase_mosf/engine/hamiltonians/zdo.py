@@ -8,12 +8,13 @@ import numpy as np
 
 from ..arrays import Array, Indices
 from ..basis import Basis, Block, Shell
+from ..derivatives import slope
 from ..elements import d_shell, period
-from ..integrals.overlap import overlap_matrix
+from ..integrals.overlap import overlap_gradient, overlap_matrix
 from ..integrals.two_centre import FORMULAS, Clouds
 from ..model import Model
 from ..molecule import Molecule
-from .base import Hamiltonian
+from .base import Densities, Hamiltonian
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +73,9 @@ class ZeroDifferentialOverlap(Hamiltonian):
     @cached_property
     def gamma(self) -> Array:
         """(mu mu|nu nu) without the one-centre multipole terms, (N, N)."""
+        return self._between_orbitals(self.molecule.distances)
+
+    def _between_orbitals(self, distances: Array) -> Array:
         basis = self.basis
         table = np.array(
             [
@@ -102,7 +106,7 @@ class ZeroDifferentialOverlap(Hamiltonian):
             self.model.weiss_factor,
             self.model.mataga_factor,
         )
-        gamma = FORMULAS[self.repulsion](self.molecule.distances[atoms][:, atoms], clouds)
+        gamma = FORMULAS[self.repulsion](distances[atoms][:, atoms], clouds)
         np.fill_diagonal(gamma, own)
         gamma[metals, d_clouds] = gamma[d_clouds, metals] = sd[metals]
 
@@ -114,13 +118,8 @@ class ZeroDifferentialOverlap(Hamiltonian):
     @cached_property
     def core(self) -> Array:
         basis = self.basis
-        beta = basis.per_orbital([kind.resonance for kind in self.types])
-        core = overlap_matrix(self.molecule, basis, self.overlap_scales)
-        core *= (beta[:, None] + beta) / 2
-
-        # Each core attracts as strongly as its neutral atom's electrons would repel.
-        neutral = basis.per_orbital([kind.occupations for kind in self.types])
-        neutral /= 2 * basis.angular + 1
+        core = overlap_matrix(self.molecule, basis, self.overlap_scales) * self._resonance()
+        neutral = self._neutral()
         own = np.bincount(basis.rows, basis.pairs_of(self.gamma) * neutral[basis.columns])
         attraction = self.gamma @ neutral - own
         core_integrals = basis.per_orbital([kind.core_integrals for kind in self.types])
@@ -133,6 +132,34 @@ class ZeroDifferentialOverlap(Hamiltonian):
         r = self.molecule.distances
         inverse = np.divide(1.0, r, out=np.zeros_like(r), where=r > 0)
         return float(self.core_charges @ inverse @ self.core_charges) / 2
+
+    def gradient(self, densities: Densities) -> Array:
+        basis, r, positions = self.basis, self.molecule.distances, self.molecule.positions
+        weights = -np.outer(densities.total.diagonal(), self._neutral())  # of each gamma
+        for p, q in densities.coulomb:
+            weights += np.outer(p[basis.diagonal], q[basis.diagonal])
+        for left, right in densities.exchange:
+            weights -= left * right
+        along = basis.per_atom(basis.per_atom(weights * slope(self._between_orbitals, r)).T)
+        inverse = np.divide(1.0, r, out=np.zeros_like(r), where=r > 0)
+        pulls = (
+            along + along.T - np.outer(self.core_charges, self.core_charges) * inverse**2
+        ) * inverse
+        resonance = densities.total * self._resonance()
+        return (
+            overlap_gradient(self.molecule, basis, resonance, self.overlap_scales)
+            + pulls.sum(axis=1)[:, None] * positions
+            - pulls @ positions
+        )
+
+    def _resonance(self) -> Array:
+        beta = self.basis.per_orbital([kind.resonance for kind in self.types])
+        return (beta[:, None] + beta) / 2
+
+    def _neutral(self) -> Array:
+        """Each core attracts as strongly as these electrons in its orbitals would repel."""
+        occupations = self.basis.per_orbital([kind.occupations for kind in self.types])
+        return occupations / (2 * self.basis.angular + 1)
 
     def guess(self) -> Array:
         """The Hueckel matrix: minus the ionisation energies, coupled by the resonance terms."""

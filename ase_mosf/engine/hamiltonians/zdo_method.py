@@ -1,8 +1,9 @@
 """From a CNDO or INDO method's tables and the user's changes to the atoms of a Hamiltonian."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import ClassVar
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from ..model import Model
 from ..molecule import Molecule
 from ..parameters import Units, load
 from ..parameters.names import TARGETS, allowed_range, expand
+from .base import Method, MissingParameters
 from .zdo import AtomType, ZeroDifferentialOverlap
 
 #: The user's parameters can add any element up to bromine.
@@ -22,16 +24,8 @@ DEFAULT_KLONDIKE = 0.4
 WITHOUT_D = ("analytic", "pariser-parr")
 
 
-class MissingParameters(Exception):
-    """An element lacks these parameters. No names: the element cannot be added at all."""
-
-    def __init__(self, number: int, names: Sequence[str] = ()) -> None:
-        super().__init__(number, names)
-        self.number, self.names = number, names
-
-
 @dataclass(frozen=True)
-class ZdoMethod:
+class ZdoMethod(Method):
     """A method with one parameter set."""
 
     #: Parameter files. An element comes whole from the first that has all it needs.
@@ -49,6 +43,12 @@ class ZdoMethod:
     optional: tuple[str, ...] = ()
     #: Whether a carbon atom with four neighbours has exponents of its own.
     tetrahedral_carbon: bool = False
+    spectroscopic: bool = True
+
+    settings: ClassVar = frozenset(
+        """repulsion weiss_factor mataga_factor sigma_scale pi_scale d_orbitals d_scale dd_scales
+        atomic_parameters""".split()
+    )
 
     @property
     def units(self) -> Units:
@@ -84,7 +84,12 @@ class ZdoMethod:
             return model.repulsion or self.repulsion[model.triplet]
         return model.repulsion or self.repulsion[0]
 
-    def check_factors(self, model: Model, formulas: Collection[str]) -> None:
+    def check(self, model: Model) -> None:
+        self._check_factors(model, {self.formula(model, d_shells) for d_shells in (False, True)})
+        if model.dd_scales != Model.dd_scales and not self.separate_d:
+            raise InputError('dd_scales has no effect without method="INDO/S". Remove it.')
+
+    def _check_factors(self, model: Model, formulas: Collection[str]) -> None:
         """Refuse a factor that none of these formulas has."""
         for name, word, needed in (
             ("weiss_factor", "weiss", 'repulsion="nishimoto-mataga-weiss"'),
@@ -115,7 +120,7 @@ class ZdoMethod:
             sources.setdefault(SYMBOLS[number], source)  # changed atoms come first
         d_shells = any(len(kind.shells) == 3 for kind in types)
         formula = self.formula(model, d_shells)
-        self.check_factors(model, [formula])
+        self._check_factors(model, [formula])
         if d_shells and self.separate_d and formula in WITHOUT_D:
             raise InputError(
                 f"The {formula} repulsion is not defined for {model.method} with d orbitals. "

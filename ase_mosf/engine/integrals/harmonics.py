@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from ..arrays import Array
+from ..derivatives import slope
 
 # A d orbital is the quadratic form r.Q.r of a traceless tensor; these five are orthonormal.
 D_TENSORS = np.array(
@@ -57,3 +58,35 @@ def angular_products() -> tuple[Array, Array]:
     points = np.stack([radius * np.cos(phi), radius * np.sin(phi), z], axis=-1).reshape(-1, 3)
     values = harmonics(points).T
     return points, values[:, None] * values * np.repeat(weights * np.pi / 5, 10)
+
+
+def bond_frames(axes: Array) -> Array:
+    """Right-handed frames whose third column is each unit vector, (n, 3, 3).
+
+    Duff et al., J. Comput. Graph. Tech. 6, 1 (2017): no direction is a special case.
+    """
+    x, y, z = axes.T
+    sign = np.copysign(1.0, z)
+    a = -1 / (sign + z)
+    b = x * y * a
+    rows = [[1 + sign * x * x * a, b, x], [sign * b, sign + y * y * a, y], [-sign * x, -y, z]]
+    return np.array(rows).transpose(2, 0, 1)
+
+
+def orbital_rotations(frames: Array, size: int) -> Array:
+    """The first `size` orbitals (rows) in terms of those of each frame, (n, size, size)."""
+    matrices = np.zeros((len(frames), size, size), frames.dtype)
+    matrices[:, 0, 0] = 1
+    if size > 1:
+        matrices[:, 1:4, 1:4] = frames
+    if size > 4:
+        turned = frames[:, None] @ D_TENSORS @ frames[:, None].swapaxes(2, 3)
+        matrices[:, 4:, 4:] = np.einsum("iab,njab->nij", D_TENSORS, turned)
+    return matrices
+
+
+@cache
+def generators() -> Array:
+    """The derivatives of those matrices for a turn about x, y and z, (3, 9, 9)."""
+    turns = np.cross(np.eye(3)[:, None], np.eye(3)).swapaxes(1, 2)
+    return slope(lambda frames: orbital_rotations(frames, 9), np.eye(3), turns)

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import combinations_with_replacement
 from math import factorial
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array, Indices
 from ..basis import Basis
+from ..derivatives import onto_atoms
 from ..molecule import Molecule
-from .harmonics import pi_part, sigma_part
+from .harmonics import generators, pi_part, sigma_part
 from .spheroidal import R_A, R_B, RHO_SQUARED, Z_A, Z_B, integrate, product
 
 # Past this value of (distance * smaller exponent) an overlap is below 1e-11 and is left out.
@@ -41,26 +43,74 @@ def overlap_matrix(molecule: Molecule, basis: Basis, scales: Array | None = None
     `scales[l_a, l_b, m]` weights the sigma, pi and delta parts (m = 0, 1, 2) along the bond.
     """
     matrix = np.zeros((basis.size, basis.size))
+    for bonds in _bonds(molecule, basis, scales, derivative=False):
+        matrix[bonds.elements] += _turned(bonds.local, *bonds.angular, bonds.axes)
+    return matrix + matrix.T
+
+
+def overlap_gradient(
+    molecule: Molecule, basis: Basis, weights: Array, scales: Array | None = None
+) -> Array:
+    """The gradient of sum weights * overlap_matrix, for symmetric weights: (atoms, 3).
+
+    Along a bond the local overlaps change. Across it the block turns, against a torque.
+    """
+    gradient = np.zeros_like(molecule.positions)
+    for bonds in _bonds(molecule, basis, scales, derivative=True):
+        w = 2 * weights[bonds.elements]
+        block, slope = (_turned(x, *bonds.angular, bonds.axes) for x in np.hsplit(bonds.local, 2))
+        torque = np.zeros((len(w), 3))
+        for l, product_ in zip(bonds.angular, ("nij,nkj->nik", "nji,njk->nik"), strict=True):
+            if l:
+                shell = slice(l * l, (l + 1) ** 2)
+                turn = generators()[:, shell, shell].reshape(3, -1)
+                torque += np.einsum(product_, w, block).reshape(len(w), -1) @ turn.T
+        vectors = np.einsum("nij,nij->n", w, slope)[:, None] * bonds.axes
+        vectors += np.cross(torque, bonds.axes) / bonds.lengths[:, None]
+        gradient += onto_atoms(len(molecule), *bonds.atoms, vectors)
+    return gradient
+
+
+class _Bonds(NamedTuple):
+    """Overlapping pairs of functions from two groups of primitives."""
+
+    angular: tuple[int, int]
+    atoms: tuple[Indices, Indices]
+    elements: tuple[Indices, Indices]
+    lengths: Array
+    axes: Array
+    #: The sigma, pi and delta overlaps; then, if asked for, their derivatives.
+    local: Array
+
+
+def _bonds(
+    molecule: Molecule, basis: Basis, scales: Array | None, derivative: bool
+) -> Iterator[_Bonds]:
     for a, b in combinations_with_replacement(_primitives(basis), 2):
         distance = molecule.distances[a.atoms[:, None], b.atoms]
         wanted = a.atoms[:, None] < b.atoms if a is b else a.atoms[:, None] != b.atoms
         near = distance * np.minimum(a.exponents[:, None], b.exponents) < REACH
         i, j = np.nonzero(wanted & near)
-        half = distance[i, j] / 2
-        zeta_a, zeta_b = a.exponents[i], b.exponents[j]
-        local = integrate(
-            _integrands(a.n, a.l, b.n, b.l), half * (zeta_a + zeta_b), half * (zeta_a - zeta_b)
-        )
-        local *= (a.weights[i] * b.weights[j] * half ** (a.n + b.n + 1))[:, None]
+        if not len(i):
+            continue
+        r, power = distance[i, j], a.n + b.n + 1
+        p, q = r / 2 * (a.exponents[i] + b.exponents[j]), r / 2 * (a.exponents[i] - b.exponents[j])
+        local = integrate((_with_moments if derivative else _integrands)(a.n, a.l, b.n, b.l), p, q)
+        factors = (a.weights[i] * b.weights[j] * (r / 2) ** power)[:, None]
         if scales is not None:
-            local *= scales[a.l, b.l, : local.shape[1]]
+            factors = factors * scales[a.l, b.l, : min(a.l, b.l) + 1]
+        if derivative:
+            value, xi, eta = np.hsplit(local, 3)
+            change = (power * value - p[:, None] * xi - q[:, None] * eta) / r[:, None]
+            local = np.hstack([factors * value, factors * change])
+        else:
+            local *= factors
 
         atom_a, atom_b = a.atoms[i], b.atoms[j]
-        axes = (molecule.positions[atom_b] - molecule.positions[atom_a]) / (2 * half[:, None])
-        rows = basis.first[atom_a, None] + np.arange(a.l**2, (a.l + 1) ** 2)
-        columns = basis.first[atom_b, None] + np.arange(b.l**2, (b.l + 1) ** 2)
-        matrix[rows[:, :, None], columns[:, None, :]] += _turned(local, a.l, b.l, axes)
-    return matrix + matrix.T
+        axes = (molecule.positions[atom_b] - molecule.positions[atom_a]) / r[:, None]
+        rows = basis.first[atom_a, None, None] + np.arange(a.l**2, (a.l + 1) ** 2)[:, None]
+        columns = basis.first[atom_b, None, None] + np.arange(b.l**2, (b.l + 1) ** 2)
+        yield _Bonds((a.l, b.l), (atom_a, atom_b), (rows, columns), r, axes, local)
 
 
 def _primitives(basis: Basis) -> Iterator[_Primitives]:
@@ -101,6 +151,15 @@ def _integrands(n_a: int, l_a: int, n_b: int, l_b: int) -> Array:
             )
             for m in range(min(l_a, l_b) + 1)
         ]
+    )
+
+
+@cache
+def _with_moments(n_a: int, l_a: int, n_b: int, l_b: int) -> Array:
+    """The same polynomials, then times xi, then times eta."""
+    polynomials = _integrands(n_a, l_a, n_b, l_b)
+    return np.vstack(
+        [np.pad(polynomials, ((0, 0), (i, 1 - i), (j, 1 - j))) for i, j in ((0, 0), (1, 0), (0, 1))]
     )
 
 

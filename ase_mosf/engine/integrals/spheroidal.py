@@ -44,7 +44,7 @@ def integrate(polynomials: Array, p: Array, q: Array) -> Array:
     `polynomials` is (m, k, k); p and q are (n,), with p > |q|. The result is (n, m).
     """
     order = polynomials.shape[-1]
-    over_xi = np.empty((order, len(p)))  # Mulliken's A_k(p), times exp(p)
+    over_xi = np.empty((order, len(p)), p.dtype)  # Mulliken's A_k(p), times exp(p)
     over_xi[0] = 1 / p
     for k in range(1, order):
         over_xi[k] = (1 + k * over_xi[k - 1]) * over_xi[0]

@@ -42,13 +42,13 @@ def nishimoto_mataga_weiss(r: Array, clouds: Clouds) -> Array:
 
 def ohno(r: Array, clouds: Clouds) -> Array:
     """1 / sqrt(R^2 + 1/gamma^2). Theor. Chim. Acta 2, 219 (1964)."""
-    return 1 / np.hypot(r, 1 / clouds.mean_gamma)
+    return 1 / _hypot(r, 1 / clouds.mean_gamma)
 
 
 def ohno_klopman(r: Array, clouds: Clouds) -> Array:
     """1 / sqrt(R^2 + (1/2gamma_A + 1/2gamma_B)^2). Klopman, JACS 87, 3300 (1965)."""
     radius = 0.5 / clouds.gamma
-    return 1 / np.hypot(r, radius[:, None] + radius)
+    return 1 / _hypot(r, radius[:, None] + radius)
 
 
 def dasgupta_huzinaga(r: Array, clouds: Clouds) -> Array:
@@ -67,18 +67,18 @@ def pariser_parr(r: Array, clouds: Clouds) -> Array:
     apart, together = (diameter[:, None] - diameter) / 2, (diameter[:, None] + diameter) / 2
 
     def spheres(x: Array | float) -> Array:
-        return 7.1993 / clouds.units.hartree * (1 / np.hypot(x, apart) + 1 / np.hypot(x, together))
+        return 7.1993 / clouds.units.hartree * (1 / _hypot(x, apart) + 1 / _hypot(x, together))
 
     x, start = r * clouds.units.bohr, clouds.mean_gamma
     near, far = ((spheres(knot) - start) / knot for knot in (2.8, 3.7))
     parabola = start + x * (near + (far - near) * (x - 2.8) / (3.7 - 2.8))
-    return np.where(x < 2.8, parabola, spheres(np.maximum(x, 2.8)))
+    return np.where(x.real < 2.8, parabola, spheres(np.where(x.real < 2.8, 2.8, x)))
 
 
 def analytic(r: Array, clouds: Clouds) -> Array:
     """The Coulomb integral of two Slater s densities. Roothaan, J. Chem. Phys. 19, 1445 (1951)."""
     gamma = np.zeros_like(r)
-    between = np.triu(r > 0)
+    between = np.triu(r.real > 0)
     for n_a in np.unique(clouds.n).tolist():
         for n_b in np.unique(clouds.n).tolist():
             a, b = np.nonzero(between & (clouds.n == n_a)[:, None] & (clouds.n == n_b))
@@ -104,6 +104,10 @@ def _coulomb(r: Array, n_a: int, zeta_a: Array, n_b: int, zeta_b: Array) -> Arra
     return (1 - tail - x_a ** (2 * n_a + 1) / factorial(2 * n_a) * series) / r
 
 
+def _hypot(x: Array | float, y: Array) -> Array:
+    return np.sqrt(x * x + y * y)
+
+
 def _screening(n: int) -> Array:
     return np.array([(1 - k / (2 * n)) / factorial(k) for k in range(2 * n)])
 
@@ -119,7 +123,8 @@ def _integrands(n_a: int, n_b: int) -> Array:
     )
 
 
-#: Each takes the matrix of distances. Its values at zero distance are not used.
+#: Each takes the matrix of distances, real or complex (for its derivative).
+#: Its values at zero distance are not used.
 FORMULAS: dict[str, Callable[[Array, Clouds], Array]] = {
     "analytic": analytic,
     "pariser-parr": pariser_parr,

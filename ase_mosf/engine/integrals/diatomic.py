@@ -1,0 +1,85 @@
+"""Two-centre NDDO integrals in the molecular frame, and their derivatives."""
+
+from functools import cache, cached_property
+
+import numpy as np
+
+from ..arrays import Array, Indices
+from ..derivatives import slope
+from .harmonics import bond_frames, generators, orbital_rotations
+from .multipoles import distributions, terms
+
+
+class Diatomics:
+    """Pairs of atoms (a, b), with the same number of orbitals on each a and on each b.
+
+    Rows and columns run over `distributions`: the orbital products, and last the core.
+    """
+
+    def __init__(
+        self, sizes: tuple[int, int], bonds: Array, shift: Array, softening: Array
+    ) -> None:
+        """`bonds` are the vectors R_b - R_a; `shift` and `softening` those of their Terms."""
+        self.sizes, self.terms = sizes, terms(*sizes)
+        self.lengths = np.sqrt((bonds * bonds).sum(axis=1, keepdims=True))
+        self.frames = bond_frames(bonds / self.lengths)
+        self._heights = self.lengths + shift
+        self._inverse = 1 / np.sqrt(self._heights**2 + softening)
+
+    @cached_property
+    def _rotations(self) -> tuple[Array, Array]:
+        by_size = {
+            n: _product_rotations(orbital_rotations(self.frames, n)) for n in set(self.sizes)
+        }
+        return by_size[self.sizes[0]], by_size[self.sizes[1]]
+
+    def integrals(self) -> Array:
+        """(i|j) for each pair of atoms, (pairs, i, j)."""
+        local = np.tensordot(self._inverse, self.terms.coefficients, 1)
+        left, right = self._rotations
+        return left @ local @ right.swapaxes(1, 2)
+
+    def gradient(self, weights: Array) -> Array:
+        """The derivative of sum weights * integrals with respect to each bond, (pairs, 3).
+
+        Along the bond only the local integrals change. Across it only the frame turns: about
+        its y axis for a step in x, and about -x for a step in y.
+        """
+        left, right = self._rotations
+        local = (left.swapaxes(1, 2) @ weights @ right).reshape(len(weights), -1)
+        parts = (local @ _turned_coefficients(*self.sizes)).reshape(len(local), 3, -1)
+        parts[:, 2] *= -self._heights * self._inverse**2 * self.lengths
+        in_frame = np.einsum("pxt,pt->px", parts, self._inverse) / self.lengths
+        return np.einsum("pab,pb->pa", self.frames, in_frame)
+
+
+def _product_rotations(rotations: Array) -> Array:
+    """From rotations of the orbitals to those of their products and the core."""
+    count, size, _ = rotations.shape
+    first, second, third, fourth, weights = _product_indices(size)
+    flat = rotations.reshape(count, -1)
+    matrices = flat.take(first, 1) * flat.take(second, 1)
+    matrices += flat.take(third, 1) * flat.take(fourth, 1)
+    return matrices * weights
+
+
+@cache
+def _product_indices(size: int) -> tuple[Indices, Indices, Indices, Indices, Array]:
+    """T[ab, cd] = R_ac R_bd + R_ad R_bc, halved for c = d. The core turns as s s does."""
+    a, b = (np.append(index, 0) for index in distributions(size))
+    weights = np.tile(np.where(a == b, 0.5, 1.0), (len(a), 1))
+    weights[-1, :-1] = weights[:-1, -1] = 0
+    rows, columns = size * a[:, None], size * b[:, None]
+    return rows + a, columns + b, rows + b, columns + a, weights
+
+
+@cache
+def _turned_coefficients(size_a: int, size_b: int) -> Array:
+    """The coefficients' derivatives for those two turns, and themselves: (i j, 3 terms)."""
+    coefficients = terms(size_a, size_b).coefficients
+    turns = np.array([generators()[1], -generators()[0]])
+    left, right = (
+        slope(_product_rotations, np.eye(n), turns[:, :n, :n])[:, None] for n in (size_a, size_b)
+    )
+    turned = left @ coefficients + coefficients @ right.swapaxes(2, 3)
+    return np.vstack([*turned, coefficients]).reshape(3 * len(coefficients), -1).T
