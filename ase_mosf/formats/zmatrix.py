@@ -1,0 +1,104 @@
+"""From internal to Cartesian coordinates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..engine.arrays import Array
+from .text import Line, Warn
+
+#: Three atoms count as lying in line, or nearly so, if the sine of their angle is below these.
+IN_LINE, NEARLY_IN_LINE = 1e-6, 1e-2
+
+
+@dataclass(frozen=True)
+class Row:
+    """Atom i, placed from the earlier atoms a, b and c. The first three rows have fewer."""
+
+    line: Line
+    #: a, b and c, counted from 0.
+    references: tuple[int, ...]
+    #: The length i-a; then, in degrees, the angle i-a-b and the clockwise dihedral i-a-b-c.
+    values: tuple[float, ...]
+    #: If +1 or -1, the last value is the angle i-a-c instead, and this is the sign of the triple
+    #: product (a - i) . (a - b) x (a - c).
+    side: int = 0
+
+
+def cartesian(rows: Sequence[Row], warn: Warn, plane: str = "xy", pi: float = np.pi) -> Array:
+    """Positions, (atoms, 3), in the unit of the lengths.
+
+    The first atom lies at the origin, the second on the positive first axis of `plane`, and the
+    third on the positive side of its second axis.
+    """
+    first, second = (np.eye(3)["xyz".index(axis)] for axis in plane)
+    positions = np.zeros((len(rows), 3))
+    for atom, row in enumerate(rows[1:], 1):
+        _check(row, atom)
+        origin, *others = positions[list(row.references)]
+        bonds = [_unit(other - origin, row) for other in others]
+        angles = np.array(row.values[1:]) * pi / 180
+        if atom == 1:
+            direction = first
+        elif atom == 2:
+            direction = np.cos(angles[0]) * bonds[0] + np.sin(angles[0]) * second
+        else:
+            direction = _direction(row, bonds[0], bonds[1], angles, warn)
+        positions[atom] = origin + row.values[0] * direction
+    return positions
+
+
+def _check(row: Row, atom: int) -> None:
+    for reference in row.references:
+        if not 0 <= reference < atom:
+            raise row.line.error(
+                f"Atom {atom + 1} is placed from atom {reference + 1}, but only the atoms before "
+                f"it can serve, 1 to {atom}."
+            )
+    if len(set(row.references)) < len(row.references):
+        raise row.line.error(f"Atom {atom + 1} is placed from {_names(row)}, which must differ.")
+    if row.values[0] < 1e-8:
+        raise row.line.error(f"A bond length must be positive, not {row.values[0]:g}.")
+
+
+def _direction(row: Row, to_b: Array, to_c: Array, angles: Array, warn: Warn) -> Array:
+    """The unit vector from a to the new atom, given those from a to b and to c."""
+    bend, twist = angles
+    cosine = to_b @ to_c
+    across = to_c - cosine * to_b
+    sine = np.linalg.norm(across)
+    if sine < NEARLY_IN_LINE:
+        if abs(np.sin(bend)) < IN_LINE:  # the new atom is on the axis, and needs no plane
+            return np.cos(bend) * to_b
+        if sine < IN_LINE:
+            raise row.line.error(
+                f"The {_names(row)} lie in line, so they define no plane to measure the last "
+                "angle from. Refer to another atom, or to a dummy atom beside the line."
+            )
+        warn(row.line.says(f"The {_names(row)} lie nearly in line: this atom's place is unsure."))
+    across = across / sine
+    normal = np.cross(across, to_b)
+    if row.side:
+        inside = (np.cos(twist) - np.cos(bend) * cosine) / sine
+        height = np.sin(bend) ** 2 - inside**2
+        # A planar centre has height zero, but for the rounding of its angles.
+        if height < -1e-6:
+            raise row.line.error(
+                f"No direction makes both angles, {row.values[1]:g} and {row.values[2]:g} degrees, "
+                f"with two bonds that are {np.degrees(np.arctan2(sine, cosine)):.2f} degrees apart."
+            )
+        outside = row.side * np.sqrt(max(height, 0.0))
+    else:
+        inside, outside = np.sin(bend) * np.cos(twist), np.sin(bend) * np.sin(twist)
+    return _unit(np.cos(bend) * to_b + inside * across + outside * normal, row)
+
+
+def _unit(vector: Array, row: Row) -> Array:
+    if (length := np.linalg.norm(vector)) < 1e-9:
+        raise row.line.error(f"Two of the {_names(row)} lie at one point and define no angle.")
+    return vector / length
+
+
+def _names(row: Row) -> str:
+    return "atoms " + ", ".join(str(reference + 1) for reference in row.references)
