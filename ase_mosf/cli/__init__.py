@@ -4,28 +4,36 @@ import argparse
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from .. import __version__
 from ..engine.errors import ConvergenceError, InputError
-from . import qcschema, run
+from . import deck, qcschema, run
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. The exit status is 0, 1 for a failed calculation, or 2 for bad input."""
     parser = argparse.ArgumentParser(
-        prog="mosf", description="Semiempirical spectra and (hyper)polarizabilities."
+        prog="mosf",
+        usage="mosf DECK[.mos]\n       mosf < DECK.mos\n       mosf COMMAND ...",
+        description="Semiempirical spectra and (hyper)polarizabilities. An input deck of MOS-F "
+        "reports to DECK.oms, or from the standard input to the standard output.",
     )
     parser.add_argument("--version", action="version", version=f"ase-mosf {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND", prog="mosf")
     for command in (run, qcschema):
         command.add_parser(commands)
-    args = parser.parse_args(arguments)
+    words = list(sys.argv[1:] if arguments is None else arguments)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            return int(args.action(args))
+            if not _is_deck(words, commands.choices):
+                args = parser.parse_args(words)
+                return int(args.action(args))
+            if flags := [word for word in words if word.startswith("-")]:
+                parser.error(f"a deck takes its options from its keywords, not from {flags[0]}")
+            return deck.run(words, commands.choices)
     except BrokenPipeError:  # the reader, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
@@ -34,6 +42,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1 if isinstance(error, ConvergenceError | MemoryError) else 2
     except KeyboardInterrupt:
         return 130
+
+
+def _is_deck(words: Sequence[str], commands: Collection[str]) -> bool:
+    if not words:
+        return sys.stdin is not None and not sys.stdin.isatty()
+    if words[0] in commands:  # every command takes arguments, so `mosf run` may mean run.mos
+        return len(words) == 1 and deck.find_deck(words[0]) is not None
+    return not words[0].startswith("-")
 
 
 def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:

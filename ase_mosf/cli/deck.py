@@ -1,0 +1,59 @@
+"""`mosf DECK`: run an input deck of MOS-F."""
+
+import sys
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+from ..engine.errors import ConvergenceError, InputError, suggestion
+
+
+def find_deck(name: str) -> Path | None:
+    """The file of that name, or else with .mos after it."""
+    paths = (Path(name + extension) for extension in ("", ".mos", ".MOS"))
+    return next((path for path in paths if path.is_file()), None)
+
+
+def run(names: Sequence[str], commands: Collection[str]) -> int:
+    """A named deck reports to a .oms file beside it; without a name, use the standard streams."""
+    from ..formats.mosf.run import refuse_overwriting, run_deck
+    from ..formats.text import encode, located, naming, whole_file
+
+    source = _source(names, commands) if names else None
+    name = source or "standard input"
+
+    def warn(message: str) -> None:
+        _tell(f"warning: {located(name, message)}")
+
+    try:
+        with naming(name):
+            if source is None:
+                sys.stdout.buffer.write(
+                    encode(run_deck(sys.stdin.buffer.read(), None, warn, _tell))
+                )
+                sys.stdout.flush()
+            else:
+                refuse_overwriting(source, target := source.with_suffix(".oms"))
+                with whole_file(target) as report:
+                    report.write(run_deck(source.read_bytes(), source, warn, _tell))
+    except ConvergenceError as error:
+        raise ConvergenceError(located(name, str(error))) from None
+    return 0
+
+
+def _source(names: Sequence[str], commands: Collection[str]) -> Path:
+    first, *others = names
+    if (source := find_deck(first)) is None:
+        tried = (
+            repr(first) if first.lower().endswith(".mos") else f"{first!r} or {first + '.mos'!r}"
+        )
+        nearby = [path.name for path in Path(first).parent.glob("*.mos")]
+        raise InputError(f"There is no deck {tried}.{suggestion(first, [*commands, *nearby])}")
+    if source.suffix.lower() in (".xyz", ".extxyz"):
+        raise InputError(f"{source} is a structure, not a deck. Compute it with: mosf run {source}")
+    if others:
+        _tell(f"warning: Only the first deck is run, {source}, and not {' '.join(others)}.")
+    return source
+
+
+def _tell(message: str) -> None:
+    print(f"mosf: {message}", file=sys.stderr)
