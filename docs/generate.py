@@ -4,7 +4,10 @@ import json
 import re
 from pathlib import Path
 
+from ase_mosf.engine.parameters import load
 from ase_mosf.engine.parameters.names import MEANINGS, SHORTHANDS
+from ase_mosf.formats.mosf.keywords import GROUPS, OBSOLETE
+from ase_mosf.formats.mosf.operands import Operand
 from ase_mosf.options import DOCS, KINDS, Options
 from ase_mosf.qcschema import run_qcschema
 from ase_mosf.qcschema.keywords import keywords_schema
@@ -30,7 +33,7 @@ def options():
 
 def atomic_parameters():
     def others(name):
-        return ", ".join(f"`{other}`" for other, targets in SHORTHANDS.items() if name in targets)
+        return code(other for other, targets in SHORTHANDS.items() if name in targets)
 
     return table(
         ["Name", "Meaning", "Also set by"],
@@ -38,9 +41,48 @@ def atomic_parameters():
     )
 
 
+def solvents():
+    return table(
+        ["Solvent", "ε", "n", "Other names"],
+        [
+            [name, f"{row['epsilon']:g}", f"{row['refractive_index']:g}", "; ".join(row["aliases"])]
+            for name, row in load("solvents").items()
+        ],
+    )
+
+
+def code(words):
+    return ", ".join(f"`{word}`" for word in words)
+
+
+def deck_keywords():
+    def default(keyword):
+        if keyword.default is None:
+            return ""
+        if not isinstance(keyword.value, Operand):
+            return "yes"
+        values = keyword.default if isinstance(keyword.default, tuple) else [keyword.default]
+        return " ".join(f"{value:.10g}" for value in values)
+
+    rows = []
+    for group, keywords in GROUPS.items():
+        rows.append([f"**{group}**", "", "", ""])
+        rows += [
+            [code(k.spellings), k.meaning, default(k), "; ".join(need.words for need in k.needs)]
+            for k in keywords
+        ]
+    return table(["Keyword", "Meaning", "Default", "Needs"], rows)
+
+
+def obsolete_keywords():
+    rows = [[code(words.split(", ")), advice] for words, advice in OBSOLETE.items()]
+    return table(["Keyword", "What to do"], rows)
+
+
 def current():
     """What each generated file should hold. In docs/, a table follows `<!-- its_function -->`."""
-    tables = {function.__name__: function for function in (options, atomic_parameters)}
+    functions = options, atomic_parameters, solvents, deck_keywords, obsolete_keywords
+    tables = {function.__name__: function for function in functions}
     files = {
         path: re.sub(
             r"<!-- (\w+) -->\n(\|.*\n)*",
