@@ -1,20 +1,27 @@
 """Semiempirical spectroscopy: spectra and (hyper)polarizabilities for ASE and QCSchema."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .engine.errors import ConvergenceError, InputError, MOSFWarning
 
 if TYPE_CHECKING:
     from .calculator import MOSF
+    from .geometry import RamanPolarizability
 
 __version__ = "0.1.0"
-__all__ = ["MOSF", "ConvergenceError", "InputError", "MOSFWarning", "__version__"]
+__all__ = [
+    "MOSF",
+    "ConvergenceError",
+    "InputError",
+    "MOSFWarning",
+    "RamanPolarizability",
+    "__version__",
+]
 
 
 def __getattr__(name: str) -> Any:
     # On demand, so that the QCSchema adapter and the engine load without ASE.
-    if name == "MOSF":
-        from .calculator import MOSF
-
-        return MOSF
+    if module := {"MOSF": ".calculator", "RamanPolarizability": ".geometry"}.get(name):
+        return getattr(import_module(module, __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from .engine import errors
 from .engine.arrays import Array
-from .job import Job
+from .job import NOT_FOR_GEOMETRIES, Job, warn_user
 from .options import Options
 from .requests import TensorRequest
 from .results.dispersion import Dispersion, scan
@@ -57,7 +57,15 @@ class MOSF(Calculator):
     current state of the atoms that the calculator is attached to.
     """
 
-    implemented_properties = ["energy", "free_energy", "dipole", "charges"]
+    implemented_properties = [
+        "energy",
+        "free_energy",
+        "forces",
+        "dipole",
+        "charges",
+        "magmom",
+        "magmoms",
+    ]
     default_parameters = Options().as_dict()
     ignored_changes = {"cell"}
 
@@ -66,6 +74,7 @@ class MOSF(Calculator):
         self._attached: Atoms | None = None
         self._job: Job | None = None
         self._job_key: list[bytes] = []
+        self._warned_of_forces = False
         super().__init__()
         self.set(**options)
         if atoms is not None:
@@ -106,24 +115,40 @@ class MOSF(Calculator):
         system_changes: Sequence[str] = all_changes,
     ) -> None:
         with self._working_on(atoms) as job:
-            _ = job.ground
+            forces = job.forces() if properties and "forces" in properties else None
+            self.results |= _ground_results(job)
+            if forces is not None:
+                self.results["forces"] = forces
+                if job.options.chosen_method.spectroscopic and not self._warned_of_forces:
+                    self._warned_of_forces = True
+                    warn_user(NOT_FOR_GEOMETRIES.format(job.options.method))
+            if properties and {"magmom", "magmoms"}.intersection(properties):
+                self.results |= _spin_results(job)
 
     def get_eigenvalues(self, kpt: int = 0, spin: int = 0, *, atoms: Atoms | None = None) -> Array:
-        """Orbital energies in eV."""
+        """Orbital energies in eV. In an open shell, spin 0 is alpha and 1 is beta."""
         with self._working_on(atoms) as job:
-            _check_channel(kpt, spin)
-            return job.orbital_energies
+            return job.levels(_channel(job, kpt, spin))[0]
 
     def get_occupation_numbers(
         self, kpt: int = 0, spin: int = 0, *, atoms: Atoms | None = None
     ) -> Array:
         """Electrons in each orbital."""
         with self._working_on(atoms) as job:
-            _check_channel(kpt, spin)
-            return job.occupations
+            return job.levels(_channel(job, kpt, spin))[1]
 
     def get_spin_polarized(self) -> bool:
-        return False
+        """Whether the atoms are an open shell."""
+        with self._working_on(None) as job:
+            return job.molecule.multiplicity > 1
+
+    def get_number_of_spins(self) -> int:
+        return 1 + self.get_spin_polarized()
+
+    def get_spin_squared(self, atoms: Atoms | None = None) -> float:
+        """<S^2>. Its excess over S (S + 1) is the spin contamination of an open shell."""
+        with self._working_on(atoms) as job:
+            return job.ground.spin_squared
 
     def get_parameter_sources(self, atoms: Atoms | None = None) -> dict[str, str]:
         """Where the parameters of each element come from."""
@@ -235,12 +260,7 @@ class MOSF(Calculator):
                 self.atoms = atoms.copy()
             yield job
             if job.calculation.has("ground") and not self.results:
-                self.results = {
-                    "energy": job.energy,
-                    "free_energy": job.energy,
-                    "dipole": job.dipole,
-                    "charges": job.charges,
-                }
+                self.results = _ground_results(job)
 
     def __getstate__(self) -> dict[str, Any]:
         # The job's matrices are large, and quick to compute again.
@@ -291,8 +311,25 @@ def _whole(total: Any, source: str, option: str) -> int:
     return int(np.rint(total))
 
 
-def _check_channel(kpt: Any, spin: Any) -> None:
-    if not (isinstance(kpt, int | np.integer) and kpt == 0 and spin == 0):
+def _channel(job: Job, kpt: Any, spin: Any) -> int:
+    spins = range(len(job.calculation.field.occupied))
+    if not (isinstance(kpt, int | np.integer) and kpt == 0 and spin in spins):
         raise errors.InputError(
-            "A closed-shell molecule has only kpt=0 and spin=0. Pass atoms by keyword: atoms=."
+            f"This molecule has only kpt=0 and spin={' or '.join(map(str, spins))}. Pass atoms by "
+            "keyword: atoms=."
         )
+    return int(spin)
+
+
+def _ground_results(job: Job) -> dict[str, Any]:
+    results = {
+        "energy": job.energy,
+        "free_energy": job.energy,
+        "dipole": job.dipole,
+        "charges": job.charges,
+    }
+    return results | (_spin_results(job) if job.molecule.multiplicity > 1 else {})
+
+
+def _spin_results(job: Job) -> dict[str, Any]:
+    return {"magmom": job.molecule.multiplicity - 1.0, "magmoms": job.ground.spin_populations}

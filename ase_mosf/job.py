@@ -32,6 +32,13 @@ from .units import BOHR, HARTREE
 
 #: After a larger step (Angstrom) the old orbitals could lead to another SCF solution.
 RESTART_DISTANCE = 0.25
+HESSIAN_STEP = 0.001  # Angstrom
+
+
+NOT_FOR_GEOMETRIES = (
+    "{} was fitted to spectra and was never meant for geometries. Its forces are exact but far "
+    'from real ones; optimise with method="PM6" or another NDDO method.'
+)
 
 
 def warn_user(message: str) -> None:
@@ -99,13 +106,13 @@ class Job:
         ):
             step = new.positions - old.positions
             if np.abs(step - step.mean(axis=0)).max() * self.units.bohr < RESTART_DISTANCE:
-                self.calculation.start = previous.ground.as_start
+                self.calculation.start = previous.ground.channels
 
     @property
     def ground(self) -> GroundState:
         """The engine's ground state."""
         if not self.calculation.has("ground"):
-            needed = memory.ground_state(self.hamiltonian.basis)
+            needed = memory.ground_state(self.hamiltonian)
             limits.check_memory(needed, self.memory_limit, "The SCF", "Use fewer atoms.")
             with self._running():
                 return self.calculation.ground
@@ -117,11 +124,45 @@ class Job:
 
     @property
     def orbital_energies(self) -> Array:
-        return self.ground.orbital_energies * self.units.hartree
+        """Of a closed shell, or the alpha spin."""
+        return self.levels(0)[0]
 
-    @property
-    def occupations(self) -> Array:
-        return 2.0 * (np.arange(self.hamiltonian.basis.size) < self.ground.occupied)
+    def levels(self, channel: int) -> tuple[Array, Array]:
+        """Orbital energies and occupations of a closed shell, or of alpha (0) or beta (1)."""
+        energies, _, occupied = self.ground.channels[channel]
+        filled = np.arange(len(energies)) < occupied
+        return energies * self.units.hartree, self.ground.field.weight * filled
+
+    def forces(self) -> Array:
+        """Minus the derivative of the energy, (atoms, 3)."""
+        if self.options.solvent and self.options.solvent_model in ("B", "B1"):
+            raise InputError(
+                f"The energy of solvent model {self.options.solvent_model} is not variational, so "
+                'it has no forces here. Use solvent_model="A".'
+            )
+        ground = self.ground
+        with self._running():
+            return -_finite(ground.gradient()) * self.units.hartree / self.units.bohr
+
+    def hessian(self) -> Array:
+        """Central differences of the forces, (3 atoms, 3 atoms)."""
+        molecule, rows = self.molecule, []
+        self.forces()
+        for step in HESSIAN_STEP * np.eye(3 * len(molecule)).reshape(-1, len(molecule), 3):
+            forces = []
+            for positions in (molecule.positions * self.units.bohr + s * step for s in (-1, 1)):
+                job = Job(
+                    self.options,
+                    molecule.numbers,
+                    positions,
+                    molecule.charge,
+                    molecule.multiplicity,
+                    warn=lambda message: None,  # they would repeat this job's own
+                )
+                job.restart_from(self)
+                forces.append(job.forces().ravel())
+            rows.append((forces[0] - forces[1]) / (2 * HESSIAN_STEP))
+        return (np.array(rows) + np.transpose(rows)) / 2
 
     @property
     def charges(self) -> Array:

@@ -51,7 +51,7 @@ def check_distances(molecule: Molecule, bohr: float) -> None:
 
 
 def check_electrons(hamiltonian: Hamiltonian) -> None:
-    """The electrons must fit the basis, in closed shells."""
+    """The electrons must fit the basis and the multiplicity."""
     electrons, orbitals = hamiltonian.electrons, hamiltonian.basis.size
     molecule = hamiltonian.molecule
     if orbitals > MAX_ORBITALS:
@@ -64,16 +64,18 @@ def check_electrons(hamiltonian: Hamiltonian) -> None:
             f"A charge of {molecule.charge} leaves {electrons} valence electrons for {orbitals} "
             "orbitals. Check the charge."
         )
-    if electrons % 2:
+    unpaired = molecule.multiplicity - 1
+    if (electrons - unpaired) % 2:
+        parity = "odd" if electrons % 2 else "even"
         raise InputError(
-            f"With charge {molecule.charge} there is an odd number of valence electrons "
-            f"({electrons}), but only closed shells are supported. Check the charge, and look "
-            "for a missing hydrogen atom."
+            f"With charge {molecule.charge} there is an {parity} number of valence electrons "
+            f"({electrons}), which does not fit multiplicity {molecule.multiplicity}. Check the "
+            f"charge, look for a missing hydrogen atom, or give multiplicity={1 + electrons % 2}."
         )
-    if molecule.multiplicity != 1:
+    if unpaired > min(electrons, 2 * orbitals - electrons):
         raise InputError(
-            f"The multiplicity is {molecule.multiplicity}, but only closed shells are supported. "
-            'Set multiplicity=1; for triplet excited states add spin="triplet".'
+            f"{electrons} valence electrons in {orbitals} orbitals cannot have multiplicity "
+            f"{molecule.multiplicity}."
         )
 
 

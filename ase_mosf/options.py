@@ -8,6 +8,7 @@ from typing import Any
 from .engine.elements import NUMBERS, SYMBOLS
 from .engine.environment.onsager import MODELS
 from .engine.errors import InputError, suggestion
+from .engine.hamiltonians.base import Method
 from .engine.hamiltonians.methods import METHODS
 from .engine.integrals.two_centre import FORMULAS
 from .engine.model import Model
@@ -169,21 +170,25 @@ class Options:
             if value is not None
         }
 
-    def model(self) -> Model:
-        """The engine's description of the Hamiltonian."""
+    @property
+    def chosen_method(self) -> Method:
+        """The method with its parameter set."""
         sets = METHODS[self.method]
-        parameter_set = self.parameter_set or next(iter(sets))
-        if parameter_set not in sets:
+        if self.parameter_set is not None and self.parameter_set not in sets:
             raise InputError(
-                f"{self.method} has no parameter_set {parameter_set!r}; it has "
+                f"{self.method} has no parameter_set {self.parameter_set!r}; it has "
                 f"{' and '.join(map(repr, sets))}."
             )
+        return sets[self.parameter_set or next(iter(sets))]
+
+    def model(self) -> Model:
+        """The engine's description of the Hamiltonian."""
         d_orbitals = [self.d_orbitals] if isinstance(self.d_orbitals, str) else self.d_orbitals
         sigma, pi, delta = self.dd_scales or Model.dd_scales
         return Model(
             self.method,
-            parameter_set,
-            sets[parameter_set].units,
+            self.parameter_set or next(iter(METHODS[self.method])),
+            self.chosen_method.units,
             triplet=self.spin == "triplet",
             repulsion=self.repulsion,
             weiss_factor=self.weiss_factor,
@@ -210,8 +215,7 @@ class Options:
 
     def _check_together(self) -> None:
         """Refuse an option that the others would leave without effect."""
-        model = self.model()
-        method = METHODS[model.method][model.parameter_set]
+        model, method = self.model(), self.chosen_method
         for name in sorted(SETTINGS - method.settings):
             if getattr(self, name) != getattr(Options, name) and (
                 name != "atomic_parameters" or any(model.overrides.values())

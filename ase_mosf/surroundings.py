@@ -1,10 +1,11 @@
-"""From the options for solvent, field and point charges to the engine's environments."""
+"""From the options for solvent, field, point charges and D3 to the engine's environments."""
 
 from collections.abc import Callable
 
 import numpy as np
 import scipy
 
+from .d3 import D3
 from .engine.arrays import Array
 from .engine.elements import SYMBOLS
 from .engine.environment.base import Environment
@@ -29,7 +30,7 @@ def environments(
     found: list[Environment] = []
     positions = hamiltonian.molecule.positions * units.bohr
     if options.solvent is not None:
-        radius = _cavity_radius(options, hamiltonian.molecule.numbers, positions)
+        radius, gradient = _cavity_radius(options, hamiltonian.molecule.numbers, positions)
         reach = np.linalg.norm(positions - hamiltonian.origin * units.bohr, axis=1).max()
         if reach > FAR_OUTSIDE * radius:
             warn(
@@ -38,8 +39,8 @@ def environments(
                 "overstate the solvent's effect; consider a larger cavity radius."
             )
         epsilon, index = permittivities(options.solvent)
-        model, automatic = options.solvent_model, isinstance(options.cavity_radius, str)
-        found.append(Onsager(hamiltonian, radius / units.bohr, epsilon, index, model, automatic))
+        model = options.solvent_model
+        found.append(Onsager(hamiltonian, radius / units.bohr, epsilon, index, model, gradient))
     if options.electric_field is not None:
         field = np.array(options.electric_field) * units.bohr / units.hartree
         found.append(UniformField(hamiltonian, field))
@@ -52,6 +53,8 @@ def environments(
                 f"{atoms[nearest]} (both counted from 0), closer than {MIN_DISTANCE}. Remove it."
             )
         found.append(PointCharges(hamiltonian, charges, places / units.bohr))
+    if options.chosen_method.d3:
+        found.append(D3(hamiltonian.molecule, units))
     return tuple(found)
 
 
@@ -61,16 +64,18 @@ def van_der_waals_radius(number: int) -> float:
     return float(tables["bondi"].get(symbol) or tables["alvarez"][symbol])
 
 
-def _cavity_radius(options: Options, numbers: Array, positions: Array) -> float:
-    """In Angstrom."""
+def _cavity_radius(
+    options: Options, numbers: Array, positions: Array
+) -> tuple[float, Array | None]:
+    """In Angstrom; and for a rule, its gradient."""
     if not isinstance(options.cavity_radius, str):
-        return options.cavity_radius
+        return options.cavity_radius, None
     given = {key: v["vdW"] for key, v in (options.atomic_parameters or {}).items() if "vdW" in v}
     radii = [
         given.get(str(atom)) or given.get(SYMBOLS[number]) or van_der_waals_radius(number)
         for atom, number in enumerate(numbers)
     ]
-    volume, _ = union_volume(positions, np.array(radii))
-    sphere = (3 * volume / (4 * np.pi)) ** (1 / 3)
-    rules = {"vdw": sphere, "vdw+0.5": sphere + 0.5, "vdw_cube": volume ** (1 / 3) / 2}
-    return float(rules[options.cavity_radius])
+    volume, gradient = union_volume(positions, np.array(radii))
+    cube = options.cavity_radius == "vdw_cube"
+    radius = volume ** (1 / 3) / 2 if cube else (3 * volume / (4 * np.pi)) ** (1 / 3)
+    return radius + 0.5 * (options.cavity_radius == "vdw+0.5"), radius / (3 * volume) * gradient

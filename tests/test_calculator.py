@@ -15,6 +15,7 @@ from ase import Atoms
 from ase.build import molecule
 from ase.calculators import calculator as ase_calculator
 from ase.calculators.singlepoint import SinglePointCalculator
+from ase.optimize import BFGS
 
 from ase_mosf import MOSF, InputError
 from ase_mosf.engine import excited_states
@@ -200,3 +201,12 @@ def test_sources_of_the_parameters_are_named():
         "S": "OpenMOPAC",
         "H": "MOS-F 4.2D and user",
     }
+
+
+def test_an_optimiser_writes_a_trajectory_with_forces(tmp_path):
+    atoms = attached("H2O", method="PM6")
+    with BFGS(atoms, logfile=None, trajectory=str(tmp_path / "relax.traj")) as optimiser:
+        assert optimiser.run(fmax=0.01, steps=30)
+    first, *_, last = ase.io.read(tmp_path / "relax.traj", ":")
+    assert last.get_potential_energy(force_consistent=True) < first.get_potential_energy()
+    assert_close(last.get_forces(), attached(last, method="PM6").get_forces(), 1e-5)

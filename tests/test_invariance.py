@@ -19,6 +19,9 @@ CASES = [
     ("CH3O", {"charge": -1, "multiplicity": 1, "solvent": "THF", "solvent_model": "B"}),
     ("CH3SH", {"method": "CNDO/S2", "d_orbitals": "S", "d_scale": 0.6}),
     ("CH3CHO", {"theory": "rpa", "solvent": "water"}),
+    ("CH3CONH2", {"method": "AM1", "amide_correction": True}),
+    ("CH3CH2SH", {"method": "PM6", "solvent": "water"}),
+    ("CH3COCl", {"method": "PM6", "theory": "rpa"}),
     ("H2CO", {"spin": "triplet"}),
 ]
 

@@ -48,7 +48,7 @@ EFFECTS = {
 
 
 def outcome(**options):
-    atoms = attached("H2CCl2", **options)
+    atoms = attached("CH3CONH2" if options.get("method") == "PM3" else "H2CCl2", **options)
     try:
         ground = [atoms.get_potential_energy(), *atoms.get_dipole_moment()]
         states = atoms.calc.get_excitations()
@@ -119,6 +119,9 @@ def test_complete_parameters_add_an_element():
         ({"repulsion": "ohno", "weiss_factor": 1.0}, "weiss_factor has no effect"),
         ({"method": "CNDO/2", "mataga_factor": 2.0}, "mataga_factor has no effect"),
         ({"method": "CNDO/2", "dd_scales": (1, 1, 2)}, "dd_scales has no effect"),
+        ({"method": "PM6", "pi_scale": 0.5}, "pi_scale has no effect on PM6"),
+        ({"method": "AM1", "atomic_parameters": {"C": {"Es": 9}}}, "no effect on AM1"),
+        ({"amide_correction": True}, "no effect on INDO/S"),
         ({"d_orbitals": ["C"]}, "from Na to Br"),
         ({"solvent": "acetonitril"}, "Did you mean 'Acetonitrile'"),
         ({"solvent": {"epsilon": 0.5, "refractive_index": 1.3}}, "at least 1"),
@@ -156,12 +159,16 @@ def no_scf(monkeypatch):
         (Atoms(), {}, "no atoms"),
         (water(symbols="SeH2"), {}, "no parameters for Se.*method='CNDO/2'"),
         (water(symbols="SiH2"), {"method": "CNDO/S2"}, "no parameters for Si.*method='INDO/S'"),
-        (water(symbols="ArH2"), {}, "no parameters for Ar, and no other method"),
+        (water(symbols="ArH2"), {}, "no parameters for Ar.*MNDO"),
+        (water(symbols="UH2"), {}, "no parameters for U, and no other method"),
         (water(), {"charge": 1}, "odd number"),
         (water(), {"charge": -6}, "14 valence electrons for 6 orbitals"),
         (water(), {"charge": 10}, "-2 valence electrons"),
         (water(), {"multiplicity": 2}, "multiplicity"),
-        (molecule("O2"), {}, "multiplicity"),
+        (molecule("O2"), {}, "need a closed shell"),
+        (water(), {"multiplicity": 7}, "cannot have multiplicity 7"),
+        (water(symbols="PtH2"), {"method": "PM6"}, "PM6 has no parameters for Pt"),
+        (water(symbols="SiH2"), {"method": "RM1"}, "no parameters for Si.*PM6"),
         (water(charges=[0.4, 0, 0]), {}, "not a whole number"),
         (water(positions=[(0, 0, 0), (0, 0, 1), (0, np.nan, 0)]), {}, "atom 2.*NaN"),
         (water(positions=[(0, 0, 0), (0, 0, 1), (0, np.inf, 0)]), {}, "finite"),

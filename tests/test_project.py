@@ -12,7 +12,15 @@ import pytest
 from helpers import ROOT
 
 #: A module imports only from its own layer and those below; the two adapters stay apart.
-LAYERS = {"engine": 0, "calculator": 2, "qcschema": 2, "formats": 3, "cli": 4, "__main__": 5}
+LAYERS = {
+    "engine": 0,
+    "calculator": 2,
+    "qcschema": 2,
+    "geometry": 3,
+    "formats": 3,
+    "cli": 4,
+    "__main__": 5,
+}
 
 
 def imports(path):

@@ -93,7 +93,7 @@ def changed(path, value, **arguments):
     [
         (changed("molecule.real", [True, True, False], charge=-1), "ghost"),
         (changed("molecule.geometry", [0, 0, 0, 0, 0, 2, 0, np.nan, 0]), "NaN"),
-        (changed("molecule.molecular_charge", 1), "odd number"),
+        (changed("molecule.molecular_charge", 1), "closed shell"),
         (changed("molecule.molecular_charge", 0.5), "whole number"),
         (changed("molecule.molecular_multiplicity", 3), "closed shell"),
         (changed("keywords.charge", 2), "disagrees"),
@@ -107,7 +107,6 @@ def changed(path, value, **arguments):
         (changed("model.method", "B3LYP"), "method must be"),
         (changed("model.basis", "6-31G"), "basis"),
         (changed("protocols", {"wavefunction": "all"}), "wavefunction"),
-        (changed("driver", "hessian"), "driver"),
     ],
 )
 def test_input_errors(data, message):

@@ -61,7 +61,7 @@ def test_harmonics_against_the_motion_of_the_density_in_time():
     """Drive i dD/dt = [F, D] with a field exp(-i w t) that grows from nothing, at complex w."""
     calculation = engine(distorted("H2O", 1), theory="rpa")
     ground, w, strength = calculation.ground, 0.1 + 0.05j, 0.01
-    hamiltonian, start = ground.hamiltonian, ground.field.density(ground.orbitals)
+    hamiltonian, start = ground.hamiltonian, ground.densities[0]
     mu = hamiltonian.basis.matrix_of(hamiltonian.dipoles)
 
     def motion(t, flat, amplitude):

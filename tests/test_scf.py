@@ -14,12 +14,11 @@ from helpers import MOSF_HARTREE, assert_close, attached, distorted, engine, see
 
 
 def assert_self_consistent(ground):
-    field = ground.field
-    fock, energy = field.fock(field.density(ground.orbitals))
-    levels = ground.orbital_energies
-    assert_close(ground.orbitals.T @ fock @ ground.orbitals, np.diag(levels), 1e-7)
+    focks, energy = ground.field.fock(ground.densities)
     assert energy == pytest.approx(ground.energy, abs=1e-9)
-    assert np.diff(levels).min() > -1e-6  # no empty orbital below a filled one
+    for (levels, vectors, _), fock in zip(ground.channels, focks, strict=True):
+        assert_close(vectors.T @ fock @ vectors, np.diag(levels), 1e-7)
+        assert np.diff(levels).min() > -1e-6  # no empty orbital below a filled one
 
 
 def test_hydrogen_in_closed_form():
@@ -53,7 +52,7 @@ def test_newton_steps_alone_reach_the_same_minimum():
     ground = engine("CH3CONH2").ground
     history = History(Control())
     start = np.linalg.qr(np.random.default_rng(0).normal(size=ground.orbitals.shape))[0]
-    minimise(ground.field, start, history)
+    minimise(ground.field, [ground.channels[0]._replace(vectors=start)], history)
     energies = [iteration.energy for iteration in history.iterations]
     assert energies[-1] == pytest.approx(ground.energy, abs=1e-10)
     assert np.diff(energies).max() < 1e-10

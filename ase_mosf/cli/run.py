@@ -32,6 +32,9 @@ def add_parser(commands: Any) -> None:
     parser.add_argument("--index", type=int, help="which structure of several, from 0")
     parser.add_argument("--no-pbc", action="store_true", help="treat a periodic cell as a box")
     parser.add_argument("--no-states", action="store_true", help="skip the excited states")
+    parser.add_argument(
+        "--optimize", metavar="METHOD", help="first relax in the gas phase, with PM6 for example"
+    )
     parser.add_argument("--json", action="store_true", help="print JSON, not a summary")
     group = parser.add_argument_group("picture")
     group.add_argument(
@@ -69,6 +72,7 @@ def _run(args: argparse.Namespace) -> int:
     from ..calculator import job_for
     from ..formats import summary
     from ..formats.structures import read_structure
+    from ..geometry import relaxed
 
     given, requests = given_options(args), _requests(args)
     atoms = read_structure(args.file, args.index, args.format)
@@ -81,9 +85,17 @@ def _run(args: argparse.Namespace) -> int:
             "only a box around a molecule, switch pbc off with --no-pbc."
         )
     stored = {key: atoms.info[key] for key in ("charge", "multiplicity") if key in atoms.info}
-    job = job_for(atoms, Options.parse(stored | given))
+    options = Options.parse(stored | given)
+    job = job_for(atoms, options)
+    if job.molecule.multiplicity > 1 and not (args.no_states or requests):
+        raise InputError("An open shell has no excited states here. Add --no-states.")
+    if not args.no_states:
+        job.check_excitations()
     for request in requests:
         job.check_tensor(request)
+    if args.optimize:
+        state = {"charge": job.molecule.charge, "multiplicity": job.molecule.multiplicity}
+        job = job_for(relaxed(atoms, method=args.optimize, **state), options)
     states = None if args.no_states else job.excitations()
     tensors = [(request.name, job.tensor(request)) for request in requests]
     if picture and states is not None:  # first, since a closed pipe ends the command
@@ -92,6 +104,8 @@ def _run(args: argparse.Namespace) -> int:
         print(json.dumps(summary.as_json(job, states, tensors), indent=1))
     else:
         print(summary.as_text(job, states, tensors))
+        if args.optimize:
+            print(f"\nGeometry from {args.optimize}, in Angstrom\n{summary.coordinates(job)}")
         if picture:
             print(f"\nThe spectrum is in {picture}")
     return 0

@@ -20,7 +20,7 @@ from .scf import ground_state
 from .scf.control import Control
 from .scf.ground_state import GroundState
 from .scf.mean_field import MeanField
-from .scf.orbitals import Orbitals
+from .scf.orbitals import Determinant
 from .singles import Singles
 from .solvers.linear import NotPositiveDefinite
 
@@ -42,7 +42,7 @@ class Calculation:
     #: How many states; None for all.
     states: int | None = None
     #: Orbitals to start the SCF from.
-    start: Orbitals | None = None
+    start: Determinant | None = None
 
     @property
     def hamiltonian(self) -> Hamiltonian:
@@ -54,7 +54,12 @@ class Calculation:
 
     @cached_property
     def space(self) -> ActiveSpace:
-        filled, total = self.hamiltonian.electrons // 2, self.hamiltonian.basis.size
+        if (multiplicity := self.hamiltonian.molecule.multiplicity) > 1:
+            raise InputError(
+                "Excited states and polarizabilities need a closed shell, but the multiplicity is "
+                f'{multiplicity}. For the triplets of a closed shell, use spin="triplet".'
+            )
+        filled, total = self.field.occupied[0], self.hamiltonian.basis.size
         if isinstance(self.active, list):
             return ActiveSpace.listed(filled, total, self.active)
         return ActiveSpace.window(filled, total, *(self.active or (total, total)))
@@ -81,7 +86,7 @@ class Calculation:
             self.field,
             self.gas,
             0.5 / bohr,
-            lambda field, gas: ground_state.solve(field, self.control, gas.as_start),
+            lambda field, gas: ground_state.solve(field, self.control, gas.channels),
         )
         if (used := runaway.solvent_of(ground.field)) and used.radius > solvent.radius:
             self.warn(

@@ -3,13 +3,15 @@
 from .active_space import ActiveSpace
 from .basis import Basis
 from .excited_states import is_dense
+from .hamiltonians.base import Hamiltonian
 from .response.processes import Waves
 from .solvers.davidson import GUARD_ROOTS, VECTORS_PER_ROOT
 
 
-def ground_state(basis: Basis) -> float:
-    """The DIIS history, integrals, orbitals and the eigensolver's workspace."""
-    return 8.0 * 28 * basis.size**2
+def ground_state(hamiltonian: Hamiltonian) -> float:
+    """The integrals, and each channel's DIIS history, orbitals and workspace."""
+    channels = min(hamiltonian.molecule.multiplicity, 2)
+    return 8.0 * (hamiltonian.stored_numbers + 25 * channels * hamiltonian.basis.size**2)
 
 
 def excited_states(basis: Basis, space: ActiveSpace, count: int, coupled: bool) -> float:

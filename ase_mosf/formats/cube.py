@@ -34,19 +34,22 @@ def write_orbital_cube(
     calc: MOSF,
     orbital: int | str,
     *,
+    spin: int = 0,
     spacing: float | None = None,
     margin: float | None = None,
     atoms: Atoms | None = None,
 ) -> None:
     """One molecular orbital: its index from 0, or a name such as "HOMO" or "LUMO+1".
 
+    In an open shell, `spin` is 0 for alpha and 1 for beta.
     `spacing` is the distance between points and `margin` the room around the nuclei, both in
     Angstrom. By default they follow from the tightest and the most diffuse basis functions.
     """
     with job_of(calc, atoms) as job, whole_file(check_destination(path)) as file:
-        index, cube = orbital_index(job, orbital), _Cube(job, spacing, margin)
-        title = f"Orbital at {job.orbital_energies[index]:.4f} eV"
-        file.writelines(cube.orbital(title, job.ground.orbitals[:, index]))
+        spin = Number(0, len(job.calculation.field.occupied) - 1, whole=True).parse("spin", spin)
+        index, cube = orbital_index(job, orbital, spin), _Cube(job, spacing, margin)
+        title = f"Orbital at {job.levels(spin)[0][index]:.4f} eV"
+        file.writelines(cube.orbital(title, job.ground.channels[spin].vectors[:, index]))
 
 
 def write_nto_cube(
@@ -85,8 +88,9 @@ def write_density_cube(
     """The valence density of the ground state or an excited one. The grid is as for orbitals."""
     with job_of(calc, atoms) as job, whole_file(check_destination(path)) as file:
         state = None if state is None else check_state(job, state)
-        cube, filled = _Cube(job, spacing, margin), job.ground.occupied
-        orbitals, electrons = job.ground.orbitals[:, :filled], np.full(filled, 2.0)
+        cube = _Cube(job, spacing, margin)
+        orbitals = np.hstack([channel.filled for channel in job.ground.channels])
+        electrons = np.full(orbitals.shape[1], job.ground.field.weight)
         if state is not None:
             moved, gains = transition(job, state).density_change()
             orbitals, electrons = np.hstack([orbitals, moved]), np.concatenate([electrons, gains])

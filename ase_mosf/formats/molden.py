@@ -34,8 +34,10 @@ def write_molden(
 def molden_text(job: Job) -> str:
     """The Molden file of a job's molecular orbitals."""
     _check_size(job, job.hamiltonian.basis.size)
-    energies = job.orbital_energies / HARTREE
-    return _text(job, "Molecular orbitals", job.ground.orbitals, energies, job.occupations)
+    channels = job.ground.channels
+    energies, occupations = np.hstack([job.levels(spin) for spin in range(len(channels))])
+    orbitals = np.hstack([channel.vectors for channel in channels])
+    return _text(job, "Molecular orbitals", orbitals, energies / HARTREE, occupations)
 
 
 def _transition_text(job: Job, state: int) -> str:
@@ -77,7 +79,9 @@ def _text(job: Job, title: str, orbitals: Array, energies: Array, occupations: A
     rows = np.insert(space.deorthogonalised(orbitals), basis.first[basis.sizes == 0], 0.0, axis=0)
     template = "\n".join(f"{mu + 1:5d} %15.10f" for mu in range(len(rows)))
     for k, coefficients in enumerate(rows.T):
-        lines += [f" Sym= {k + 1}a", f" Ene= {energies[k]:z.10f}", " Spin= Alpha"]
+        beta, index = divmod(k, basis.size)  # an open shell's beta orbitals follow its alpha ones
+        lines += [f" Sym= {index + 1}a", f" Ene= {energies[k]:z.10f}"]
+        lines.append(" Spin= Beta" if beta else " Spin= Alpha")
         lines += [f" Occup= {occupations[k]:.10f}", template % tuple(coefficients.tolist())]
     return "\n".join([*lines, ""])
 

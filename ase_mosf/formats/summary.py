@@ -40,8 +40,13 @@ def as_text(job: Job, states: Excitations | None, tensors: NamedTensors) -> str:
             f"cavity radius {job.cavity_radius:.3f} Angstrom",
             f"Solvation   {job.solvation_energy:.6f} eV",
         ]
-    cells = [f"{k + 1:5d} {symbols[k]:<2} {q:z7.4f}" for k, q in enumerate(job.charges)]
-    lines += ["", "Charges", *("".join(cells[k : k + 5]) for k in range(0, len(cells), 5))]
+    columns = {"Charges": job.charges}
+    if molecule.multiplicity > 1:
+        lines.append(f"<S^2>       {job.ground.spin_squared:.4f}  (the orbitals above are alpha)")
+        columns["Spin populations"] = job.ground.spin_populations
+    for title, values in columns.items():
+        cells = [f"{k + 1:5d} {symbols[k]:<2} {q:z7.4f}" for k, q in enumerate(values)]
+        lines += ["", title, *("".join(cells[k : k + 5]) for k in range(0, len(cells), 5))]
     if states is not None:
         lines += ["", states.table(first=1)]
     for _, tensor in tensors:
@@ -56,6 +61,12 @@ def as_text(job: Job, states: Excitations | None, tensors: NamedTensors) -> str:
     return "\n".join(lines)
 
 
+def coordinates(job: Job) -> str:
+    """The lines of an XYZ file."""
+    rows = zip(Symbols(job.molecule.numbers), job.molecule.positions * job.units.bohr, strict=True)
+    return "\n".join(f"{s:<2} {x:z12.6f} {y:z12.6f} {z:z12.6f}" for s, (x, y, z) in rows)
+
+
 def as_json(job: Job, states: Excitations | None, tensors: NamedTensors) -> dict[str, Any]:
     """Everything, in the calculator's units. Atoms and orbitals count from 0."""
     document: dict[str, Any] = {
@@ -64,11 +75,15 @@ def as_json(job: Job, states: Excitations | None, tensors: NamedTensors) -> dict
         "options": job.options.as_dict() | {"charge": job.molecule.charge},
         "parameter_sources": dict(job.hamiltonian.sources),
         "symbols": list(Symbols(job.molecule.numbers)),
+        "positions": (job.molecule.positions * job.units.bohr).tolist(),
         "energy": job.energy,
         "dipole": job.dipole.tolist(),
         "charges": job.charges.tolist(),
         "orbital_energies": job.orbital_energies.tolist(),
     }
+    if job.molecule.multiplicity > 1:
+        document["spin_populations"] = job.ground.spin_populations.tolist()
+        document["spin_squared"] = job.ground.spin_squared
     if job.options.solvent is not None:
         document |= {"cavity_radius": job.cavity_radius, "solvation_energy": job.solvation_energy}
     if states is not None:

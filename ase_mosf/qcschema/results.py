@@ -14,6 +14,12 @@ def property_results(job: Job, wanted: Wanted) -> dict[str, Any]:
         "charges": job.charges.tolist(),
         "orbital_energies": (job.orbital_energies / HARTREE).tolist(),
     }
+    if job.molecule.multiplicity > 1:
+        results |= {
+            "beta_orbital_energies": (job.levels(1)[0] / HARTREE).tolist(),
+            "spin_populations": job.ground.spin_populations.tolist(),
+            "spin_squared": job.ground.spin_squared,
+        }
     results |= solvation(job)
     if wanted.excitations:
         states = job.excitations()

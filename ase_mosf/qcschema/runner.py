@@ -9,13 +9,11 @@ from qcelemental.models import v2
 
 from .. import __version__
 from ..engine.errors import InputError
-from ..job import Job, warn_user
+from ..job import NOT_FOR_GEOMETRIES, Job, warn_user
 from ..options import Options
 from ..units import BOHR, HARTREE
 from .keywords import read_keywords
 from .results import property_results, solvation, variables
-
-DRIVERS = ("energy", "properties")
 
 
 def run_qcschema(atomic_input: Any) -> Any:
@@ -80,22 +78,30 @@ def compute(atomic_input: v2.AtomicInput, memory_limit: float | None = None) -> 
     for request in wanted.tensors:
         job.check_tensor(request)
 
+    derivatives = {}
+    if driver in ("gradient", "hessian"):
+        derivatives["return_gradient"] = -job.forces() * BOHR / HARTREE
+        if options.chosen_method.spectroscopic:
+            warn(NOT_FOR_GEOMETRIES.format(options.method))
+    if driver == "hessian":
+        derivatives["return_hessian"] = job.hessian() * BOHR**2 / HARTREE
     results, energy = property_results(job, wanted), job.energy / HARTREE
-    occupied = job.ground.occupied
+    answers = {"return_energy": energy, **derivatives}
+    occupied = job.ground.field.occupied
     return v2.AtomicResult(
         input_data=atomic_input,
         molecule=molecule,
-        return_result=results if driver == "properties" else energy,
+        return_result=results if driver == "properties" else answers[f"return_{driver}"],
         properties={
-            "return_energy": energy,
+            **answers,
             "scf_total_energy": energy,
             "scf_dipole_moment": results["dipole"],
             "scf_iterations": len(job.ground.iterations),
             "calcinfo_natom": len(job.molecule),
             "calcinfo_nbasis": job.hamiltonian.basis.size,
             "calcinfo_nmo": job.hamiltonian.basis.size,
-            "calcinfo_nalpha": occupied,
-            "calcinfo_nbeta": occupied,
+            "calcinfo_nalpha": occupied[0],
+            "calcinfo_nbeta": occupied[-1],
         },
         extras={
             "qcvars": variables(options.method, energy, results),
@@ -112,10 +118,6 @@ def compute(atomic_input: v2.AtomicInput, memory_limit: float | None = None) -> 
 
 
 def _check_specification(specification: v2.AtomicSpecification) -> None:
-    if specification.driver.value not in DRIVERS:
-        raise InputError(
-            f"The driver {specification.driver.value!r} is not available; use one of {DRIVERS}."
-        )
     if specification.model.basis:
         raise InputError("Each method has its own minimal basis. Leave model.basis empty.")
     if specification.protocols.wavefunction != "none":

@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from ..job import Job
 
 
-def orbital_index(job: "Job", orbital: Any) -> int:
+def orbital_index(job: "Job", orbital: Any, spin: int) -> int:
     """An index from 0, for itself or for a name such as "HOMO", "HOMO-2" or "LUMO+1"."""
-    size, filled = job.hamiltonian.basis.size, job.hamiltonian.electrons // 2
+    size, filled = job.hamiltonian.basis.size, job.calculation.field.occupied[spin]
     if not isinstance(orbital, str):
         return int(Number(0, size - 1, whole=True).parse("orbital", orbital))
     name = re.fullmatch(r"homo(-\d{1,9})?|lumo(\+\d{1,9})?", orbital.lower().replace(" ", ""))

@@ -12,6 +12,10 @@ class Environment(ABC):
     def interact(self, pairs: Array) -> tuple[Array, float]:
         """The potential over pairs, and the energy whose derivative it is."""
 
+    @abstractmethod
+    def gradient(self, pairs: Array) -> Array:
+        """The derivative of that energy with respect to the atoms' positions, (atoms, 3)."""
+
     def respond(self, changes: Array, optical: bool) -> Array | float:
         """The change of the potential for a stack of density changes, static or `optical`."""
         return 0.0

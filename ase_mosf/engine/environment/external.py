@@ -1,5 +1,7 @@
 """Fixed electrostatic potentials: a uniform field, and point charges."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..arrays import Array
@@ -13,18 +15,22 @@ class ExternalPotential(Environment):
     def __init__(
         self, hamiltonian: Hamiltonian, potentials: Array, fields: Array, offset: float = 0.0
     ) -> None:
-        """`potentials` is (atoms,) and `fields` (atoms, 3). The potential `offset` is added to
-        all atoms in the energy, but is kept out of the orbital energies."""
-        basis = hamiltonian.basis
-        local = fields[basis.atom[basis.rows]].T
-        self._operator = -(hamiltonian.hybrid_dipoles * local).sum(axis=0)
-        self._operator[basis.diagonal] -= potentials[basis.atom]
+        """`potentials` is (atoms,) and `fields` (atoms, 3).
+
+        The potential `offset` acts on the whole charge, but is kept out of the orbital energies.
+        """
+        self.hamiltonian, self._fields = hamiltonian, fields
+        self._operator = hamiltonian.potential_energy(potentials, fields)
         self._constant = (
             hamiltonian.core_charges @ potentials + hamiltonian.molecule.charge * offset
         )
 
     def interact(self, pairs: Array) -> tuple[Array, float]:
         return self._operator, float(self._constant + self._operator @ pairs)
+
+    def gradient(self, pairs: Array) -> Array:
+        """Of the atoms' charges. A field that varies pulls on their dipoles too."""
+        return -self.hamiltonian.charges(pairs)[:, None] * self._fields
 
 
 class UniformField(ExternalPotential):
@@ -40,13 +46,26 @@ class PointCharges(ExternalPotential):
     """Bare Coulomb potentials. The charges' interaction with each other is left out."""
 
     def __init__(self, hamiltonian: Hamiltonian, charges: Array, positions: Array) -> None:
-        atoms = hamiltonian.molecule.positions
-        potentials, fields = np.zeros(len(atoms)), np.zeros_like(atoms)
-        step = max(10**6 // len(atoms), 1)  # a protein's charges must not fill the memory
-        for start in range(0, len(charges), step):
-            vectors = atoms[:, None] - positions[start : start + step]
-            squares = np.einsum("aqx,aqx->aq", vectors, vectors)
-            terms = charges[start : start + step] / np.sqrt(squares)
+        self._charges, self._positions = charges, positions
+        self._atoms = hamiltonian.molecule.positions
+        potentials, fields = np.zeros(len(self._atoms)), np.zeros_like(self._atoms)
+        for vectors, squares, terms in self._terms():
             potentials += terms.sum(axis=1)
             fields += np.einsum("aq,aqx->ax", terms / squares, vectors)
         super().__init__(hamiltonian, potentials, fields)
+
+    def gradient(self, pairs: Array) -> Array:
+        gradient, dipoles = super().gradient(pairs), self.hamiltonian.atomic_dipoles(pairs)
+        for vectors, squares, terms in self._terms():
+            along = 3 * np.einsum("aqx,ax->aq", vectors, dipoles) * terms / squares**2
+            gradient += np.einsum("aq,aqx->ax", along, vectors)
+            gradient -= (terms / squares).sum(axis=1, keepdims=True) * dipoles
+        return gradient
+
+    def _terms(self) -> Iterator[tuple[Array, Array, Array]]:
+        """r, r^2 and q / r from the charges to the atoms, in portions that fit the memory."""
+        step = max(10**6 // len(self._atoms), 1)
+        for start in range(0, len(self._charges), step):
+            vectors = self._atoms[:, None] - self._positions[start : start + step]
+            squares = np.einsum("aqx,aqx->aq", vectors, vectors)
+            yield vectors, squares, self._charges[start : start + step] / np.sqrt(squares)

@@ -6,6 +6,8 @@ equations here are a reconstruction; see docs/environments.md.
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..arrays import Array
 from ..hamiltonians.base import Hamiltonian
 from .base import Environment
@@ -29,8 +31,13 @@ class Onsager(Environment):
     epsilon: float
     refractive_index: float
     model: str
-    #: Whether the radius comes from a rule, and may grow if the reaction field runs away.
-    automatic: bool
+    #: If the radius comes from a rule: its derivative with respect to the atoms' positions.
+    radius_gradient: Array | None
+
+    @property
+    def automatic(self) -> bool:
+        """Whether the radius may grow if the reaction field runs away."""
+        return self.radius_gradient is not None
 
     def reaction(self, optical: bool) -> float:
         """g = 2 (x - 1) / ((2x + 1) a^3). Only the solvent's electrons, x = n^2, follow light."""
@@ -44,8 +51,24 @@ class Onsager(Environment):
     def interact(self, pairs: Array) -> tuple[Array, float]:
         dipole = self.hamiltonian.dipole_moment(pairs)
         field = self.share * self.reaction(optical=False) * dipole
-        born = (1 - 1 / self.epsilon) * self.hamiltonian.molecule.charge**2 / (2 * self.radius)
-        return -field @ self.hamiltonian.dipoles, -float(field @ dipole) / 2 - born
+        return -field @ self.hamiltonian.dipoles, -float(field @ dipole) / 2 - self._born
+
+    def gradient(self, pairs: Array) -> Array:
+        """The dipole changes as each charge moves and takes the origin with it; so does a."""
+        hamiltonian, charge = self.hamiltonian, self.hamiltonian.molecule.charge
+        dipole, g = hamiltonian.dipole_moment(pairs), self.share * self.reaction(optical=False)
+        gradient = -g * np.outer(
+            hamiltonian.charges(pairs) - charge * hamiltonian.origin_weights, dipole
+        )
+        if self.radius_gradient is not None:
+            gradient += (
+                (1.5 * g * dipole @ dipole + self._born) / self.radius * self.radius_gradient
+            )
+        return gradient
+
+    @property
+    def _born(self) -> float:
+        return (1 - 1 / self.epsilon) * self.hamiltonian.molecule.charge**2 / (2 * self.radius)
 
     def respond(self, changes: Array, optical: bool) -> Array:
         operator = self.hamiltonian.dipoles

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
+import numpy as np
+
 from ..arrays import Array
 from ..basis import Basis
 from ..integrals.dipole import atomic_dipoles
@@ -103,6 +105,18 @@ class Hamiltonian(ABC):
         """Total dipole about the origin, for the one-centre part of the total density."""
         cores = self.core_charges @ (self.molecule.positions - self.origin)
         return cores + pairs @ self.dipoles.T
+
+    def atomic_dipoles(self, pairs: Array) -> Array:
+        """Each atom's hybrid dipole, (atoms, 3), for the one-centre part of the total density."""
+        atoms, count = self.basis.atom[self.basis.rows], len(self.molecule)
+        return np.stack([np.bincount(atoms, d * pairs, count) for d in self.hybrid_dipoles], axis=1)
+
+    def potential_energy(self, potentials: Array, fields: Array) -> Array:
+        """An electron's energy, over pairs, given the potential and field at each nucleus."""
+        basis = self.basis
+        operator = -(self.hybrid_dipoles * fields[basis.atom[basis.rows]].T).sum(axis=0)
+        operator[basis.diagonal] -= potentials[basis.atom]
+        return operator
 
     def charges(self, pairs: Array) -> Array:
         """Net atomic charges, for the one-centre part of the total density."""

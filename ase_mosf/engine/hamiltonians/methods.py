@@ -65,6 +65,7 @@ METHODS: dict[str, dict[str, Method]] = {
     "CNDO/S3": {"mosf": replace(_CNDO_S2, tetrahedral_carbon=True)},
     "CNDO/2": {"mosf": _CNDO_2},
     **{name: {"openmopac": method} for name, method in _NDDO.items()},
+    **{f"{name}-D3": {"openmopac": replace(method, d3=True)} for name, method in _NDDO.items()},
 }
 
 
@@ -83,6 +84,7 @@ def _advice(missing: MissingParameters, model: Model) -> str:
         for name, sets in METHODS.items()
         for key in [key for key, method in sets.items() if method.covers(missing.number)][:1]
         if (name, key) != (model.method, model.parameter_set)
+        and not name.endswith("-D3")
         and missing.number not in model.d_orbitals
     ]
     message = f"{model.method} has no parameters for {symbol}"

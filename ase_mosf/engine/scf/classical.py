@@ -6,26 +6,26 @@ import scipy
 from ..solvers.diis import Diis
 from .control import Classical, History
 from .mean_field import MeanField
-from .orbitals import Orbitals
+from .orbitals import Determinant, Orbitals
 
 #: The level shift, in hartree, that sets in by itself once the energy has risen.
 AUTOMATIC_SHIFT = 0.5
 
 
-def iterate(field: MeanField, history: History, settings: Classical) -> Orbitals:
-    """Diagonalise and refill until the density stands still.
+def iterate(field: MeanField, history: History, settings: Classical) -> Determinant:
+    """Diagonalise and refill a closed shell until the density stands still.
 
     The error is the norm of the change in the total density's lower triangle, over N. That
     gives the manual's printed trace; its formula does not. A level shift raises the virtual
     orbitals: Saunders and Hillier, Int. J. Quantum Chem. 7, 699 (1973).
     """
-    n, shift, diis = field.occupied, settings.shift or 0.0, Diis(depth=8)
+    (n,), shift, diis = field.occupied, settings.shift or 0.0, Diis(depth=8)
     levels, vectors = scipy.linalg.eigh(field.hamiltonian.guess(), driver=settings.driver)
-    density, change, step, last_energy = field.density(vectors), np.inf, "", np.inf
+    density, change, step, last_energy = vectors[:, :n] @ vectors[:, :n].T, np.inf, "", np.inf
     while True:
-        fock, energy = field.fock(density)
+        (fock,), energy = field.fock(density[None])
         if history.converged(energy, change, step):
-            return Orbitals(levels, vectors)
+            return [Orbitals(levels, vectors, n)]
         if settings.shift is None and energy > last_energy + 1e-9:
             shift = AUTOMATIC_SHIFT
         if settings.extrapolate:
@@ -34,5 +34,5 @@ def iterate(field: MeanField, history: History, settings: Classical) -> Orbitals
         step = ", ".join(["DIIS"] * settings.extrapolate + ["level shift"] * bool(shift))
         levels, vectors = scipy.linalg.eigh(fock - shift * density, driver=settings.driver)
         levels[:n] += shift
-        previous, density, last_energy = density, field.density(vectors), energy
+        previous, density, last_energy = density, vectors[:, :n] @ vectors[:, :n].T, energy
         change = 2 * float(np.linalg.norm(np.tril(density - previous))) / len(density)

@@ -6,23 +6,25 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array, fixing_signs
-from ..hamiltonians.base import Hamiltonian
+from ..hamiltonians.base import Densities, Hamiltonian
 from .classical import iterate
 from .control import Control, History, Iteration
 from .mean_field import MeanField
-from .newton import minimise
-from .orbitals import Orbitals, diagonalise
+from .newton import minimise, way_down
+from .orbitals import Determinant, densities_of, diagonalise
 from .roothaan import roothaan
 from .rotations import SINGLE_PRECISION_FROM, rotate
+
+#: A closed shell is tested for stability if an excitation costs less than this (1.4 eV).
+SOFT_EXCITATION = 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class GroundState:
-    """Canonical orbitals (columns), the occupied ones first, and their energies."""
+    """Canonical orbitals for each channel."""
 
     field: MeanField
-    orbital_energies: Array
-    orbitals: Array
+    channels: Determinant
     iterations: tuple[Iteration, ...]
 
     @property
@@ -30,18 +32,31 @@ class GroundState:
         return self.field.hamiltonian
 
     @property
-    def occupied(self) -> int:
-        return self.field.occupied
-
-    @cached_property
-    def pairs(self) -> Array:
-        """The one-centre part of the total density."""
-        return 2 * self.hamiltonian.basis.pairs_of_square(self.orbitals[:, : self.occupied])
+    def orbitals(self) -> Array:
+        """As columns. This and the next two are for a closed shell, or else the alpha spin."""
+        return self.channels[0].vectors
 
     @property
-    def as_start(self) -> Orbitals:
-        """These orbitals, to start another SCF from."""
-        return Orbitals(self.orbital_energies, self.orbitals)
+    def orbital_energies(self) -> Array:
+        return self.channels[0].levels
+
+    @property
+    def occupied(self) -> int:
+        return self.channels[0].occupied
+
+    @property
+    def densities(self) -> Array:
+        """Of one spin in each channel."""
+        return densities_of([channel.filled for channel in self.channels])
+
+    @cached_property
+    def _pairs(self) -> Array:
+        return np.array([self.hamiltonian.basis.pairs_of_square(c.filled) for c in self.channels])
+
+    @property
+    def pairs(self) -> Array:
+        """The one-centre part of the total density."""
+        return self._pairs[0] + self._pairs[-1]
 
     @property
     def energy(self) -> float:
@@ -57,39 +72,77 @@ class GroundState:
         """About the Hamiltonian's origin."""
         return self.hamiltonian.dipole_moment(self.pairs)
 
+    @property
+    def spin_populations(self) -> Array:
+        """Alpha minus beta electrons on each atom."""
+        basis = self.hamiltonian.basis
+        return basis.per_atom((self._pairs[0] - self._pairs[-1])[basis.diagonal])
 
-def solve(field: MeanField, control: Control, start: Orbitals | None = None) -> GroundState:
+    @property
+    def spin_squared(self) -> float:
+        """<S^2> = S_z (S_z + 1) + N_beta - sum |<alpha_i|beta_j>|^2."""
+        if len(self.channels) == 1:
+            return 0.0
+        alpha, beta = self.channels
+        s_z = (alpha.occupied - beta.occupied) / 2
+        return s_z * (s_z + 1) + beta.occupied - float(((alpha.filled.T @ beta.filled) ** 2).sum())
+
+    def gradient(self) -> Array:
+        """dE/dR, (atoms, 3). The energy is stationary and the basis orthonormal: no Pulay terms."""
+        densities, pairs, share = self.densities, self.pairs, self.field.weight / 2
+        terms = Densities(
+            densities[0] + densities[-1], [(pairs / 2, pairs)], [(share * d, d) for d in densities]
+        )
+        gradient = self.hamiltonian.gradient(terms)
+        for environment in self.field.environments:
+            gradient += environment.gradient(pairs)
+        return gradient
+
+
+def solve(field: MeanField, control: Control, start: Determinant | None = None) -> GroundState:
     """Converge the SCF from a nearby solution, or from the Hamiltonian's own guess."""
     history = History(control)
     if control.classical:
-        levels, vectors = iterate(field, history, control.classical)
+        channels = iterate(field, history, control.classical)
     else:
-        levels, vectors = _converge(field, history, start)
-    return GroundState(
-        field, levels, vectors * fixing_signs(vectors.T).T, tuple(history.iterations)
-    )
+        channels = _converge(field, history, start)
+        while _may_be_unstable(field, channels) and (lower := way_down(field, channels)):
+            channels = minimise(field, lower, history)
+    signed = [c._replace(vectors=c.vectors * fixing_signs(c.vectors.T).T) for c in channels]
+    return GroundState(field, signed, tuple(history.iterations))
 
 
-def _converge(field: MeanField, history: History, start: Orbitals | None) -> Orbitals:
+def _converge(field: MeanField, history: History, start: Determinant | None) -> Determinant:
     """The quickest way that works.
 
     A few diagonalisations settle which orbitals are filled, and cheap rotations do the rest.
     If those fail, diagonalisations go on; if they stall too, Newton steps take over.
     """
-    n = field.occupied
     if start is None:
         single = field.hamiltonian.basis.size > SINGLE_PRECISION_FROM
-        start = diagonalise(field.hamiltonian.guess().astype(np.float32 if single else float))
+        guess = diagonalise(field.hamiltonian.guess().astype(np.float32 if single else float), 0)
+        start = [guess._replace(occupied=count) for count in field.occupied]
         start = roothaan(field, start, history, roughly=True)
-    orbitals = start if history.done else rotate(field, start, history)
-    if not history.done:
-        orbitals = roothaan(field, orbitals, history)
-    if not history.done:
-        orbitals = minimise(field, orbitals.vectors, history)
-    # At a minimum no empty orbital lies below a filled one. This is a saddle point, held by
-    # symmetry: mix the two orbitals and go on downhill.
-    while orbitals.gap(n) < -1e-6:
-        vectors = orbitals.vectors
-        vectors[:, n - 1 : n + 1] = vectors[:, n - 1 : n + 1] @ [[0.8, -0.6], [0.6, 0.8]]
-        orbitals = minimise(field, vectors, history)
-    return orbitals
+    channels = start
+    for step in (rotate, roothaan, minimise):
+        if not history.done:
+            channels = step(field, channels, history)
+    return channels
+
+
+def _may_be_unstable(field: MeanField, channels: Determinant) -> bool:
+    """Open shells often are. A closed one needs a small e_a - e_i - (ii|aa) near the gap."""
+    if len(channels) > 1:
+        return True
+    (orbitals,), basis = channels, field.hamiltonian.basis
+    near = slice(max(orbitals.occupied - 6, 0), orbitals.occupied + 6)
+    levels, vectors, n = (
+        orbitals.levels[near],
+        orbitals.vectors[:, near].T,
+        min(orbitals.occupied, 6),
+    )
+    clouds = vectors.take(basis.rows, axis=1) * vectors.take(basis.columns, axis=1)
+    if not 0 < n < len(levels):
+        return False
+    costs = levels[n:] - levels[:n, None] - field.hamiltonian.coulomb(clouds[:n]) @ clouds[n:].T
+    return bool(costs.min() < SOFT_EXCITATION)

@@ -1,6 +1,7 @@
-"""The Hartree-Fock energy of a closed shell, and its derivatives."""
+"""The Hartree-Fock energy and its derivatives, for closed shells (RHF) and open ones (UHF)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,37 +12,59 @@ from ..hamiltonians.base import Hamiltonian
 
 @dataclass(frozen=True, eq=False)
 class MeanField:
-    """A Hamiltonian in its surroundings. Densities here are those of one spin, C_occ C_occ^T."""
+    """A Hamiltonian in its surroundings.
+
+    Densities, D = C_occ C_occ^T, come in a stack with one for each *channel*: a closed shell
+    has one channel that stands for both spins, and an open shell has alpha and beta.
+    """
 
     hamiltonian: Hamiltonian
     environments: tuple[Environment, ...] = ()
 
+    @cached_property
+    def occupied(self) -> tuple[int, ...]:
+        """Occupied orbitals in each channel."""
+        unpaired = self.hamiltonian.molecule.multiplicity - 1
+        paired = (self.hamiltonian.electrons - unpaired) // 2
+        return (paired + unpaired, paired) if unpaired else (paired,)
+
     @property
-    def occupied(self) -> int:
-        return self.hamiltonian.electrons // 2
+    def weight(self) -> float:
+        """Electrons in an occupied orbital."""
+        return 2 / len(self.occupied)
 
-    def density(self, orbitals: Array) -> Array:
-        """The density with the first columns of `orbitals` occupied."""
-        filled = orbitals[:, : self.occupied]
-        return filled @ filled.T
-
-    def fock(self, density: Array) -> tuple[Array, float]:
-        """F = H + 2J - K in the density's precision, and the energy tr D (H + F) + E_cores."""
+    def fock(self, densities: Array) -> tuple[Array, float]:
+        """F = H + J[total] - K[D] in the densities' precision, and the energy."""
         hamiltonian = self.hamiltonian
-        fock = hamiltonian.two_electron(density[None], coulomb=2.0)[0]
-        fock += hamiltonian.core
-        exact = density.astype(float, copy=False)  # the terms are large, and mostly cancel
-        energy = float(np.vdot(exact, hamiltonian.core + fock)) + hamiltonian.core_repulsion
+        focks = self._two_electron(densities)
+        focks += hamiltonian.core
+        exact = densities.astype(float, copy=False)  # the terms are large, and mostly cancel
+        energy = self.weight / 2 * float(np.vdot(exact, hamiltonian.core + focks))
         for environment in self.environments:
-            potential, interaction = environment.interact(2 * hamiltonian.basis.pairs_of(exact))
-            hamiltonian.basis.add_pairs(fock, potential)
+            potential, interaction = environment.interact(self._total(exact)[0])
+            hamiltonian.basis.add_pairs(focks, potential)
             energy += interaction
-        return fock, energy
+        return focks, energy + hamiltonian.core_repulsion
 
     def response(self, changes: Array, optical: bool = False) -> Array:
-        """The change of F for a stack of changes of the density, static or `optical`."""
-        basis = self.hamiltonian.basis
-        matrices = self.hamiltonian.two_electron(changes, coulomb=2.0)
+        """The change of F for a static or `optical` change of D.
+
+        A closed shell may pass a stack of independent changes.
+        """
+        matrices = self._two_electron(changes)
         for environment in self.environments:
-            basis.add_pairs(matrices, environment.respond(2 * basis.pairs_of(changes), optical))
+            potential = environment.respond(self._total(changes), optical)
+            self.hamiltonian.basis.add_pairs(matrices, potential)
         return matrices
+
+    def _two_electron(self, densities: Array) -> Array:
+        if len(self.occupied) == 1:
+            return self.hamiltonian.two_electron(densities, coulomb=2.0)
+        matrices = self.hamiltonian.two_electron(densities, coulomb=0.0)
+        self.hamiltonian.basis.add_pairs(matrices, self.hamiltonian.coulomb(self._total(densities)))
+        return matrices
+
+    def _total(self, densities: Array) -> Array:
+        """The one-centre part of both spins together, (1 or k, pairs)."""
+        pairs = self.hamiltonian.basis.pairs_of(densities)
+        return 2 * pairs if len(self.occupied) == 1 else pairs.sum(axis=0, keepdims=True)

@@ -1,5 +1,6 @@
 """Sets of orbitals, and the linear algebra that every kind of SCF step needs."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,16 +10,24 @@ from ..arrays import Array
 
 
 class Orbitals(NamedTuple):
-    """Orbital energies and orthonormal columns, the occupied ones first."""
+    """Orbital energies and orthonormal columns of one channel, the occupied ones first."""
 
     levels: Array
     vectors: Array
+    occupied: int
 
-    def gap(self, occupied: int) -> float:
-        """LUMO minus HOMO; infinite if one of them does not exist."""
-        if not 0 < occupied < len(self.levels):
-            return np.inf
-        return float(self.levels[occupied] - self.levels[occupied - 1])
+    @property
+    def filled(self) -> Array:
+        return self.vectors[:, : self.occupied]
+
+    @property
+    def empty(self) -> Array:
+        return self.vectors[:, self.occupied :]
+
+    @property
+    def gaps(self) -> Array:
+        """e_a - e_i, (occupied, virtual)."""
+        return self.levels[self.occupied :] - self.levels[: self.occupied, None]
 
     def in_double_precision(self) -> "Orbitals":
         """Orthonormal to double precision, by one Newton-Schulz step if they were single."""
@@ -27,21 +36,56 @@ class Orbitals(NamedTuple):
         vectors = self.vectors.astype(float)
         excess = vectors.T @ vectors - np.eye(len(vectors))
         vectors -= self.vectors @ (0.5 * excess).astype(np.float32)
-        return Orbitals(self.levels.astype(float), vectors)
+        return Orbitals(self.levels.astype(float), vectors, self.occupied)
+
+    def canonical(self, fock: Array) -> "Orbitals":
+        """Diagonalise F among the occupied and among the virtual orbitals; D is kept."""
+        levels, blocks = [], []
+        for block in (self.filled, self.empty):
+            values, mixing = np.linalg.eigh(block.T @ (fock @ block))
+            levels.append(values)
+            blocks.append(block @ mixing)
+        return Orbitals(np.concatenate(levels), np.hstack(blocks), self.occupied)
 
 
-def diagonalise(matrix: Array) -> Orbitals:
+#: The orbitals of each channel.
+Determinant = Sequence[Orbitals]
+
+
+def diagonalise(matrix: Array, occupied: int) -> Orbitals:
     """Eigenvectors of a symmetric matrix, in its own precision."""
     if matrix.dtype == float:
-        return Orbitals(*np.linalg.eigh(matrix))
-    return Orbitals(*scipy.linalg.eigh(matrix, driver="evd", check_finite=False))
+        levels, vectors = np.linalg.eigh(matrix)
+    else:
+        levels, vectors = scipy.linalg.eigh(matrix, driver="evd", check_finite=False)
+    return Orbitals(levels, vectors, occupied)
 
 
-def canonical(vectors: Array, fock: Array, occupied: int) -> Orbitals:
-    """Diagonalise F among the occupied and among the virtual orbitals; the density is kept."""
-    levels, blocks = [], []
-    for block in (vectors[:, :occupied], vectors[:, occupied:]):
-        values, mixing = np.linalg.eigh(block.T @ (fock @ block))
-        levels.append(values)
-        blocks.append(block @ mixing)
-    return Orbitals(np.concatenate(levels), np.hstack(blocks))
+def densities_of(filled: Sequence[Array]) -> Array:
+    """C C^T for the occupied columns of each channel, (channels, N, N)."""
+    size = len(filled[0])
+    densities = np.empty((len(filled), size, size), filled[0].dtype)
+    for columns, density in zip(filled, densities, strict=True):
+        np.matmul(columns, columns.T, out=density)
+    return densities
+
+
+def frontier_gap(determinant: Determinant) -> float:
+    """The least LUMO minus HOMO of any channel; infinite if there is no such pair."""
+    gaps = (levels[n] - levels[n - 1] for levels, _, n in determinant if 0 < n < len(levels))
+    return float(min(gaps, default=np.inf))
+
+
+def joined(blocks: Sequence[Array]) -> Array:
+    """The occupied-virtual blocks of all channels as one vector."""
+    return blocks[0].ravel() if len(blocks) == 1 else np.concatenate(blocks, axis=None)
+
+
+def split(vector: Array, determinant: Determinant) -> list[Array]:
+    """The reverse of `joined`."""
+    blocks = []
+    for levels, _, n in determinant:
+        size = n * (len(levels) - n)
+        blocks.append(vector[:size].reshape(n, len(levels) - n))
+        vector = vector[size:]
+    return blocks

@@ -5,32 +5,32 @@ import numpy as np
 from ..solvers.diis import Diis
 from .control import History
 from .mean_field import MeanField
-from .orbitals import Orbitals, canonical, diagonalise
+from .orbitals import Determinant, Orbitals, densities_of, diagonalise, frontier_gap
 
 
 def roothaan(
-    field: MeanField, orbitals: Orbitals, history: History, roughly: bool = False
-) -> Orbitals:
+    field: MeanField, channels: Determinant, history: History, roughly: bool = False
+) -> Determinant:
     """Iterate to convergence, or `roughly`: until the error is small beside the HOMO-LUMO gap.
 
     If the iteration stalls, the orbitals with the lowest energy are returned. Rough iteration
     keeps the precision of the orbitals that it is given.
     """
-    n, since = field.occupied, len(history.iterations)
-    diis, lowest, best = Diis(depth=8), np.inf, orbitals
+    since, diis, lowest, best = len(history.iterations), Diis(depth=8), np.inf, channels
     while not history.stalled(since, patience=4 if roughly else 8):
-        density = field.density(orbitals.vectors)
-        fock, energy = field.fock(density)
-        commutator = fock @ density
-        commutator = commutator - commutator.T
-        error = float(np.linalg.norm(commutator)) / np.sqrt(2 * max(n, 1))
-        if fock.dtype != float:
+        densities = densities_of([channel.filled for channel in channels])
+        focks, energy = field.fock(densities)
+        commutators = focks @ densities
+        commutators = commutators - commutators.swapaxes(1, 2)
+        error = float(np.linalg.norm(commutators)) / np.sqrt(2 * max(sum(field.occupied), 1))
+        if focks.dtype != float:
             error = max(error, 2 * history.control.tolerance)  # never the last word
         if history.converged(energy, error, "diagonalisation"):
-            return canonical(orbitals.vectors, fock, n)
+            return list(map(Orbitals.canonical, channels, focks))
         if energy < lowest:
-            lowest, best = energy, orbitals
-        orbitals = diagonalise(diis.extrapolate(fock, commutator))
-        if roughly and error < 0.25 * orbitals.gap(n):
-            return orbitals.in_double_precision()
-    return best.in_double_precision()
+            lowest, best = energy, channels
+        channels = list(map(diagonalise, diis.extrapolate(focks, commutators), field.occupied))
+        if roughly and error < 0.25 * frontier_gap(channels):
+            best = channels
+            break
+    return [channel.in_double_precision() for channel in best]

@@ -13,7 +13,7 @@ from ..arrays import Array
 from ..solvers.diis import Diis
 from .control import History
 from .mean_field import MeanField
-from .orbitals import Orbitals, canonical
+from .orbitals import Determinant, densities_of, frontier_gap, joined, split
 
 #: With more orbitals than this, early iterations run in single precision...
 SINGLE_PRECISION_FROM = 150
@@ -21,36 +21,48 @@ SINGLE_PRECISION_FROM = 150
 SINGLE_PRECISION_UNTIL = 2e-5
 
 
-def rotate(field: MeanField, start: Orbitals, history: History) -> Orbitals:
+def rotate(field: MeanField, start: Determinant, history: History) -> Determinant:
     """Converged orbitals; or `start` again, if it proves too far from them."""
-    n, since = field.occupied, len(history.iterations)
-    if not 0.01 < start.gap(n) < np.inf:
+    since, gap = len(history.iterations), frontier_gap(start)
+    if not 0.01 < gap < np.inf:
         return start
     # The electron-hole attraction makes the true curvature somewhat less than the gaps.
-    gaps = start.levels[n:] - start.levels[:n, None] - min(0.1, start.gap(n) / 2)
-    frame = np.ascontiguousarray(start.vectors.T)  # orbitals as rows
-    single = frame.astype(np.float32) if len(frame) > SINGLE_PRECISION_FROM else frame
+    curvature = joined([channel.gaps for channel in start]) - min(0.1, gap / 2)
+    frames = exact = [np.ascontiguousarray(channel.vectors.T) for channel in start]  # as rows
+    if len(exact[0]) > SINGLE_PRECISION_FROM:
+        frames = [frame.astype(np.float32) for frame in exact]
     switch = max(SINGLE_PRECISION_UNTIL, 20 * history.control.tolerance)
-    x, error, diis = np.zeros_like(gaps), np.inf, Diis(depth=10)
+    x, error, diis = np.zeros_like(curvature), np.inf, Diis(depth=10)
     while np.abs(x).max() < 0.5 and not history.stalled(since, patience=5):
-        rows = single = single if error > switch else frame
-        step = x.astype(rows.dtype, copy=False)
-        filled = _orthonormal(rows[:n] + step @ rows[n:], step)
-        empty = rows[n:] - step.T @ rows[:n]
-        fock, energy = field.fock(filled.T @ filled)
-        gradient = filled @ fock @ empty.T
-        error = float(np.vdot(gradient, gradient) / n) ** 0.5
-        if rows is not frame:
+        if error < switch:
+            frames = exact
+        steps = split(x.astype(frames[0].dtype, copy=False), start)
+        spaces = list(map(_spaces, frames, steps))
+        focks, energy = field.fock(densities_of([filled.T for filled, _ in spaces]))
+        gradient = joined([o @ f @ v.T for (o, v), f in zip(spaces, focks, strict=True)])
+        error = float(gradient @ gradient / sum(field.occupied)) ** 0.5
+        if frames is not exact:
             error = max(error, 2 * history.control.tolerance)  # never the last word
         if history.converged(energy, error, "rotation"):
-            return canonical(np.vstack([filled, _orthonormal(empty, x.T)]).T, fock, n)
-        correction = gradient / gaps
+            return [
+                old._replace(vectors=np.vstack([o, _orthonormal(v, step.T)]).T).canonical(fock)
+                for old, (o, v), step, fock in zip(start, spaces, steps, focks, strict=True)
+            ]
+        correction = gradient / curvature
         x = diis.extrapolate(x - correction, correction)
     return start
 
 
+def _spaces(frame: Array, x: Array) -> tuple[Array, Array]:
+    """The occupied rows, orthonormal, and the virtual ones, nearly so."""
+    filled, empty = frame[: len(x)], frame[len(x) :]
+    return _orthonormal(filled + x @ empty, x), empty - x.T @ filled
+
+
 def _orthonormal(rows: Array, x: Array) -> Array:
     """Orthonormalise rows whose overlap matrix is 1 + x x^T, through its Cholesky factor."""
+    if not x.size:
+        return rows
     lapack, blas = scipy.linalg.lapack, scipy.linalg.blas
     factorise, solve = (
         (lapack.dpotrf, blas.dtrsm) if x.dtype == float else (lapack.spotrf, blas.strsm)

@@ -1,0 +1,42 @@
+"""Helpers for ASE's own tools: relaxing a molecule, and static Raman intensities."""
+
+from typing import Any
+
+from ase import Atoms
+
+from .calculator import MOSF
+from .engine.arrays import Array
+from .engine.errors import ConvergenceError
+from .units import BOHR, HARTREE
+
+#: Largest remaining force, in eV / Angstrom.
+TIGHT = 0.01
+MAX_STEPS = 2000
+
+
+def relaxed(atoms: Atoms, fmax: float = TIGHT, **options: Any) -> Atoms:
+    """A copy of the atoms at the nearest minimum of a calculator with these options."""
+    from ase.optimize import BFGS, LBFGS
+
+    copy = atoms.copy()
+    copy.calc = MOSF(**options)
+    optimiser = (BFGS if len(copy) < 150 else LBFGS)(copy, logfile=None)
+    if not optimiser.run(fmax=fmax, steps=MAX_STEPS):
+        raise ConvergenceError(f"The geometry did not converge in {MAX_STEPS} steps.")
+    return copy
+
+
+class RamanPolarizability:
+    """The static polarizability as `ase.vibrations.raman.StaticRamanCalculator` wants it.
+
+    >>> StaticRamanCalculator(atoms, RamanPolarizability, exkwargs={"method": "PM6"}).run()
+
+    The keywords are the calculator's, but `theory` is "rpa" by default.
+    """
+
+    def __init__(self, **options: Any) -> None:
+        self._calculator = MOSF(theory=options.pop("theory", "rpa"), **options)
+
+    def __call__(self, atoms: Atoms) -> Array:
+        """In e^2 Angstrom^2 / eV, (3, 3)."""
+        return self._calculator.get_polarizability(atoms=atoms).values * BOHR**2 / HARTREE
