@@ -132,12 +132,10 @@ def by_atom(run: Context, values: Array) -> Iterator[str]:
 def _matrices(run: Context) -> Iterator[str]:
     ground, settings, names = run.job.ground, run.settings, run.orbital_names
     if settings["fock"]:
-        fock, _ = ground.field.fock(ground.field.density(ground.orbitals))
+        (fock,), _ = ground.field.fock(ground.densities)
         yield from run.page.matrix("Fock matrix (hartree)", fock, names)
     if settings["density"]:
-        yield from run.page.matrix(
-            "Density matrix", 2 * ground.field.density(ground.orbitals), names
-        )
+        yield from run.page.matrix("Density matrix", 2 * ground.densities[0], names)
 
     def frontier(count: int) -> slice:
         return slice(max(ground.occupied - count, 0), ground.occupied + count)
