@@ -10,6 +10,8 @@ from ase.optimize import BFGS
 from ase_mosf import MOSF
 from timing import best, cpu_time, molecules, mopac, parser
 
+QUIET = "mopac PREFIX.mop > /dev/null 2>&1"
+
 
 def single_point(atoms):
     def ours():
@@ -34,7 +36,9 @@ def optimisation(atoms):
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     us = relax(MOSF(method="PM6"))
     with tempfile.TemporaryDirectory() as folder:
-        them = relax(MOPAC(label=f"{folder}/job", method="PM6", task="1SCF GRADIENTS NOMM"))
+        them = relax(
+            MOPAC(label=f"{folder}/job", method="PM6", task="1SCF GRADIENTS NOMM", command=QUIET)
+        )
     print(
         f"| BFGS, {us[1]} and {them[1]} steps, ending {abs(us[2] - them[2]):.4f} eV apart "
         f"| {len(atoms)} | {us[0]:.2f} | {them[0]:.2f} | {them[0] / us[0]:.2f} |"

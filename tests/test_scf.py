@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ase_mosf import ConvergenceError
-from ase_mosf.engine.scf.control import Control, History
+from ase_mosf.engine.scf.control import Classical, Control, History
+from ase_mosf.engine.scf.ground_state import solve
 from ase_mosf.engine.scf.newton import minimise
 from helpers import MOSF_HARTREE, assert_close, attached, distorted, engine, seeds
 
@@ -56,6 +57,22 @@ def test_newton_steps_alone_reach_the_same_minimum():
     energies = [iteration.energy for iteration in history.iterations]
     assert energies[-1] == pytest.approx(ground.energy, abs=1e-10)
     assert np.diff(energies).max() < 1e-10
+
+
+@pytest.mark.parametrize("extrapolate", [False, True])
+def test_the_plain_iteration_shifts_levels_by_itself(extrapolate):
+    """The MOS-F manual's own hard case."""
+    plain, usual = (engine(Atoms("CO", [(0, 0, 0), (0, 0, 2)]), method="CNDO/2") for _ in range(2))
+    plain.control = Control(3e-5, 100, Classical(extrapolate=extrapolate))
+    assert plain.ground.energy == pytest.approx(usual.ground.energy, abs=1e-5)
+
+
+def test_a_saddle_point_is_left():
+    """With the wrong orbital filled, symmetry makes the gradient vanish."""
+    ground = engine("H2CO").ground
+    (channel,) = ground.channels
+    wrong = channel._replace(vectors=channel.vectors[:, [0, 1, 2, 3, 4, 6, 5, 7, 8, 9]])
+    assert solve(ground.field, Control(), [wrong]).energy == pytest.approx(ground.energy, abs=1e-10)
 
 
 def test_failure_raises_and_leaves_no_result():

@@ -8,7 +8,7 @@ from .control import Classical, History
 from .mean_field import MeanField
 from .orbitals import Determinant, Orbitals
 
-#: The level shift, in hartree, that sets in by itself once the energy has risen.
+#: The level shift, in hartree, that is added by itself each time the energy rises.
 AUTOMATIC_SHIFT = 0.5
 
 
@@ -21,18 +21,21 @@ def iterate(field: MeanField, history: History, settings: Classical) -> Determin
     """
     (n,), shift, diis = field.occupied, settings.shift or 0.0, Diis(depth=8)
     levels, vectors = scipy.linalg.eigh(field.hamiltonian.guess(), driver=settings.driver)
-    density, change, step, last_energy = vectors[:, :n] @ vectors[:, :n].T, np.inf, "", np.inf
+    density, change, step = vectors[:, :n] @ vectors[:, :n].T, np.inf, ""
+    extrapolate, lowest, best = settings.extrapolate, np.inf, (density, density)
     while True:
         (fock,), energy = field.fock(density[None])
         if history.converged(energy, change, step):
             return [Orbitals(levels, vectors, n)]
-        if settings.shift is None and energy > last_energy + 1e-9:
-            shift = AUTOMATIC_SHIFT
-        if settings.extrapolate:
+        if settings.shift is None and energy > lowest + 1e-7:  # go back, and take smaller steps
+            (density, fock), shift, extrapolate = best, shift + AUTOMATIC_SHIFT, False
+        else:
+            lowest, best = energy, (density, fock)
+        if extrapolate:
             commutator = fock @ density
             fock = diis.extrapolate(fock, commutator - commutator.T)
-        step = ", ".join(["DIIS"] * settings.extrapolate + ["level shift"] * bool(shift))
+        step = ", ".join(["DIIS"] * extrapolate + ["level shift"] * bool(shift))
         levels, vectors = scipy.linalg.eigh(fock - shift * density, driver=settings.driver)
         levels[:n] += shift
-        previous, density, last_energy = density, vectors[:, :n] @ vectors[:, :n].T, energy
+        previous, density = density, vectors[:, :n] @ vectors[:, :n].T
         change = 2 * float(np.linalg.norm(np.tril(density - previous))) / len(density)
