@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, cached_property
 from itertools import combinations_with_replacement
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -97,9 +97,10 @@ class Nddo(Hamiltonian):
         return self.cores.energy()
 
     def guess(self) -> Array:
-        """The Fock matrix of spherical neutral atoms."""
+        """The Fock matrix of neutral atoms. More resonance stands in for the bonds' exchange."""
         populations = self.basis.per_orbital([kind.populations for kind in self.types])
-        return self.core + self.two_electron(np.diag(populations / 2)[None], coulomb=2.0)[0]
+        fock = self.core + self.two_electron(np.diag(populations / 2)[None], coulomb=2.0)[0]
+        return np.where(self.basis.atom[:, None] == self.basis.atom, fock, 1.5 * fock)
 
     def coulomb(self, pairs: Array) -> Array:
         return (self._folded(pairs) @ self._integrals.coulomb).take(self._product_of, axis=1)
@@ -107,8 +108,11 @@ class Nddo(Hamiltonian):
     def two_electron(self, densities: Array, coulomb: float) -> Array:
         source = densities.reshape(len(densities), -1)
         target = np.empty_like(source)
-        for elements, integrals in self._integrals.exchange:
-            target[:, elements] = integrals @ source.take(elements, axis=1)
+        for elements, integrals in self._exchange(source.dtype):
+            blocks = source.take(elements, axis=1)
+            blocks = integrals * blocks if integrals.shape[1] == 1 else integrals @ blocks
+            for row, block in zip(target, blocks, strict=True):
+                row[elements] = block
         matrices = target.reshape(densities.shape)
         if coulomb:
             self.basis.add_pairs(matrices, coulomb * self.coulomb(self.basis.pairs_of(densities)))
@@ -127,8 +131,9 @@ class Nddo(Hamiltonian):
                 for left, right in densities.exchange
             )
             crossed = np.reshape(crossed, (-1, n_a, n_b, n_a, n_b)).swapaxes(2, 3)
+            crossed = (crossed.reshape(-1, n_b**2) @ _fold(n_b)).reshape(len(a), n_a**2, -1)
             weights = np.zeros((len(a), rows.shape[1] + 1, columns.shape[1] + 1))
-            weights[:, :-1, :-1] = -_fold(n_a).T @ crossed.reshape(-1, n_a**2, n_b**2) @ _fold(n_b)
+            weights[:, :-1, :-1] = -_fold(n_a).T @ crossed
             for p, q in direct:
                 weights[:, :-1, :-1] += p[rows, None] * q[columns][:, None]
                 weights[:, :-1, :-1] += q[rows, None] * p[columns][:, None]
@@ -136,6 +141,13 @@ class Nddo(Hamiltonian):
             weights[:, -1, :-1] = -total[columns] * charges[a, None]
             gradient += onto_atoms(len(charges), a, b, diatomics.gradient(weights))
         return gradient
+
+    def _exchange(self, precision: np.dtype[Any]) -> list[tuple[Indices, Array]]:
+        return self._integrals.exchange if precision.itemsize == 8 else self._single_exchange
+
+    @cached_property
+    def _single_exchange(self) -> list[tuple[Indices, Array]]:
+        return [(places, array.astype(np.float32)) for places, array in self._integrals.exchange]
 
     def _resonance(self) -> Array:
         beta = self.basis.per_orbital([kind.resonance for kind in self.types])

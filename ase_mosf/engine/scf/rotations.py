@@ -27,7 +27,7 @@ def rotate(field: MeanField, start: Determinant, history: History) -> Determinan
     if not 0.01 < gap < np.inf:
         return start
     # The electron-hole attraction makes the true curvature somewhat less than the gaps.
-    curvature = joined([channel.gaps for channel in start]) - min(0.1, gap / 2)
+    curvature = joined([channel.gaps for channel in start]) - min(0.13, gap / 2)
     frames = exact = [np.ascontiguousarray(channel.vectors.T) for channel in start]  # as rows
     if len(exact[0]) > SINGLE_PRECISION_FROM:
         frames = [frame.astype(np.float32) for frame in exact]
