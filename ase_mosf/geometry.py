@@ -7,11 +7,14 @@ from ase import Atoms
 from .calculator import MOSF
 from .engine.arrays import Array
 from .engine.errors import ConvergenceError
+from .model_hessian import model_hessian
 from .units import BOHR, HARTREE
 
 #: Largest remaining force, in eV / Angstrom.
 TIGHT = 0.01
 MAX_STEPS = 2000
+#: From here on, diagonalising the Hessian at each step costs more than it saves.
+MANY_ATOMS = 1000
 
 
 def relaxed(atoms: Atoms, fmax: float = TIGHT, **options: Any) -> Atoms:
@@ -20,7 +23,11 @@ def relaxed(atoms: Atoms, fmax: float = TIGHT, **options: Any) -> Atoms:
 
     copy = atoms.copy()
     copy.calc = MOSF(**options)
-    optimiser = (BFGS if len(copy) < 150 else LBFGS)(copy, logfile=None)
+    if len(copy) < MANY_ATOMS:
+        optimiser: Any = BFGS(copy, logfile=None, maxstep=0.3)
+        optimiser.H0 = model_hessian(copy)
+    else:
+        optimiser = LBFGS(copy, logfile=None)
     if not optimiser.run(fmax=fmax, steps=MAX_STEPS):
         raise ConvergenceError(f"The geometry did not converge in {MAX_STEPS} steps.")
     return copy

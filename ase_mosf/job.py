@@ -23,7 +23,7 @@ from .engine.scf.control import Control
 from .engine.scf.ground_state import GroundState
 from .engine.scf.mean_field import MeanField
 from .options import Options
-from .requests import TensorRequest
+from .requests import TensorRequest, Wanted
 from .results.excitations import Excitations, leading_configurations
 from .results.tensors import TENSORS, Tensor
 from .running import running
@@ -194,6 +194,13 @@ class Job:
         if self.options.solvent and (solvent := solvent_of(self.ground.field)):
             return solvent
         raise InputError("There is no solvent. Give one with solvent=.")
+
+    def check(self, wanted: Wanted) -> None:
+        """Raise now if any of these properties is out of reach."""
+        if wanted.excitations:
+            self.check_excitations()
+        for request in wanted.tensors:
+            self.check_tensor(request)
 
     def check_excitations(self) -> None:
         """Raise now if the excited states are out of reach."""

@@ -1,11 +1,11 @@
-"""Requests for a response tensor: which one, for which process, at which frequency."""
+"""Requests for properties: which ones, for which process, at which frequency."""
 
 from dataclasses import dataclass
 from typing import Any
 
 from .engine.errors import InputError
 from .engine.response.processes import PROCESSES
-from .kinds import Choice, Number
+from .kinds import Choice, Either, ListOf, Number, Record
 
 #: Names of the tensors, and how many waves come in.
 ORDERS = {"polarizability": 1, "first_hyperpolarizability": 2, "second_hyperpolarizability": 3}
@@ -44,3 +44,33 @@ class TensorRequest:
     def multiples(self) -> tuple[int, ...]:
         """The incoming frequencies, in multiples of omega."""
         return PROCESSES[ORDERS[self.name]][self.process]
+
+
+NAME = Choice(["excitations", *ORDERS, "dipole", "charges"])
+PROCESS = Choice(process for processes in PROCESSES.values() for process in processes)
+PROPERTIES = ListOf(
+    Either(
+        NAME,
+        Record({"name": NAME, "process": PROCESS, "omega": ENERGY, "damping": ENERGY}, ("name",)),
+    )
+)
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What to compute beyond the ground state."""
+
+    excitations: bool = False
+    tensors: tuple[TensorRequest, ...] = ()
+
+    @classmethod
+    def parse(cls, properties: Any) -> "Wanted":
+        names, tensors = [], []
+        for item in PROPERTIES.parse("properties", properties):
+            details = dict(item) if isinstance(item, dict) else {"name": item}
+            names.append(name := details.pop("name"))
+            if name in ORDERS:
+                tensors.append(TensorRequest.parse(name, **details))
+            elif details:
+                raise InputError(f"The property {name!r} takes no {' or '.join(details)}.")
+        return cls("excitations" in names, tuple(tensors))

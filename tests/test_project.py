@@ -18,8 +18,9 @@ LAYERS = {
     "qcschema": 2,
     "geometry": 3,
     "formats": 3,
-    "cli": 4,
-    "__main__": 5,
+    "screening": 4,
+    "cli": 5,
+    "__main__": 6,
 }
 
 

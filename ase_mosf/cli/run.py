@@ -8,7 +8,7 @@ from typing import Any
 from ..engine.errors import InputError
 from ..engine.response.processes import PROCESSES
 from ..options import Options
-from ..requests import TensorRequest
+from ..requests import TensorRequest, Wanted
 from ..results.plots import check_picture_name
 from ..results.spectrum import DEFAULT_WIDTH, check_width
 from .flags import add_option_flags, given_options
@@ -89,10 +89,7 @@ def _run(args: argparse.Namespace) -> int:
     job = job_for(atoms, options)
     if job.molecule.multiplicity > 1 and not (args.no_states or requests):
         raise InputError("An open shell has no excited states here. Add --no-states.")
-    if not args.no_states:
-        job.check_excitations()
-    for request in requests:
-        job.check_tensor(request)
+    job.check(Wanted(not args.no_states, tuple(requests)))
     if args.optimize:
         state = {"charge": job.molecule.charge, "multiplicity": job.molecule.multiplicity}
         job = job_for(relaxed(atoms, method=args.optimize, **state), options)

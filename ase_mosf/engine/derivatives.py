@@ -21,5 +21,7 @@ def slope(function: Callable[[Array], Array], x: Array, direction: Array | float
 def onto_atoms(count: int, a: Indices, b: Indices, vectors: Array) -> Array:
     """The gradient, (count, 3), given the derivatives with respect to each R_b - R_a."""
     return np.stack(
-        [np.bincount(b, part, count) - np.bincount(a, part, count) for part in vectors.T], axis=1
+        [np.bincount(b, part, count) - np.bincount(a, part, count) for part in vectors.T],
+        axis=1,
+        dtype=float,
     )

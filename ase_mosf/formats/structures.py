@@ -10,7 +10,7 @@ from ase.io.formats import filetype, open_with_compression
 from ..engine.errors import InputError
 from ..job import warn_user
 from . import xyz
-from .text import decode, located, naming
+from .text import decode, located, naming, numbered_lines
 
 
 def read_structure(path: Path, index: int | None = None, format: str | None = None) -> Atoms:
@@ -43,7 +43,7 @@ def _structures(path: Path, index: int | None, format: str | None) -> list[Atoms
     format = format or ("xyz" if path.suffix.lower() == ".xyz" else filetype(str(path)))
     if format in ("xyz", "extxyz"):
         with naming(path), open_with_compression(str(path), "rb") as file:
-            frames = list(xyz.frames(decode(file.read())[0]))
+            frames = list(xyz.frames(numbered_lines(decode(file.read())[0])))
             chosen = frames[:2] if index is None else frames[index : index + 1 or None]
             return [frame.atoms(lambda text: warn_user(located(path, text))) for frame in chosen]
     if format == "mosf":

@@ -1,10 +1,12 @@
 """Text files as people save them: encodings, numbered lines, fields, numbers; and safe writing."""
 
 import codecs
+import gzip
 import io
 import os
 import re
 import unicodedata
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -149,6 +151,32 @@ def numbered_lines(text: str) -> list[Line]:
     if not pieces[-1]:
         pieces.pop()
     return [Line(number, piece) for number, piece in enumerate(pieces, 1)]
+
+
+def streamed_lines(path: Path) -> Iterator[Line]:
+    """The lines of a file of any size, which may be gzipped."""
+    with (gzip.open if path.suffix.lower() == ".gz" else open)(path, "rb") as file:
+        start = file.read(4096)
+        file.seek(0)
+        marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+        wide = None if marked == "UTF-8" else marked or _wide_encoding(start)
+        number = 0
+        try:  # Latin-1 keeps the bytes as they are, so that each line can choose its code page
+            for number, text in enumerate(io.TextIOWrapper(file, wide or "Latin-1"), 1):
+                if "\0" in text:
+                    raise Line(number, "").error(
+                        "There is a zero byte, so this is not a text file."
+                    )
+                if not (wide or text.isascii()):
+                    data = text.encode("Latin-1").removeprefix(codecs.BOM_UTF8)
+                    text = data.decode(
+                        {"Shift-JIS": "cp932"}.get(page := _narrow_encoding(data), page)
+                    )
+                yield Line(number, text.removeprefix("\ufeff").rstrip("\n\x1a"))
+        except (UnicodeDecodeError, EOFError, zlib.error):
+            raise InputError(
+                f"The file is cut off or damaged somewhere after line {number}."
+            ) from None
 
 
 @contextmanager

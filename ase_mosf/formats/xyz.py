@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import ase.io
@@ -10,7 +10,7 @@ from ase import Atoms
 
 from ..engine.elements import SYMBOLS
 from .labels import atomic_number
-from .text import Line, Warn, numbered_lines, quoted, real
+from .text import Line, Warn, quoted, real
 
 #: Only these make a comment extended XYZ. Any other is prose, whatever words it holds.
 _EXTENDED = re.compile(r"\b(properties|lattice|pbc)\s*=\s*(\w+:[srilSRIL]:|[\"'\[{]|[TF]\b)", re.I)
@@ -62,9 +62,9 @@ class Frame:
             ) from None
 
 
-def frames(text: str) -> Iterator[Frame]:
+def frames(source: Iterable[Line]) -> Iterator[Frame]:
     """Cut a file into its structures. Blank lines count only in the place of a comment."""
-    lines = iter(numbered_lines(text))
+    lines = iter(source)
     filled = filter(None, lines)
     head, expected = next(filled, None), "An XYZ file begins with the number of atoms alone."
     while head:

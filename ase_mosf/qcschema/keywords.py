@@ -1,43 +1,12 @@
 """The keywords of a QCSchema input: the options, and the list of wanted properties."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from ..engine.errors import InputError
-from ..engine.response.processes import PROCESSES
-from ..kinds import Choice, Either, ListOf, Record, Schema
+from ..kinds import Schema
 from ..options import DOCS, KINDS, Options
-from ..requests import ENERGY, ORDERS, TensorRequest
-
-NAME = Choice(["excitations", *ORDERS, "dipole", "charges"])
-PROCESS = Choice(process for processes in PROCESSES.values() for process in processes)
-PROPERTIES = ListOf(
-    Either(
-        NAME,
-        Record({"name": NAME, "process": PROCESS, "omega": ENERGY, "damping": ENERGY}, ("name",)),
-    )
-)
-
-
-@dataclass(frozen=True)
-class Wanted:
-    """What to compute beyond the ground state."""
-
-    excitations: bool = False
-    tensors: tuple[TensorRequest, ...] = ()
-
-    @classmethod
-    def parse(cls, properties: Any) -> "Wanted":
-        names, tensors = [], []
-        for item in PROPERTIES.parse("properties", properties):
-            details = dict(item) if isinstance(item, dict) else {"name": item}
-            names.append(name := details.pop("name"))
-            if name in ORDERS:
-                tensors.append(TensorRequest.parse(name, **details))
-            elif details:
-                raise InputError(f"The property {name!r} takes no {' or '.join(details)}.")
-        return cls("excitations" in names, tuple(tensors))
+from ..requests import PROPERTIES, Wanted
 
 
 def read_keywords(method: str, driver: str, keywords: Mapping[str, Any]) -> tuple[Options, Wanted]:

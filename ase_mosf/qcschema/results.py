@@ -3,8 +3,8 @@
 from typing import Any
 
 from ..job import Job
+from ..requests import Wanted
 from ..units import BOHR, HARTREE
-from .keywords import Wanted
 
 
 def property_results(job: Job, wanted: Wanted) -> dict[str, Any]:

@@ -73,10 +73,7 @@ def compute(atomic_input: v2.AtomicInput, memory_limit: float | None = None) -> 
         warn=warn,
         memory_limit=memory_limit,
     )
-    if wanted.excitations:
-        job.check_excitations()
-    for request in wanted.tensors:
-        job.check_tensor(request)
+    job.check(wanted)
 
     derivatives = {}
     if driver in ("gradient", "hessian"):

@@ -1,0 +1,87 @@
+"""`mosf screen FILE --db FILE` and `mosf export DB FILE`."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from ..engine.errors import InputError
+from .flags import add_option_flags, given_options
+
+SETTINGS = ("optimize", "conformers", "seed", "workers", "scheduler", "timeout", "retry_failed")
+
+
+def add_parser(commands: Any) -> None:
+    parser = commands.add_parser(
+        "screen",
+        help="compute a library into a database",
+        description="Compute each molecule that the database lacks; repeat the command to resume. "
+        "The exit status is 0 if all are ok, 1 if some failed, and 2 after a fatal error.",
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("file", type=Path, help="SMILES (.smi), CSV, SDF, XYZ or an ASE database")
+    add("--db", type=Path, required=True, help="ASE database (.db) for the results")
+    add(
+        "--properties",
+        nargs="+",
+        metavar="NAME",
+        help="names or JSON objects, as in QCSchema; by default excitations, polarizability and "
+        "first_hyperpolarizability",
+    )
+    add("--optimize", metavar="METHOD", help="refine each geometry, with PM6 for example")
+    add("--conformers", type=int, help="most conformers to try for a SMILES; 10 by default")
+    add("--seed", type=int, help="of the conformer search; 0 by default")
+    add("--workers", type=int, help="local processes; by default one for each core")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    add("--timeout", type=float, metavar="SECONDS", help="fail a molecule that takes longer")
+    add("--retry-failed", action="store_true", help="try the failed molecules again")
+    add_option_flags(parser)
+    parser.set_defaults(action=_screen)
+
+    parser = commands.add_parser(
+        "export",
+        help="write a screening database as CSV or HTML",
+        description="Write a table, or a web page with structures and spectra.",
+    )
+    parser.add_argument("db", type=Path)
+    parser.add_argument("output", type=Path, help="a file ending in .csv or .html")
+    parser.add_argument("--select", metavar="QUERY", help="such as 'status=ok,lambda_max_nm>500'")
+    parser.add_argument("--limit", type=int, help="the most rows to write")
+    parser.set_defaults(action=_export)
+
+
+def _screen(args: argparse.Namespace) -> int:
+    from ..screening import screen
+
+    given = {name: value for name in SETTINGS if (value := getattr(args, name)) is not None}
+    if args.properties:
+        given["properties"] = [item for word in args.properties for item in _properties(word)]
+    try:
+        counts = screen(args.file, args.db, **given, **given_options(args))
+    except KeyboardInterrupt:
+        print("mosf: interrupted. Repeat the command to resume.", file=sys.stderr)
+        raise
+    print(counts)
+    if counts.failed:
+        print("The failed rows have status=failed, and the reason under error.")
+    return 1 if counts.failed else 0
+
+
+def _properties(word: str) -> list[Any]:
+    if not word.lstrip().startswith(("{", "[")):
+        return word.replace(",", " ").split()
+    try:
+        value = json.loads(word)
+    except json.JSONDecodeError as error:
+        raise InputError(f"--properties is not valid JSON: {error}.") from None
+    return value if isinstance(value, list) else [value]
+
+
+def _export(args: argparse.Namespace) -> int:
+    from ..screening import export
+
+    count = export(args.db, args.output, select=args.select, limit=args.limit)
+    print(f"{count} rows written to {args.output}")
+    return 0

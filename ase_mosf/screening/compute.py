@@ -1,0 +1,128 @@
+"""One molecule, from its entry in the library to the contents of its row."""
+
+import time
+import warnings
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from ase import Atoms
+
+from ..calculator import job_for
+from ..engine.errors import ConvergenceError, InputError, MOSFWarning
+from ..geometry import relaxed
+from ..job import Job, warn_user
+from ..options import Options
+from ..requests import Wanted
+from ..results.excitations import Excitations
+from ..units import DEBYE, HC
+from .conformers import from_rdkit
+from .inputs import Entry
+from .settings import Settings
+
+#: A band is bright from this oscillator strength on, a molar absorptivity of about 3,000.
+BRIGHT = 0.05
+#: States closer than this (eV) form one band.
+ONE_BAND = 0.01
+#: Forces (eV / Angstrom) at which a spectrum no longer changes.
+LOOSE = 0.05
+
+
+@dataclass
+class Outcome:
+    """A row in the making."""
+
+    atoms: Atoms = field(default_factory=Atoms)
+    #: Searchable numbers and strings, and arrays.
+    scalars: dict[str, Any] = field(default_factory=dict)
+    data: dict[str, Any] = field(default_factory=dict)
+    #: ASE's standard results, and the calculator's options.
+    results: dict[str, Any] = field(default_factory=dict)
+    options: dict[str, Any] = field(default_factory=dict)
+    error: str | None = None
+
+
+def compute(entry: Entry, settings: Settings) -> Outcome:
+    """Any failure ends up in the outcome, along with the geometry if there is one."""
+    outcome, start = Outcome(), time.perf_counter()
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            _fill(outcome, entry, settings)
+        except (InputError, ConvergenceError) as error:
+            outcome.error = str(error)
+        except Exception as error:  # a fault with one molecule must not end the run
+            outcome.error = f"{type(error).__name__}: {error}"
+    notes = dict.fromkeys(str(w.message) for w in caught if w.category is MOSFWarning)
+    outcome.scalars |= {"warnings": " ".join(notes)} if notes else {}
+    outcome.scalars["seconds"] = time.perf_counter() - start
+    return outcome
+
+
+def _fill(outcome: Outcome, entry: Entry, settings: Settings) -> None:
+    if entry.problem:
+        raise InputError(entry.problem)
+    given = settings.options_for(entry.solvent, entry.charge)
+    options = Options.parse(
+        given | ({"multiplicity": entry.multiplicity} if entry.multiplicity else {})
+    )
+    if entry.kind == "atoms":
+        outcome.atoms = Atoms(**entry.content)
+    else:
+        outcome.atoms, outcome.scalars["smiles"] = from_rdkit(
+            entry.kind, entry.content, settings.conformers, settings.seed, warn_user
+        )
+    job = job_for(outcome.atoms, options)
+    job.check(settings.wanted)
+    state = {"charge": job.molecule.charge, "multiplicity": job.molecule.multiplicity}
+    if settings.optimize:
+        outcome.atoms = relaxed(outcome.atoms, LOOSE, method=settings.optimize, **state).copy()
+        job = job_for(outcome.atoms, options)
+
+    scalars, data = _properties(job, settings.wanted)
+    outcome.scalars |= scalars
+    outcome.data, outcome.options = data, options.as_dict() | state
+    outcome.results = {"energy": job.energy, "dipole": job.dipole, "charges": job.charges}
+
+
+def _properties(job: Job, wanted: Wanted) -> tuple[dict[str, Any], dict[str, Any]]:
+    options = job.options
+    scalars = {
+        "method": options.method,
+        "total_charge": job.molecule.charge,
+        "dipole_debye": float(np.linalg.norm(job.dipole)) * DEBYE,
+    }
+    data: dict[str, Any] = {"orbital_energies": job.orbital_energies}
+    if options.solvent is not None:
+        scalars["solvent"] = options.solvent if isinstance(options.solvent, str) else "custom"
+        scalars["cavity_radius_angstrom"] = job.cavity_radius
+    if wanted.excitations:
+        states = job.excitations()
+        scalars[f"lowest_{states.spin}_ev"] = float(states.energies[0])
+        if band := lowest_bright_band(states):
+            scalars |= {"lambda_max_nm": HC / band[0], "oscillator_strength": band[1]}
+        data |= {
+            "excitation_energies": states.energies,
+            "oscillator_strengths": states.oscillator_strengths,
+            "transition_dipoles": states.transition_dipoles,
+            "state_dipoles": states.dipoles,
+            "state_charges": states.charges,
+        }
+    for request in wanted.tensors:
+        tensor: Any = job.tensor(request)
+        symbol = ("alpha", "beta", "gamma")[len(request.multiples) - 1]
+        size = tensor.total if symbol == "beta" else tensor.average.real
+        scalars.setdefault(f"{symbol}_au", float(size))
+        data.setdefault(request.name, tensor.values)
+        data.setdefault("tensors", []).append(vars(request) | {"values": tensor.values})
+    return scalars, data
+
+
+def lowest_bright_band(states: Excitations) -> tuple[float, float] | None:
+    """Its energy and strength. If no band is bright, the strongest one that absorbs at all."""
+    energies = states.energies
+    strengths = (np.abs(energies[:, None] - energies) < ONE_BAND) @ states.oscillator_strengths
+    if strengths.max() < 1e-4:
+        return None
+    first = int(np.argmax(strengths >= min(BRIGHT, strengths.max())))
+    return float(energies[first]), float(strengths[first])

@@ -1,0 +1,72 @@
+"""A screening database as a CSV table or a web page."""
+
+import csv
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import IO, Any
+
+from ase.db.row import AtomsRow
+
+from ..engine.errors import InputError
+from ..formats.text import whole_file
+from ..options import COUNT
+from .database import Results, opened
+from .page import write_page
+
+COLUMNS = """id name status formula smiles total_charge solvent method lambda_max_nm
+    oscillator_strength lowest_singlet_ev lowest_triplet_ev dipole_debye alpha_au beta_au gamma_au
+    cavity_radius_angstrom settings warnings error""".split()
+
+
+def export(
+    db: str | Path, output: str | Path, *, select: str | None = None, limit: int | None = None
+) -> int:
+    """Write the rows that fit an ASE query to a .csv or .html file. Returns their number."""
+    output, count = Path(output), 0
+    if (ending := output.suffix.lower()) not in (".csv", ".html", ".htm"):
+        raise InputError(f"The output must end in .csv or .html, unlike {str(output)!r}.")
+    limit = limit if limit is None else COUNT.parse("limit", limit)
+
+    def counted(rows: Iterable[AtomsRow]) -> Iterator[AtomsRow]:
+        nonlocal count
+        for row in islice(rows, limit):
+            count += 1
+            yield row
+
+    with opened(Path(db), create=False) as results, whole_file(output) as file:
+        rows = counted(_rows(results, select, with_data=ending != ".csv"))
+        if ending == ".csv":
+            _write_table(file, rows)
+        else:
+            write_page(file, Path(db).name, rows)
+    return count
+
+
+def _rows(results: Results, select: str | None, with_data: bool) -> Iterator[AtomsRow]:
+    """A few at a time, so that neither the memory nor a running screening suffers."""
+    try:
+        chosen = sorted(
+            row.id for row in results.rows.select(select, columns=["id"], include_data=False)
+        )
+    except (ValueError, KeyError, AssertionError) as error:
+        raise InputError(
+            f"ASE cannot read the query {select!r} ({error}). Try 'status=ok,lambda_max_nm>500'."
+        ) from None
+    for number in chosen:
+        yield from results.rows.select(id=number, include_data=with_data)
+
+
+def _write_table(file: IO[str], rows: Iterable[AtomsRow]) -> None:
+    file.write("\N{BYTE ORDER MARK}")  # without it, Excel does not take the file for UTF-8
+    writer = csv.writer(file)
+    writer.writerow(COLUMNS)
+    writer.writerows([_cell(row.get(column, "")) for column in COLUMNS] for row in rows)
+
+
+def _cell(value: Any) -> Any:
+    """A spreadsheet would run text that begins like a formula; an apostrophe keeps it text."""
+    if isinstance(value, str):
+        risky = value.lstrip().startswith(tuple("=+-@")) or value.startswith(("\t", "\r"))
+        return "'" + value if risky else value
+    return f"{value:.7g}" if isinstance(value, float) else value

@@ -1,0 +1,94 @@
+"""What a screening run does with each molecule."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from ..engine.errors import InputError
+from ..extras import require
+from ..kinds import Number
+from ..options import COUNT, Options
+from ..requests import Wanted
+
+SOLVENT_OPTIONS = ("solvent", "solvent_model", "cavity_radius")
+DEFAULT_PROPERTIES = ["excitations", "polarizability", "first_hyperpolarizability"]
+DEFAULT_CONFORMERS = 10
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Checked settings. Two runs with equal ones do the same work."""
+
+    #: The method, and the calculator options that differ from their defaults. Leaving the rest
+    #: out keeps a digest valid when a later release gains options.
+    options: Mapping[str, Any]
+    wanted: Wanted
+    optimize: str | None
+    conformers: int
+    seed: int
+
+    @classmethod
+    def parse(
+        cls,
+        options: Mapping[str, Any],
+        properties: Any,
+        optimize: Any,
+        conformers: Any,
+        seed: Any,
+        solvent_column: bool,
+    ) -> "Settings":
+        # With a solvent column, the options about the solvent have something to act on.
+        stand_in = solvent_column and options.get("solvent") is None
+        checked = Options.parse({**options, "solvent": "water"} if stand_in else options)
+        defaults = Options().as_dict() | ({"solvent": checked.solvent} if stand_in else {})
+        changed = {
+            key: value for key, value in checked.as_dict().items() if value != defaults.get(key)
+        }
+        triplet = checked.spin == "triplet"
+        wanted = Wanted.parse(
+            DEFAULT_PROPERTIES[: 1 if triplet else 3] if properties is None else properties
+        )
+        if triplet and wanted.tensors:
+            raise InputError(
+                'Polarizabilities are sums over singlet states: remove spin="triplet".'
+            )
+        relaxing = None if optimize is None else Options.parse({"method": optimize})
+        if relaxing and relaxing.chosen_method.spectroscopic:
+            raise InputError(
+                f"{relaxing.method} was never meant for geometries. Optimize with PM6."
+            )
+        if any(given and given.chosen_method.d3 for given in (checked, relaxing)):
+            require("dftd3", "d3")
+        return cls(
+            changed | {"method": checked.method},
+            wanted,
+            relaxing.method if relaxing else None,
+            int(COUNT.parse("conformers", conformers)),
+            int(Number(0, 2**31 - 2, whole=True).parse("seed", seed)),
+        )
+
+    def options_for(self, solvent: str | None, charge: int | None) -> dict[str, Any]:
+        """With a molecule's own solvent and charge. A solvent such as "gas" means none."""
+        options = dict(self.options) | ({} if charge is None else {"charge": charge})
+        if solvent and solvent.lower() not in ("gas", "gas phase", "none", "vacuum"):
+            return options | {"solvent": solvent}
+        if solvent or "solvent" not in options:
+            return {key: value for key, value in options.items() if key not in SOLVENT_OPTIONS}
+        return options
+
+    def as_dict(self) -> dict[str, Any]:
+        tensors = sorted(map(asdict, self.wanted.tensors), key=lambda request: json.dumps(request))
+        return {
+            "options": dict(self.options),
+            "properties": ["excitations"] * self.wanted.excitations + tensors,
+            "optimize": self.optimize,
+            "conformers": self.conformers,
+            "seed": self.seed,
+        }
+
+
+def digest(*parts: Any) -> str:
+    """32 hexadecimal digits that stand for some JSON values. Stored databases depend on this."""
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
