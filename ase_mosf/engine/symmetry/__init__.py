@@ -1,0 +1,1 @@
+"""Point groups, and the symmetry labels of orbitals and states."""
