@@ -80,6 +80,8 @@ class Job:
         limits.check_electrons(self.hamiltonian)
         limits.check_distances(self.molecule, self.units.bohr)
 
+        for doubt in options.chosen_method.doubts(self.molecule.numbers):
+            warn(doubt)
         self.calculation = Calculation(
             MeanField(self.hamiltonian, environments(options, self.hamiltonian, self.units, warn)),
             self.units,
@@ -229,6 +231,7 @@ class Job:
             self.dipole + states.dipole_changes * self.units.bohr,
             self.hamiltonian.charges(ground.pairs + states.density_changes),
             leading_configurations(states.amplitudes, space.occupied, space.virtual),
+            self.options.chosen_method.band_offset,
         )
 
     def check_tensor(self, request: TensorRequest) -> None:

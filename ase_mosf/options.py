@@ -125,10 +125,10 @@ class Options:
         "The dielectric around an Onsager cavity.",
     )
     solvent_model: str = _option("A", Choice(MODELS), "How the solvent acts on each state.")
-    cavity_radius: float | str = _option(
-        "vdw+0.5",
-        Either(Choice(["vdw+0.5", "vdw", "vdw_cube"]), Number(0.1)),
-        "A rule based on the van der Waals volume, or the radius in Angstrom.",
+    cavity_radius: float | str | None = _option(
+        None,
+        Either(Choice(["vdw+0.5", "vdw", "vdw_cube", "gyration"]), Number(0.1)),
+        'A rule, or the radius in Angstrom. Default: "vdw+0.5"; for INDO/SR, "gyration".',
     )
     electric_field: list[float] | None = _option(None, VECTOR, "A uniform field, in V/Angstrom.")
     point_charges: dict[str, list[Any]] | None = _option(
@@ -181,6 +181,11 @@ class Options:
             )
         return sets[self.parameter_set or next(iter(sets))]
 
+    @property
+    def cavity(self) -> float | str:
+        """The radius or the rule in force."""
+        return self.cavity_radius or self.chosen_method.cavity_radius
+
     def model(self) -> Model:
         """The engine's description of the Hamiltonian."""
         d_orbitals = [self.d_orbitals] if isinstance(self.d_orbitals, str) else self.d_orbitals
@@ -223,8 +228,10 @@ class Options:
                 raise InputError(f"{name} has no effect on {self.method}. Remove it.")
         method.check(model)
         self._needs("solvent_model", self.solvent is not None, "a solvent")
-        self._needs("cavity_radius", self.solvent is not None, "a solvent")
-        automatic = self.solvent is not None and isinstance(self.cavity_radius, str)
+        self._needs(
+            "cavity_radius", bool(self.solvent) or self.cavity == method.cavity_radius, "a solvent"
+        )
+        automatic = self.solvent is not None and isinstance(self.cavity, str)
         if not automatic and any("vdW" in v for v in (self.atomic_parameters or {}).values()):
             raise InputError(
                 "atomic_parameters: vdW has no effect without a solvent and an automatic "

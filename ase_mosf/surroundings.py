@@ -68,14 +68,18 @@ def _cavity_radius(
     options: Options, numbers: Array, positions: Array
 ) -> tuple[float, Array | None]:
     """In Angstrom; and for a rule, its gradient."""
-    if not isinstance(options.cavity_radius, str):
-        return options.cavity_radius, None
+    if not isinstance(options.cavity, str):
+        return options.cavity, None
     given = {key: v["vdW"] for key, v in (options.atomic_parameters or {}).items() if "vdW" in v}
     radii = [
         given.get(str(atom)) or given.get(SYMBOLS[number]) or van_der_waals_radius(number)
         for atom, number in enumerate(numbers)
     ]
+    if options.cavity == "gyration":  # the sphere with the second moment of all atoms' spheres
+        offsets = positions - positions.mean(axis=0)
+        radius = float(np.sqrt(np.mean(5 / 3 * (offsets**2).sum(axis=1) + np.square(radii))))
+        return radius + 0.5, 5 / 3 * offsets / (len(offsets) * radius)
     volume, gradient = union_volume(positions, np.array(radii))
-    cube = options.cavity_radius == "vdw_cube"
+    cube = options.cavity == "vdw_cube"
     radius = volume ** (1 / 3) / 2 if cube else (3 * volume / (4 * np.pi)) ** (1 / 3)
-    return radius + 0.5 * (options.cavity_radius == "vdw+0.5"), radius / (3 * volume) * gradient
+    return radius + 0.5 * (options.cavity == "vdw+0.5"), radius / (3 * volume) * gradient

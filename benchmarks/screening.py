@@ -33,7 +33,7 @@ def dyes(folder, smiles):
     seconds, _ = run(folder, "dyes", smiles, workers=2)
     failed = list(ase.db.connect(folder / "dyes.db").select(status="failed"))
     print(
-        f"{len(smiles)} dyes, {len(failed)} failed: {len(smiles) / seconds * 1800:.0f} an hour a core"
+        f"{len(smiles)} dyes, {len(failed)} failed: {len(smiles) / seconds * 1800:.0f} a core-hour"
     )
     for row in failed:
         print(f"  {row.smiles}: {row.error}")

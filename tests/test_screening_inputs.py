@@ -43,7 +43,8 @@ def outcome(entry, optimize=None, properties=None, seed=0, **options):
         TABLE.replace("\n", "\r"),
         "sep=;\nName;SMILES;Charge;Solvent\né, 1;CC=O;;water\n007;[OH-];-1,0;",
         "Dyes, with SMILES and names\n\n" + TABLE.replace("\n", "\n,,,\n\n"),
-        "ID\t Canonical_SMILES \tnotes\tSolvent\tcharge\né, 1\t CC=O\tx\twater\n007\t[OH-]\t\t\t\u22121\n",
+        "ID\t Canonical_SMILES \tnotes\tSolvent\tcharge\n"
+        "é, 1\t CC=O\tx\twater\n007\t[OH-]\t\t\t\u22121\n",
     ],
 )
 def test_tables_as_spreadsheets_save_them(tmp_path, content):

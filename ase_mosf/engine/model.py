@@ -32,3 +32,5 @@ class Model:
     #: If false, a missing energy parameter counts as zero, as with MOS-F's NoCheckParm.
     check_parameters: bool = True
     amide_correction: bool = False
+    #: In place of INDO/SR's own global parameters, while they are being fitted.
+    form: Mapping[str, float] | None = None

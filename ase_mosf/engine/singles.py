@@ -70,7 +70,9 @@ class Singles:
     def matrix(self) -> Array:
         """A itself, (size, size)."""
         o, v = self.shape
-        direct = self.integrals(self.holes, self.holes, self.particles, self.particles)
+        direct = self.integrals(
+            self.holes, self.holes, self.particles, self.particles, self.hamiltonian.attraction
+        )
         matrix = -direct.transpose(0, 2, 1, 3).reshape(self.size, self.size)
         if not self.triplet:
             exchange = self.integrals(self.holes, self.particles, self.holes, self.particles)
@@ -78,11 +80,18 @@ class Singles:
         matrix.flat[:: self.size + 1] += self.gaps.ravel()
         return matrix
 
-    def integrals(self, p: Array, q: Array, r: Array, s: Array) -> Array:
+    def integrals(
+        self,
+        p: Array,
+        q: Array,
+        r: Array,
+        s: Array,
+        potential: Callable[[Array], Array] | None = None,
+    ) -> Array:
         """(pq|rs) over four sets of orbitals."""
         basis = self.hamiltonian.basis
         left, right = basis.products(p, q), basis.products(r, s)
-        potentials = self.hamiltonian.coulomb(left.reshape(-1, left.shape[-1]))
+        potentials = (potential or self.hamiltonian.coulomb)(left.reshape(-1, left.shape[-1]))
         integrals = potentials @ right.reshape(-1, right.shape[-1]).T
         return integrals.reshape(left.shape[:2] + right.shape[:2])
 
@@ -93,7 +102,7 @@ class Singles:
         holes, particles = (
             (c[basis.rows] * c[basis.columns]) for c in (self.holes, self.particles)
         )
-        return (self.gaps - self.hamiltonian.coulomb(holes.T) @ particles).ravel()
+        return (self.gaps - self.hamiltonian.attraction(holes.T) @ particles).ravel()
 
     @cached_property
     def dipole_blocks(self) -> tuple[Array, Array, Array]:

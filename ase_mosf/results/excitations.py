@@ -16,6 +16,11 @@ from .spectrum import DEFAULT_WIDTH, Spectrum, broadened
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+#: A band is bright from this oscillator strength on, a molar absorptivity of about 3,000.
+BRIGHT = 0.05
+#: States closer than this (eV) form one band.
+ONE_BAND = 0.01
+
 
 class Configuration(NamedTuple):
     """One excitation from an occupied into a virtual orbital, both counted from 0."""
@@ -23,6 +28,14 @@ class Configuration(NamedTuple):
     occupied: int
     virtual: int
     coefficient: float
+
+
+class Band(NamedTuple):
+    """An absorption maximum, in eV and nm, and the oscillator strength of its states."""
+
+    energy: float
+    wavelength: float
+    oscillator_strength: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +55,7 @@ class Excitations:
     charges: Array
     #: For each state its leading configuration, and all others that weigh at least 5 %.
     configurations: tuple[tuple[Configuration, ...], ...]
+    _band_offset: float = 0.0
 
     @property
     def wavelengths(self) -> Array:
@@ -78,6 +92,14 @@ class Excitations:
         """
         return plot_spectrum(self.energies, self.oscillator_strengths, path, width, axis, ax, label)
 
+    @property
+    def absorption_maximum(self) -> Band | None:
+        """The predicted maximum of the lowest bright band; None if no state absorbs."""
+        if band := lowest_bright_band(self.energies, self.oscillator_strengths):
+            energy = float(self.energies[band[0]]) - self._band_offset
+            return Band(energy, HC / energy, band[1]) if energy > 0 else None
+        return None
+
     def __len__(self) -> int:
         return len(self.energies)
 
@@ -110,3 +132,12 @@ def leading_configurations(
     columns = (column[order].tolist() for column in (occupied[i], virtual[a], amplitudes[chosen]))
     found = map(Configuration, *columns)
     return tuple(tuple(islice(found, count)) for count in np.bincount(states).tolist())
+
+
+def lowest_bright_band(energies: Array, strengths: Array) -> tuple[int, float] | None:
+    """Its first state and its strength. If no band is bright, the strongest that absorbs at all."""
+    bands = (np.abs(energies[:, None] - energies) < ONE_BAND) @ strengths
+    if bands.max() < 1e-4:
+        return None
+    first = int(np.argmax(bands >= min(BRIGHT, bands.max())))
+    return first, float(bands[first])

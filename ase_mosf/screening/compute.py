@@ -14,16 +14,11 @@ from ..geometry import relaxed
 from ..job import Job, warn_user
 from ..options import Options
 from ..requests import Wanted
-from ..results.excitations import Excitations
-from ..units import DEBYE, HC
+from ..units import DEBYE
 from .conformers import from_rdkit
 from .inputs import Entry
 from .settings import Settings
 
-#: A band is bright from this oscillator strength on, a molar absorptivity of about 3,000.
-BRIGHT = 0.05
-#: States closer than this (eV) form one band.
-ONE_BAND = 0.01
 #: Forces (eV / Angstrom) at which a spectrum no longer changes.
 LOOSE = 0.05
 
@@ -72,6 +67,8 @@ def _fill(outcome: Outcome, entry: Entry, settings: Settings) -> None:
         outcome.atoms, outcome.scalars["smiles"] = from_rdkit(
             entry.kind, entry.content, settings.conformers, settings.seed, warn_user
         )
+    if "method" not in given:
+        options = _refitted(options, outcome.atoms) or options
     job = job_for(outcome.atoms, options)
     job.check(settings.wanted)
     state = {"charge": job.molecule.charge, "multiplicity": job.molecule.multiplicity}
@@ -83,6 +80,15 @@ def _fill(outcome: Outcome, entry: Entry, settings: Settings) -> None:
     outcome.scalars |= scalars
     outcome.data, outcome.options = data, options.as_dict() | state
     outcome.results = {"energy": job.energy, "dipole": job.dipole, "charges": job.charges}
+
+
+def _refitted(options: Options, atoms: Atoms) -> Options | None:
+    """The same options with INDO/SR, if it takes them and was fitted for these elements."""
+    try:
+        refitted = Options.parse(options.as_dict() | {"method": "INDO/SR"})
+    except InputError:
+        return None
+    return None if refitted.chosen_method.doubts(atoms.numbers) else refitted
 
 
 def _properties(job: Job, wanted: Wanted) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -99,8 +105,11 @@ def _properties(job: Job, wanted: Wanted) -> tuple[dict[str, Any], dict[str, Any
     if wanted.excitations:
         states = job.excitations()
         scalars[f"lowest_{states.spin}_ev"] = float(states.energies[0])
-        if band := lowest_bright_band(states):
-            scalars |= {"lambda_max_nm": HC / band[0], "oscillator_strength": band[1]}
+        if band := states.absorption_maximum:
+            scalars |= {
+                "lambda_max_nm": band.wavelength,
+                "oscillator_strength": band.oscillator_strength,
+            }
         data |= {
             "excitation_energies": states.energies,
             "oscillator_strengths": states.oscillator_strengths,
@@ -116,13 +125,3 @@ def _properties(job: Job, wanted: Wanted) -> tuple[dict[str, Any], dict[str, Any
         data.setdefault(request.name, tensor.values)
         data.setdefault("tensors", []).append(vars(request) | {"values": tensor.values})
     return scalars, data
-
-
-def lowest_bright_band(states: Excitations) -> tuple[float, float] | None:
-    """Its energy and strength. If no band is bright, the strongest one that absorbs at all."""
-    energies = states.energies
-    strengths = (np.abs(energies[:, None] - energies) < ONE_BAND) @ states.oscillator_strengths
-    if strengths.max() < 1e-4:
-        return None
-    first = int(np.argmax(strengths >= min(BRIGHT, strengths.max())))
-    return float(energies[first]), float(strengths[first])

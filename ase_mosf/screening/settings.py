@@ -21,8 +21,8 @@ DEFAULT_CONFORMERS = 10
 class Settings:
     """Checked settings. Two runs with equal ones do the same work."""
 
-    #: The method, and the calculator options that differ from their defaults. Leaving the rest
-    #: out keeps a digest valid when a later release gains options.
+    #: The method if one was given, and the calculator options that differ from their defaults.
+    #: Leaving the rest out keeps a digest valid when a later release gains options.
     options: Mapping[str, Any]
     wanted: Wanted
     optimize: str | None
@@ -62,7 +62,7 @@ class Settings:
         if any(given and given.chosen_method.d3 for given in (checked, relaxing)):
             require("dftd3", "d3")
         return cls(
-            changed | {"method": checked.method},
+            changed | ({"method": checked.method} if options.get("method") else {}),
             wanted,
             relaxing.method if relaxing else None,
             int(COUNT.parse("conformers", conformers)),

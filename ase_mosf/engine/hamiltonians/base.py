@@ -53,6 +53,10 @@ class Hamiltonian(ABC):
     def coulomb(self, pairs: Array) -> Array:
         """J_mn = sum (mn|ls) D_ls, from and to one-centre pairs: (k, pairs)."""
 
+    def attraction(self, pairs: Array) -> Array:
+        """The same with the integrals of K, which bind an electron to its hole."""
+        return self.coulomb(pairs)
+
     @abstractmethod
     def two_electron(self, densities: Array, coulomb: float) -> Array:
         """coulomb * J - K, with K_mn = sum (ml|ns) D_ls, in the precision of the densities.
@@ -140,6 +144,8 @@ class Method(ABC):
     spectroscopic: bool = False
     #: Whether Grimme's D3 dispersion is to be added.
     d3: bool = False
+    #: The rule for the cavity in a solvent.
+    cavity_radius: ClassVar[str] = "vdw+0.5"
 
     @property
     @abstractmethod
@@ -156,3 +162,12 @@ class Method(ABC):
 
     def check(self, model: Model) -> None:  # noqa: B027
         """Refuse settings that could have no effect on any molecule."""
+
+    def doubts(self, numbers: Array) -> list[str]:
+        """Warnings about using it for these elements."""
+        return []
+
+    @property
+    def band_offset(self) -> float:
+        """By how many eV an absorption maximum lies below its vertical excitation energy."""
+        return 0.0

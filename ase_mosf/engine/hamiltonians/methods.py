@@ -11,6 +11,7 @@ from . import cndo, indo
 from .base import Hamiltonian, Method, MissingParameters
 from .bond_terms import planar_nitrogen, triple_bonds
 from .core_terms import am1_gaussians, gaussians, mndo_repulsion, pm6_repulsion
+from .indo_sr import RefittedMethod
 from .nddo_method import NddoMethod
 from .zdo_method import ZdoMethod
 
@@ -60,6 +61,11 @@ METHODS: dict[str, dict[str, Method]] = {
             _INDO_S, tables=("indo_s_openmopac",), repulsion=(_NMW, _NMW), pi_scale=(0.585, 0.585)
         ),
     },
+    "INDO/SR": {
+        "ase-mosf": RefittedMethod(
+            ("indo_sr", *_INDO_S.tables), indo.required, indo.atom_type, ("", "")
+        )
+    },
     "CNDO/S": {"mosf": _CNDO_S},
     "CNDO/S2": {"mosf": _CNDO_S2},
     "CNDO/S3": {"mosf": replace(_CNDO_S2, tetrahedral_carbon=True)},
@@ -84,7 +90,7 @@ def _advice(missing: MissingParameters, model: Model) -> str:
         for name, sets in METHODS.items()
         for key in [key for key, method in sets.items() if method.covers(missing.number)][:1]
         if (name, key) != (model.method, model.parameter_set)
-        and not name.endswith("-D3")
+        and not name.endswith(("-D3", "/SR"))
         and missing.number not in model.d_orbitals
     ]
     message = f"{model.method} has no parameters for {symbol}"

@@ -1,8 +1,8 @@
 """The Hamiltonian that CNDO and INDO share: two-centre repulsion between spherical clouds."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -73,9 +73,23 @@ class ZeroDifferentialOverlap(Hamiltonian):
     @cached_property
     def gamma(self) -> Array:
         """(mu mu|nu nu) without the one-centre multipole terms, (N, N)."""
-        return self._between_orbitals(self.molecule.distances)
+        return self.between_orbitals(self.coulomb_formula, self.molecule.distances)
 
-    def _between_orbitals(self, distances: Array) -> Array:
+    @cached_property
+    def exchange_gamma(self) -> Array:
+        """The same as the exchange terms have it."""
+        return self.gamma
+
+    def coulomb_formula(self, r: Array, clouds: Clouds) -> Array:
+        return FORMULAS[self.repulsion](r, clouds)
+
+    def exchange_formula(self, r: Array, clouds: Clouds) -> Array:
+        return self.coulomb_formula(r, clouds)
+
+    def between_orbitals(
+        self, formula: Callable[[Array, Clouds], Array], distances: Array
+    ) -> Array:
+        """A two-centre formula and the one-centre values, spread over the orbitals."""
         basis = self.basis
         table = np.array(
             [
@@ -106,7 +120,7 @@ class ZeroDifferentialOverlap(Hamiltonian):
             self.model.weiss_factor,
             self.model.mataga_factor,
         )
-        gamma = FORMULAS[self.repulsion](distances[atoms][:, atoms], clouds)
+        gamma = formula(distances[atoms][:, atoms], clouds)
         np.fill_diagonal(gamma, own)
         gamma[metals, d_clouds] = gamma[d_clouds, metals] = sd[metals]
 
@@ -116,9 +130,14 @@ class ZeroDifferentialOverlap(Hamiltonian):
         return gamma.take(cloud, axis=0).take(cloud, axis=1)
 
     @cached_property
+    def overlap(self) -> Array:
+        """Between atoms, with the method's factors."""
+        return overlap_matrix(self.molecule, self.basis, self.overlap_scales)
+
+    @cached_property
     def core(self) -> Array:
         basis = self.basis
-        core = overlap_matrix(self.molecule, basis, self.overlap_scales) * self._resonance()
+        core = self.overlap * self.resonance()
         neutral = self._neutral()
         own = np.bincount(basis.rows, basis.pairs_of(self.gamma) * neutral[basis.columns])
         attraction = self.gamma @ neutral - own
@@ -138,21 +157,23 @@ class ZeroDifferentialOverlap(Hamiltonian):
         weights = -np.outer(densities.total.diagonal(), self._neutral())  # of each gamma
         for p, q in densities.coulomb:
             weights += np.outer(p[basis.diagonal], q[basis.diagonal])
-        for left, right in densities.exchange:
-            weights -= left * right
-        along = basis.per_atom(basis.per_atom(weights * slope(self._between_orbitals, r)).T)
+        weights *= slope(partial(self.between_orbitals, self.coulomb_formula), r)
+        crossed = sum(left * right for left, right in densities.exchange)
+        weights -= crossed * slope(partial(self.between_orbitals, self.exchange_formula), r)
+        along = basis.per_atom(basis.per_atom(weights).T)
         inverse = np.divide(1.0, r, out=np.zeros_like(r), where=r > 0)
         pulls = (
             along + along.T - np.outer(self.core_charges, self.core_charges) * inverse**2
         ) * inverse
-        resonance = densities.total * self._resonance()
+        resonance = densities.total * self.resonance()
         return (
             overlap_gradient(self.molecule, basis, resonance, self.overlap_scales)
             + pulls.sum(axis=1)[:, None] * positions
             - pulls @ positions
         )
 
-    def _resonance(self) -> Array:
+    def resonance(self) -> Array:
+        """What multiplies each overlap."""
         beta = self.basis.per_orbital([kind.resonance for kind in self.types])
         return (beta[:, None] + beta) / 2
 
@@ -168,10 +189,16 @@ class ZeroDifferentialOverlap(Hamiltonian):
         return matrix
 
     def coulomb(self, pairs: Array) -> Array:
+        return self._potential(pairs, self.gamma)
+
+    def attraction(self, pairs: Array) -> Array:
+        return self._potential(pairs, self.exchange_gamma)
+
+    def _potential(self, pairs: Array, gamma: Array) -> Array:
         potential = np.zeros_like(pairs)
         for block, integrals, _ in self._multipoles:
             potential[:, block.pairs] = _atom_by_atom(pairs[:, block.pairs], integrals)
-        potential[:, self.basis.diagonal] += pairs.take(self.basis.diagonal, 1) @ self.gamma
+        potential[:, self.basis.diagonal] += pairs.take(self.basis.diagonal, 1) @ gamma
         return potential
 
     def two_electron(self, densities: Array, coulomb: float) -> Array:
@@ -187,7 +214,7 @@ class ZeroDifferentialOverlap(Hamiltonian):
 
     @cached_property
     def _minus_gamma(self) -> Array:
-        return -self.gamma
+        return -self.exchange_gamma
 
     @cached_property
     def _multipoles(self) -> list[tuple[Block, Array, Array]]:

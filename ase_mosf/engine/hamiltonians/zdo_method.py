@@ -45,6 +45,7 @@ class ZdoMethod(Method):
     tetrahedral_carbon: bool = False
     spectroscopic: bool = True
 
+    hamiltonian: ClassVar[type[ZeroDifferentialOverlap]] = ZeroDifferentialOverlap
     settings: ClassVar = frozenset(
         """repulsion weiss_factor mataga_factor sigma_scale pi_scale d_orbitals d_scale dd_scales
         atomic_parameters""".split()
@@ -126,14 +127,14 @@ class ZdoMethod(Method):
                 f"The {formula} repulsion is not defined for {model.method} with d orbitals. "
                 "Leave repulsion out, or choose another."
             )
-        return ZeroDifferentialOverlap(
+        return self.hamiltonian(
             molecule,
             types,
             kinds,
             sources=sources,
             model=model,
             repulsion=formula,
-            overlap_scales=self._overlap_scales(model),
+            overlap_scales=self.overlap_scales(model),
         )
 
     def _parameters(
@@ -173,7 +174,7 @@ class ZdoMethod(Method):
                     f"{SYMBOLS[number]} in {model.method} with these options; remove it."
                 )
 
-    def _overlap_scales(self, model: Model) -> Array:
+    def overlap_scales(self, model: Model) -> Array:
         """Factors by (l, l', m). The sigma factor is for p with p only, not for s with p."""
         scales = np.ones((3, 3, 3))
         scales[1, 1, 0] = self.sigma_scale if model.sigma_scale is None else model.sigma_scale

@@ -144,5 +144,5 @@ def _may_be_unstable(field: MeanField, channels: Determinant) -> bool:
     clouds = vectors.take(basis.rows, axis=1) * vectors.take(basis.columns, axis=1)
     if not 0 < n < len(levels):
         return False
-    costs = levels[n:] - levels[:n, None] - field.hamiltonian.coulomb(clouds[:n]) @ clouds[n:].T
+    costs = levels[n:] - levels[:n, None] - field.hamiltonian.attraction(clouds[:n]) @ clouds[n:].T
     return bool(costs.min() < SOFT_EXCITATION)

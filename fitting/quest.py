@@ -1,0 +1,154 @@
+"""Matching computed states to those of QUEST, by symmetry and character."""
+
+from itertools import permutations
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+import data
+import derivatives
+from ase_mosf.engine.symmetry.groups import point_group
+from ase_mosf.engine.symmetry.labels import state_labels
+
+SPINS = {"singlet": 1, "triplet": 3}
+STATES = 14
+
+
+def usable(state):
+    """A valence state that is not marked unsafe, and is mainly a single excitation."""
+    return (
+        state["valence_or_rydberg"] == "V"
+        and state["safe"] is not False
+        and state["flag"] not in ("GD", "PD")
+        and state["nature"] != "dou"
+        and (state["percent_t1"] or 100) >= 80
+    )
+
+
+def lowest_valence(molecule, spin):
+    """The lowest valence state of a spin, if it is usable."""
+    states = [
+        s for s in molecule["states"] if s["spin"] == SPINS[spin] and s["valence_or_rydberg"] == "V"
+    ]
+    lowest = min(states, key=lambda state: state["tbe_ev"], default=None)
+    return lowest if lowest and usable(lowest) else None
+
+
+def matched(molecule, job):
+    """Pairs of a reference state and the index of its computed state.
+
+    States of one symmetry are assigned by energy, kind of hole and brightness. The subscripts of
+    B depend on the choice of axes, so all choices are tried.
+    """
+    spin, states, calculation = SPINS[job.options.spin], job.excitations(), job.calculation
+    references = [
+        s for s in molecule["states"] if s["spin"] == spin and s["valence_or_rydberg"] != "R"
+    ]
+    references = [s for s in references if s["flag"] != "GD" and s["nature"] != "dou"]
+    if not references:
+        return []
+    points = molecule["atoms"].positions - molecule["atoms"].positions.mean(axis=0)
+    group = point_group(points, molecule["atoms"].numbers, 0.01)
+    labels = state_labels(group, calculation.singles, calculation.excited.amplitudes)
+    # A degenerate level counts once, with the strength of all its states.
+    levels = [
+        k
+        for k in range(len(states))
+        if not (
+            k and labels[k] == labels[k - 1] and states.energies[k] - states.energies[k - 1] < 0.002
+        )
+    ]
+    strengths = np.add.reduceat(states.oscillator_strengths, levels)
+    pi_hole = _pi_hole(job, points)[levels]
+
+    costs = np.zeros((len(references), len(levels)))
+    for row, state in zip(costs, references, strict=True):
+        row += (states.energies[levels] - state["tbe_ev"]) ** 2
+        row += {"ppi": 1 - pi_hole, "npi": pi_hole}.get(state["nature"], 0) * 3
+        if state["oscillator_strength"] is not None:
+            row += 3 * (np.sqrt(np.abs(strengths)) - np.sqrt(state["oscillator_strength"])) ** 2
+    choices = []
+    for order in permutations({"C2v": "12", "D2h": "123"}.get(group.name, "")):
+        table = {"B" + old: "B" + new for old, new in zip("123", order, strict=False)}
+        renamed = np.array(
+            [table.get(labels[k][:2], labels[k][:2]) + labels[k][2:] for k in levels]
+        )
+        allowed = np.array([renamed == state["symmetry"] for state in references])
+        rows, columns = linear_sum_assignment(np.where(allowed, costs, 30.0))
+        total = np.where(allowed, costs, 30.0)[rows, columns].sum() + 2.0 * bool(choices)
+        pairs = [
+            (references[r], levels[c]) for r, c in zip(rows, columns, strict=True) if allowed[r, c]
+        ]
+        choices.append((total, pairs))
+    return min(choices, key=lambda choice: choice[0])[1]
+
+
+def _pi_hole(job, points):
+    """The share of each state's hole in p orbitals normal to the molecule's plane or line."""
+    singles, basis = job.calculation.singles, job.hamiltonian.basis
+    heavy = points[job.molecule.numbers > 1] if len(points) > 6 else points
+    moments, axes = np.linalg.eigh(np.cov(heavy.T))
+    normals = axes[:, : 1 + (moments[1] < 1e-3)]
+    p_orbitals = basis.first[basis.sizes > 1, None] + np.arange(1, 4)
+    holes = (singles.holes @ job.calculation.excited.amplitudes)[:, p_orbitals]
+    return (np.einsum("kaxv,xn->kanv", holes, normals) ** 2).sum(axis=(1, 2, 3))
+
+
+def residuals(molecule, theta):
+    """Matched energies, the lowest roots, brightness, and the moments beside INDO/S's."""
+    rows, measures = [], []
+    for spin in SPINS:
+        job = data.job(molecule["atoms"], molecule["charge"], theta, spin=spin, nstates=STATES)
+        if spin == "singlet":
+            ground = job.ground
+        job.calculation.start = ground.channels
+        pairs = [(state, k) for state, k in matched(molecule, job) if usable(state)]
+        # High states matter less, and no molecule may outvote the others by having many.
+        wanted = [
+            ("matched", s, k, min(1, (5.5 / s["tbe_ev"]) ** 3) / np.sqrt(len(pairs)))
+            for s, k in pairs
+        ]
+        if lowest := lowest_valence(molecule, spin):
+            wanted.append((spin, lowest, 0, 1.0))
+        if not wanted:
+            continue
+        states, excited, singles = (
+            job.excitations(),
+            job.calculation.excited,
+            job.calculation.singles,
+        )
+        rows += [(kind, states.energies[k] - s["tbe_ev"], weight) for kind, s, k, weight in wanted]
+        measures.append(
+            derivatives.energies_measure(singles, excited.amplitudes[[w[2] for w in wanted]])
+        )
+
+        bright = [
+            (s, k)
+            for s, k in pairs
+            if min(s["oscillator_strength"] or 0, states.oscillator_strengths[k]) > 0.02
+            and np.sort(np.abs(states.energies - states.energies[k]))[1] > 0.1
+        ]
+        if bright and singles.size < 800:
+            chosen = [k for _, k in bright]
+            measures.append(
+                derivatives.strengths_measure(
+                    singles, excited.energies[chosen], excited.amplitudes[chosen]
+                )
+            )
+            for s, k in bright:
+                length = np.sqrt(1.5 * s["oscillator_strength"] * job.units.hartree / s["tbe_ev"])
+                rows.append(
+                    ("brightness", np.linalg.norm(excited.transition_dipoles[k]) - length, 1.0)
+                )
+
+    anchor = data.job(molecule["atoms"], molecule["charge"], "INDO/S").ground
+    rows += [("dipole", error, 1.0) for error in ground.dipole - anchor.dipole]
+    rows += [
+        ("charge", error, 3 / len(anchor.charges)) for error in ground.charges - anchor.charges
+    ]
+    measures.append(derivatives.moments_measure(ground))
+    jacobian = derivatives.jacobian(
+        ground, theta, lambda *state: np.concatenate([m(*state) for m in measures])
+    )
+    kinds, errors, weights = zip(*rows, strict=True)
+    return data.Residuals(list(kinds), np.array(errors), np.array(weights), jacobian)
