@@ -18,6 +18,7 @@ from .options import Options
 from .requests import TensorRequest
 from .results.dispersion import Dispersion, scan
 from .results.excitations import Excitations
+from .results.excitons import Excitons
 from .results.orbitals import transition
 from .results.tensors import (
     FirstHyperpolarizability,
@@ -169,6 +170,23 @@ class MOSF(Calculator):
         """The lowest `nstates` excited states."""
         with self._working_on(atoms) as job:
             return job.excitations()
+
+    def get_excitons(self, atoms: Atoms | None = None) -> Excitons:
+        """How strongly, and how far apart, electron and hole are bound in those states."""
+        with self._working_on(atoms) as job:
+            return job.excitons()
+
+    def get_point_group(self, atoms: Atoms | None = None) -> str:
+        """The Schoenflies symbol of the atoms, together with any field and point charges."""
+        with self._working_on(atoms) as job:
+            return job.point_group.name
+
+    def get_orbital_symmetries(
+        self, spin: int = 0, *, atoms: Atoms | None = None
+    ) -> tuple[str, ...]:
+        """Mulliken's label of each orbital, or "?" for a mixture."""
+        with self._working_on(atoms) as job:
+            return job.orbital_symmetries(_channel(job, 0, spin))
 
     def get_nto_weights(self, state: int, *, atoms: Atoms | None = None) -> Array:
         """The weights of a state's natural transition orbitals, descending. They add up to 1."""

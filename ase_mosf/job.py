@@ -4,12 +4,14 @@ import inspect
 import warnings
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from . import limits
-from .engine import memory
+from .engine import excitons, memory
+from .engine.active_space import ActiveSpace, Lowest
 from .engine.arrays import Array
 from .engine.calculation import Calculation
 from .engine.environment.onsager import Onsager
@@ -22,12 +24,16 @@ from .engine.response.processes import Waves
 from .engine.scf.control import Control
 from .engine.scf.ground_state import GroundState
 from .engine.scf.mean_field import MeanField
+from .engine.symmetry.groups import PointGroup
+from .engine.symmetry.labels import orbital_labels
 from .options import Options
 from .requests import TensorRequest, Wanted
 from .results.excitations import Excitations, leading_configurations
+from .results.excitons import Excitons
 from .results.tensors import TENSORS, Tensor
 from .running import running
 from .surroundings import environments
+from .symmetry import Symmetry
 from .units import BOHR, HARTREE
 
 #: After a larger step (Angstrom) the old orbitals could lead to another SCF solution.
@@ -80,21 +86,23 @@ class Job:
         limits.check_electrons(self.hamiltonian)
         limits.check_distances(self.molecule, self.units.bohr)
 
-        for doubt in options.chosen_method.doubts(self.molecule.numbers):
+        method = options.chosen_method
+        for doubt in method.doubts(self.molecule.numbers, model):
             warn(doubt)
         self.calculation = Calculation(
             MeanField(self.hamiltonian, environments(options, self.hamiltonian, self.units, warn)),
             self.units,
             warn,
             control or Control(max_iterations=options.max_iterations),
-            active=options.selection(),
+            active=options.selection(self.hamiltonian.basis.size),
             triplet=model.triplet,
             coupled=options.theory == "rpa",
-            hybrid_dipoles=options.dipole_integrals == "analytic",
+            hybrid_dipoles=(options.dipole_integrals or method.dipole_integrals) == "analytic",
             states=None if isinstance(options.nstates, str) else options.nstates,
         )
-        if isinstance(options.active_space, dict):
-            _ = self.calculation.space  # a wrong orbital list is an error even if it is not used
+        if isinstance(self.calculation.active, list):
+            _ = self.calculation.window  # a wrong orbital list is an error even if it is not used
+        self._symmetry = Symmetry(self.molecule, self.hamiltonian.origin, options, self.units.bohr)
         self._tensors: dict[TensorRequest, Array] = {}
 
     def restart_from(self, previous: "Job") -> None:
@@ -134,6 +142,14 @@ class Job:
         energies, _, occupied = self.ground.channels[channel]
         filled = np.arange(len(energies)) < occupied
         return energies * self.units.hartree, self.ground.field.weight * filled
+
+    @property
+    def point_group(self) -> PointGroup:
+        return self._symmetry.group
+
+    def orbital_symmetries(self, channel: int = 0) -> tuple[str, ...]:
+        orbitals = self.ground.channels[channel].vectors
+        return orbital_labels(self.point_group, self.hamiltonian.basis, orbitals)
 
     def forces(self) -> Array:
         """Minus the derivative of the energy, (atoms, 3)."""
@@ -197,9 +213,16 @@ class Job:
             return solvent
         raise InputError("There is no solvent. Give one with solvent=.")
 
+    @property
+    def space(self) -> ActiveSpace:
+        """The active space. A choice by energy runs the SCF, once the input has been checked."""
+        if isinstance(self.calculation.active, Lowest):
+            _ = self.calculation.window, self.ground
+        return self.calculation.space
+
     def check(self, wanted: Wanted) -> None:
         """Raise now if any of these properties is out of reach."""
-        if wanted.excitations:
+        if wanted.excitations or wanted.excitons:
             self.check_excitations()
         for request in wanted.tensors:
             self.check_tensor(request)
@@ -208,13 +231,11 @@ class Job:
         """Raise now if the excited states are out of reach."""
         calculation = self.calculation
         if not calculation.has("excited"):
-            count = calculation.state_count
+            space, count = self.space, calculation.state_count
             limits.check_memory(
-                memory.excited_states(
-                    self.hamiltonian.basis, calculation.space, count, calculation.coupled
-                ),
+                memory.excited_states(self.hamiltonian.basis, space, count, calculation.coupled),
                 self.memory_limit,
-                f"{count:,} states among {calculation.space.size:,} configurations",
+                f"{count:,} states among {space.size:,} configurations",
                 "Lower nstates, or choose a smaller active_space.",
             )
 
@@ -222,7 +243,7 @@ class Job:
         self.check_excitations()
         ground, space = self.ground, self.calculation.space
         with self._running():
-            states = self.calculation.excited
+            states, singles = self.calculation.excited, self.calculation.singles
         return Excitations(
             self.options.spin,
             _finite(states.energies) * self.units.hartree,
@@ -232,7 +253,27 @@ class Job:
             self.hamiltonian.charges(ground.pairs + states.density_changes),
             leading_configurations(states.amplitudes, space.occupied, space.virtual),
             self.options.chosen_method.band_offset,
+            partial(
+                self._symmetry.of_states,
+                self.hamiltonian.basis,
+                singles.holes,
+                singles.particles,
+                states.amplitudes,
+            ),
         )
+
+    def excitons(self) -> Excitons:
+        energies, levels = self.excitations().energies, self.orbital_energies
+        singles, states = self.calculation.singles, self.calculation.excited
+        homo, lumo = levels[self.ground.occupied - 1 : self.ground.occupied + 1]
+        with self._running():
+            return Excitons(
+                excitons.coulomb_exchange(singles, states) * self.units.hartree,
+                lumo - homo - energies,
+                -homo - energies,
+                np.linalg.norm(states.dipole_changes, axis=1) * self.units.bohr,
+                excitons.separations(singles, states) * self.units.bohr,
+            )
 
     def check_tensor(self, request: TensorRequest) -> None:
         """Raise now if a tensor is out of reach."""
@@ -240,7 +281,13 @@ class Job:
             raise InputError(
                 'Polarizabilities are sums over singlet states: remove spin="triplet".'
             )
-        space = self.calculation.space
+        by_energy = isinstance(self.calculation.active, Lowest)
+        if by_energy and self.calculation.coupled and len(request.multiples) == 3:
+            raise InputError(
+                "The RPA's gamma is defined only if all excitations between the active orbitals "
+                'count. Give active_space as two numbers of orbitals, or use theory="cis".'
+            )
+        space = self.space
         limits.check_memory(
             memory.response(
                 self.hamiltonian.basis, space, self._waves(request), self.calculation.coupled

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from .engine.active_space import Lowest
 from .engine.elements import NUMBERS, SYMBOLS
 from .engine.environment.onsager import MODELS
 from .engine.errors import InputError, suggestion
@@ -71,10 +72,19 @@ class Options:
     active_space: Any = _option(
         "all",
         Either(
-            Choice(["all"]), ListOf(COUNT, 2), Record({"orbitals": ListOf(INDEX)}, ("orbitals",))
+            Choice(["all"]),
+            ListOf(COUNT, 2),
+            Record(
+                {
+                    "orbitals": ListOf(INDEX),
+                    "configurations": Either(COUNT, Choice(["bound"])),
+                    "per_orbital": COUNT,
+                }
+            ),
         ),
-        "Orbitals for excitations and response: counts of occupied and virtual ones, cut to what "
-        "exists, or their indices from 0.",
+        "For excitations and response: counts of occupied and virtual orbitals, cut to what "
+        "exists; their indices from 0; or the lowest configurations: so many, so many for each of "
+        'the N orbitals, or all that are "bound" (below minus the HOMO energy, but at least N).',
     )
     repulsion: str | None = _option(
         None, Choice(FORMULAS), "Two-centre repulsion formula. Default: the method's own."
@@ -111,6 +121,25 @@ class Options:
         ),
         "Changes to the tabulated parameters. An atom's own win over its element's.",
     )
+    exponents: str | None = _option(
+        None,
+        Choice(["clementi", "slater", "burns"]),
+        "NDOL's methods: the set of exponents. Default: Clementi's for CNDOL, else Slater's.",
+    )
+    max_pairing: bool = _option(
+        False, Flag(), "CNDOL with a split core: carbon is s2 p2 instead of s1 p3, and so on."
+    )
+    modified_resonance: bool = _option(
+        False, Flag(), "NDOL's methods: its BETAMOD, which depends on the orientation."
+    )
+    core_repulsion: str = _option(
+        Model.core_repulsion,
+        Choice(["point", "nishimoto-mataga", "ohno", "ohno-klopman", "modified-ohno"]),
+        "NDOL's methods: the repulsion between cores. It changes only the energy.",
+    )
+    london_dispersion: bool = _option(
+        False, Flag(), "NDOL's methods: add London's undamped dispersion to the energy."
+    )
     amide_correction: bool = _option(
         False,
         Flag(),
@@ -138,10 +167,11 @@ class Options:
         ),
         "Fixed charges in e, and their positions in Angstrom.",
     )
-    dipole_integrals: str = _option(
-        "analytic",
+    dipole_integrals: str | None = _option(
+        None,
         Choice(["analytic", "zdo"]),
-        '"zdo" leaves the one-centre s-p and p-d dipoles out of excitations and response.',
+        '"zdo" leaves the one-centre s-p and p-d dipoles out of excitations and response. '
+        'Default: "analytic"; for NDOL\'s methods, "zdo".',
     )
     dipole_origin: list[float] | None = _option(
         None, VECTOR, "Fixed origin of an ion's dipole, in Angstrom. Default: the method's own."
@@ -210,13 +240,27 @@ class Options:
             d_scale=self.d_scale,
             amide_correction=self.amide_correction,
             dd_scales=(sigma, pi, delta),
+            exponents=self.exponents,
+            max_pairing=self.max_pairing,
+            modified_resonance=self.modified_resonance,
+            core_repulsion=self.core_repulsion,
+            london_dispersion=self.london_dispersion,
         )
 
-    def selection(self) -> tuple[int, int] | list[int] | None:
-        """The engine's description of the active space."""
-        if isinstance(self.active_space, dict):
-            return list(self.active_space["orbitals"])
-        return None if self.active_space == "all" else (self.active_space[0], self.active_space[1])
+    def selection(self, orbitals: int) -> tuple[int, int] | list[int] | Lowest | None:
+        """The engine's description of the active space, in a basis of this size."""
+        match self.active_space:
+            case {"orbitals": indices}:
+                return list(indices)
+            case {"configurations": "bound"}:
+                return Lowest(orbitals, bound=True)
+            case {"configurations": count}:
+                return Lowest(count)
+            case {"per_orbital": multiple}:
+                return Lowest(multiple * orbitals)
+            case [occupied, virtual]:
+                return occupied, virtual
+        return None
 
     def _check_together(self) -> None:
         """Refuse an option that the others would leave without effect."""
@@ -243,7 +287,11 @@ class Options:
         if self.point_charges and len(set(map(len, self.point_charges.values()))) > 1:
             raise InputError("point_charges needs as many positions as charges.")
         if isinstance(self.active_space, dict):
-            orbitals = self.active_space["orbitals"]
+            if len(self.active_space) != 1:
+                raise InputError(
+                    'active_space takes one key: "orbitals", "configurations" or "per_orbital".'
+                )
+            orbitals = self.active_space.get("orbitals", [])
             if len(set(orbitals)) < len(orbitals):
                 raise InputError(f"active_space names an orbital twice: {orbitals}.")
 

@@ -46,7 +46,7 @@ class TensorRequest:
         return PROCESSES[ORDERS[self.name]][self.process]
 
 
-NAME = Choice(["excitations", *ORDERS, "dipole", "charges"])
+NAME = Choice(["excitations", "excitons", *ORDERS, "dipole", "charges"])
 PROCESS = Choice(process for processes in PROCESSES.values() for process in processes)
 PROPERTIES = ListOf(
     Either(
@@ -62,6 +62,7 @@ class Wanted:
 
     excitations: bool = False
     tensors: tuple[TensorRequest, ...] = ()
+    excitons: bool = False
 
     @classmethod
     def parse(cls, properties: Any) -> "Wanted":
@@ -73,4 +74,4 @@ class Wanted:
                 tensors.append(TensorRequest.parse(name, **details))
             elif details:
                 raise InputError(f"The property {name!r} takes no {' or '.join(details)}.")
-        return cls("excitations" in names, tuple(tensors))
+        return cls("excitations" in names, tuple(tensors), "excitons" in names)

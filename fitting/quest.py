@@ -7,8 +7,6 @@ from scipy.optimize import linear_sum_assignment
 
 import data
 import derivatives
-from ase_mosf.engine.symmetry.groups import point_group
-from ase_mosf.engine.symmetry.labels import state_labels
 
 SPINS = {"singlet": 1, "triplet": 3}
 STATES = 14
@@ -40,7 +38,7 @@ def matched(molecule, job):
     States of one symmetry are assigned by energy, kind of hole and brightness. The subscripts of
     B depend on the choice of axes, so all choices are tried.
     """
-    spin, states, calculation = SPINS[job.options.spin], job.excitations(), job.calculation
+    spin, states = SPINS[job.options.spin], job.excitations()
     references = [
         s for s in molecule["states"] if s["spin"] == spin and s["valence_or_rydberg"] != "R"
     ]
@@ -48,8 +46,7 @@ def matched(molecule, job):
     if not references:
         return []
     points = molecule["atoms"].positions - molecule["atoms"].positions.mean(axis=0)
-    group = point_group(points, molecule["atoms"].numbers, 0.01)
-    labels = state_labels(group, calculation.singles, calculation.excited.amplitudes)
+    labels = states.symmetries
     # A degenerate level counts once, with the strength of all its states.
     levels = [
         k
@@ -68,7 +65,7 @@ def matched(molecule, job):
         if state["oscillator_strength"] is not None:
             row += 3 * (np.sqrt(np.abs(strengths)) - np.sqrt(state["oscillator_strength"])) ** 2
     choices = []
-    for order in permutations({"C2v": "12", "D2h": "123"}.get(group.name, "")):
+    for order in permutations({"C2v": "12", "D2h": "123"}.get(job.point_group.name, "")):
         table = {"B" + old: "B" + new for old, new in zip("123", order, strict=False)}
         renamed = np.array(
             [table.get(labels[k][:2], labels[k][:2]) + labels[k][2:] for k in levels]

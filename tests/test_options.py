@@ -35,6 +35,11 @@ EFFECTS = {
         (1, 1, 0.2),
         {"d_orbitals": "Cl", "atomic_parameters": {"Cl": {"Ed": 3, "Bd": 9}}},
     ),
+    "exponents": ("burns", {"method": "CNDOL/2CC"}),
+    "max_pairing": (True, {"method": "CNDOL/2SS"}),
+    "modified_resonance": (True, {"method": "CNDOL/2SS"}),
+    "core_repulsion": ("ohno", {"method": "CNDOL/2CC"}),
+    "london_dispersion": (True, {"method": "CNDOL/2CC"}),
     "amide_correction": (True, {"method": "PM3"}),
     "solvent": ("water", {}),
     "solvent_model": ("B", {"solvent": "water"}),
@@ -57,6 +62,7 @@ def outcome(**options):
         return type(error)
 
 
+@pytest.mark.filterwarnings("ignore:.*BETAMOD")
 @pytest.mark.parametrize("name", KINDS)
 def test_every_option_changes_the_outcome(name):
     value, others = EFFECTS[name]

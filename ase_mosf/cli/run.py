@@ -32,6 +32,7 @@ def add_parser(commands: Any) -> None:
     parser.add_argument("--index", type=int, help="which structure of several, from 0")
     parser.add_argument("--no-pbc", action="store_true", help="treat a periodic cell as a box")
     parser.add_argument("--no-states", action="store_true", help="skip the excited states")
+    parser.add_argument("--excitons", action="store_true", help="add binding energies and sizes")
     parser.add_argument(
         "--optimize", metavar="METHOD", help="first relax in the gas phase, with PM6 for example"
     )
@@ -89,18 +90,24 @@ def _run(args: argparse.Namespace) -> int:
     job = job_for(atoms, options)
     if job.molecule.multiplicity > 1 and not (args.no_states or requests):
         raise InputError("An open shell has no excited states here. Add --no-states.")
-    job.check(Wanted(not args.no_states, tuple(requests)))
+    job.check(Wanted(not args.no_states, tuple(requests), args.excitons))
     if args.optimize:
         state = {"charge": job.molecule.charge, "multiplicity": job.molecule.multiplicity}
         job = job_for(relaxed(atoms, method=args.optimize, **state), options)
     states = None if args.no_states else job.excitations()
     tensors = [(request.name, job.tensor(request)) for request in requests]
+    excitons = job.excitons() if args.excitons else None
     if picture and states is not None:  # first, since a closed pipe ends the command
         states.plot(picture, width=width)
     if args.json:
-        print(json.dumps(summary.as_json(job, states, tensors), indent=1))
+        document = summary.as_json(job, states, tensors)
+        if excitons:
+            document["excitons"] = {name: row.tolist() for name, row in vars(excitons).items()}
+        print(json.dumps(document, indent=1))
     else:
         print(summary.as_text(job, states, tensors))
+        if excitons:
+            print(f"\n{excitons.table(first=1)}")
         if args.optimize:
             print(f"\nGeometry from {args.optimize}, in Angstrom\n{summary.coordinates(job)}")
         if picture:

@@ -1,6 +1,7 @@
 """Which orbitals take part in excitations."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,12 +12,21 @@ from .errors import InputError
 DEGENERATE_ORBITALS = 1e-4
 
 
+class Lowest(NamedTuple):
+    """So many of the lowest configurations, and perhaps all below the ionisation energy."""
+
+    size: int
+    bound: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class ActiveSpace:
     """Ascending orbital indices."""
 
     occupied: Indices
     virtual: Indices
+    #: The places, in the flattened (occupied, virtual) grid, of the configurations; None for all.
+    chosen: Indices | None = None
 
     @classmethod
     def window(cls, filled: int, total: int, occupied: int, virtual: int) -> "ActiveSpace":
@@ -53,11 +63,30 @@ class ActiveSpace:
 
     @property
     def size(self) -> int:
-        return len(self.occupied) * len(self.virtual)
+        return len(self.occupied) * len(self.virtual) if self.chosen is None else len(self.chosen)
+
+    def grid(self, vectors: Array) -> Array:
+        """(..., size) to (..., occupied, virtual)."""
+        if self.chosen is not None:
+            vectors, given = (
+                np.zeros((*vectors.shape[:-1], np.prod(self.shape)), vectors.dtype),
+                vectors,
+            )
+            vectors[..., self.chosen] = given
+        return vectors.reshape(*vectors.shape[:-1], *self.shape)
+
+    def flat(self, grids: Array) -> Array:
+        """(..., occupied, virtual) to (..., size)."""
+        vectors = grids.reshape(*grids.shape[:-2], -1)
+        return vectors if self.chosen is None else vectors[..., self.chosen]
 
     def split_levels(self, energies: Array) -> Array:
-        """Energies of the degenerate levels that are only partly active."""
+        """Energies of the degenerate levels whose orbitals do not all take the same part."""
         active = np.zeros(len(energies), bool)
         active[self.occupied] = active[self.virtual] = True
-        cut = (active[1:] != active[:-1]) & (np.abs(np.diff(energies)) < DEGENERATE_ORBITALS)
-        return energies[1:][cut]
+        differ = active[1:] != active[:-1]
+        if self.chosen is not None:
+            taken = self.grid(np.ones(self.size, bool))
+            differ[self.occupied[:-1]] |= (taken[1:] != taken[:-1]).any(axis=1)
+            differ[self.virtual[:-1]] |= (taken[:, 1:] != taken[:, :-1]).any(axis=0)
+        return energies[1:][differ & (np.abs(np.diff(energies)) < DEGENERATE_ORBITALS)]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from . import excited_states
-from .active_space import ActiveSpace
+from .active_space import ActiveSpace, Lowest
 from .arrays import Array
 from .environment import runaway
 from .errors import InputError
@@ -33,8 +33,8 @@ class Calculation:
     units: Units
     warn: Callable[[str], None]
     control: Control
-    #: Counts of occupied and virtual orbitals, a list of orbitals, or None for all.
-    active: tuple[int, int] | list[int] | None = None
+    #: Counts of occupied and virtual orbitals, a list of orbitals, a rule, or None for all.
+    active: tuple[int, int] | list[int] | Lowest | None = None
     triplet: bool = False
     #: Time-dependent Hartree-Fock instead of CIS.
     coupled: bool = False
@@ -54,6 +54,15 @@ class Calculation:
 
     @cached_property
     def space(self) -> ActiveSpace:
+        """Only a choice by energy needs the SCF."""
+        if isinstance(self.active, Lowest):
+            window = self.window
+            return Singles(self.ground, window, False, False).lowest(self.active)
+        return self.window
+
+    @cached_property
+    def window(self) -> ActiveSpace:
+        """The orbitals that may take part."""
         if (multiplicity := self.hamiltonian.molecule.multiplicity) > 1:
             raise InputError(
                 "Excited states and polarizabilities need a closed shell, but the multiplicity is "
@@ -62,7 +71,8 @@ class Calculation:
         filled, total = self.field.occupied[0], self.hamiltonian.basis.size
         if isinstance(self.active, list):
             return ActiveSpace.listed(filled, total, self.active)
-        return ActiveSpace.window(filled, total, *(self.active or (total, total)))
+        counts = None if isinstance(self.active, Lowest) else self.active
+        return ActiveSpace.window(filled, total, *(counts or (total, total)))
 
     @property
     def state_count(self) -> int:
@@ -106,7 +116,7 @@ class Calculation:
             levels = " and ".join(f"{level * self.units.hartree:.3f}" for level in split)
             self.warn(
                 f"The active space cuts through degenerate orbitals at {levels} eV, so the "
-                "results depend on their arbitrary mixing. Take one orbital more or fewer."
+                "results depend on their arbitrary mixing. Make it a little larger or smaller."
             )
         return Singles(self.ground, self.space, self.triplet, self.hybrid_dipoles)
 

@@ -57,8 +57,8 @@ def solve(singles: Singles, count: int, coupled: bool) -> ExcitedStates:
     x, y = signs * x[order], None if y is None else signs * y[order]
     return ExcitedStates(
         shifted[order],
-        x.reshape(count, *singles.shape),
-        None if y is None else y.reshape(count, *singles.shape),
+        singles.space.grid(x),
+        None if y is None else singles.space.grid(y),
         (x if y is None else x + y) @ singles.transition_dipoles.T,
         changes[order],
         dipoles[order],

@@ -32,5 +32,10 @@ class Model:
     #: If false, a missing energy parameter counts as zero, as with MOS-F's NoCheckParm.
     check_parameters: bool = True
     amide_correction: bool = False
+    exponents: str | None = None
+    max_pairing: bool = False
+    modified_resonance: bool = False
+    core_repulsion: str = "point"
+    london_dispersion: bool = False
     #: In place of INDO/SR's own global parameters, while they are being fitted.
     form: Mapping[str, float] | None = None

@@ -25,11 +25,11 @@ def sum_and_difference(singles: Singles, vectors: Array) -> Array:
     """(A + B) x and (A - B) x from one Fock build each, (k, 2, size)."""
 
     def product(vectors: Array) -> Array:
-        x = vectors.reshape(-1, *singles.shape)
+        x = singles.space.grid(vectors)
         fock = potential(singles, singles.transition_densities(x), optical=True)
         a = singles.holes.T @ fock @ singles.particles + singles.gaps * x
         b = singles.holes.T @ fock.swapaxes(1, 2) @ singles.particles
-        return np.stack([a + b, a - b], axis=1).reshape(len(x), 2, -1)
+        return singles.space.flat(np.stack([a + b, a - b], axis=1))
 
     return singles.batched(product, vectors)
 
@@ -38,11 +38,13 @@ def apply(singles: Singles, vectors: Array, optical: bool) -> Array:
     """(A x + B y, B x + A y) for rows that hold x and then y."""
 
     def product(vectors: Array) -> Array:
-        pairs = vectors.reshape(-1, 2, *singles.shape)
+        pairs = singles.space.grid(vectors.reshape(len(vectors), 2, -1))
         up, down = (singles.transition_densities(pairs[:, part]) for part in (0, 1))
         fock = potential(singles, up + down.swapaxes(1, 2), optical)
         parts = [singles.holes.T @ f @ singles.particles for f in (fock, fock.swapaxes(1, 2))]
-        return (np.stack(parts, axis=1) + singles.gaps * pairs).reshape(len(pairs), -1)
+        return singles.space.flat(np.stack(parts, axis=1) + singles.gaps * pairs).reshape(
+            len(pairs), -1
+        )
 
     return singles.batched(product, vectors)
 

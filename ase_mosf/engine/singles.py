@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .active_space import ActiveSpace
-from .arrays import Array
+from .active_space import ActiveSpace, Lowest
+from .arrays import Array, Indices
 from .basis import Basis
 from .scf.ground_state import GroundState
 
@@ -19,6 +19,8 @@ BATCH = 2**18
 
 def is_small(basis: Basis, space: ActiveSpace) -> bool:
     """Whether building and diagonalising A takes fewer operations than about 200 products."""
+    if space.chosen is not None:  # its matrix takes a product for each column
+        return space.size < 200
     dense = space.size**2 * (space.size + len(basis.rows))
     return dense < 6e7 + 200 * basis.size**2 * (len(space.occupied) + 30)
 
@@ -47,10 +49,10 @@ class Singles:
         return self.batched(self._product, vectors)
 
     def _product(self, vectors: Array) -> Array:
-        x = vectors.reshape(-1, *self.shape)
+        x = self.space.grid(vectors)
         densities = self.transition_densities(x)
         fock = self.hamiltonian.two_electron(densities, coulomb=0.0 if self.triplet else 2.0)
-        return (self.holes.T @ fock @ self.particles + self.gaps * x).reshape(len(x), -1)
+        return self.space.flat(self.holes.T @ fock @ self.particles + self.gaps * x)
 
     def transition_densities(self, x: Array) -> Array:
         """C_occ x C_virt^T: (k, o, v) to (k, N, N)."""
@@ -69,6 +71,8 @@ class Singles:
     @cached_property
     def matrix(self) -> Array:
         """A itself, (size, size)."""
+        if self.space.chosen is not None:
+            return self.apply(np.eye(self.size))
         o, v = self.shape
         direct = self.integrals(
             self.holes, self.holes, self.particles, self.particles, self.hamiltonian.attraction
@@ -98,11 +102,43 @@ class Singles:
     @cached_property
     def diagonal(self) -> Array:
         """e_a - e_i - (ii|aa): the diagonal of A but for the small and costly 2 (ia|ia)."""
+        return self.space.flat(self.gaps - self.attractions)
+
+    @cached_property
+    def attractions(self) -> Array:
+        """J = (ii|aa), (o, v)."""
         basis = self.hamiltonian.basis
         holes, particles = (
             (c[basis.rows] * c[basis.columns]) for c in (self.holes, self.particles)
         )
-        return (self.gaps - self.hamiltonian.attraction(holes.T) @ particles).ravel()
+        return self.hamiltonian.attraction(holes.T) @ particles
+
+    def exchanges(self, places: Indices) -> Array:
+        """K = (ia|ia) for some places in the flattened (o, v) grid."""
+        basis, values = self.hamiltonian.basis, []
+        for batch in np.array_split(places, 1 + len(places) * len(basis.rows) // BATCH):
+            i, a = np.divmod(batch, self.shape[1])
+            pairs = self.holes.T[i][:, basis.rows] * self.particles.T[a][:, basis.columns]
+            values.append((pairs * self.hamiltonian.coulomb(pairs)).sum(axis=1))
+        return np.concatenate(values)
+
+    def lowest(self, rule: Lowest) -> ActiveSpace:
+        """The configurations with the lowest singlet energies, e_a - e_i - J + 2K.
+
+        K is costly but not negative, so it is needed only where the rest lies low enough.
+        """
+        floor, count = (self.gaps - self.attractions).ravel(), min(rule.size, self.size)
+        limit = -self.ground.orbital_energies[self.space.occupied[-1]] if rule.bound else -np.inf
+        first = np.argsort(floor)[: 2 * count]
+        ceiling = np.sort(floor[first] + 2 * self.exchanges(first))[count - 1]
+        places = np.flatnonzero(floor < max(ceiling, limit) + 0.01)
+        energies = floor[places] + 2 * self.exchanges(places)
+        chosen = places[
+            np.argsort(energies, kind="stable")[: max(count, (energies <= limit).sum())]
+        ]
+        i, a = np.divmod(np.sort(chosen), self.shape[1])
+        occupied, virtual = self.space.occupied[i.min() :], self.space.virtual[: a.max() + 1]
+        return ActiveSpace(occupied, virtual, (i - i.min()) * len(virtual) + a)
 
     @cached_property
     def dipole_blocks(self) -> tuple[Array, Array, Array]:
@@ -115,19 +151,19 @@ class Singles:
     @cached_property
     def transition_dipoles(self) -> Array:
         """<0| mu |i -> a>, (3, size). Spin forbids it for triplets."""
-        return (0.0 if self.triplet else np.sqrt(2)) * self.dipole_blocks[1].reshape(3, -1)
+        return (0.0 if self.triplet else np.sqrt(2)) * self.space.flat(self.dipole_blocks[1])
 
     def apply_dipole(self, vectors: Array) -> Array:
         """(mu - <0|mu|0>) x for each component of mu and each vector, (3, k, size)."""
         holes, _, particles = self.dipole_blocks
-        x = vectors.reshape(-1, *self.shape)
-        return (x @ particles[:, None] - holes[:, None] @ x).reshape(3, len(x), -1)
+        x = self.space.grid(vectors)
+        return self.space.flat(x @ particles[:, None] - holes[:, None] @ x)
 
     def density_changes(self, vectors: Array) -> Array:
         """One-centre part of the unrelaxed difference densities: x^T x gained, x x^T lost."""
 
         def change(vectors: Array) -> Array:
-            x, square = vectors.reshape(-1, *self.shape), self.hamiltonian.basis.pairs_of_square
+            x, square = self.space.grid(vectors), self.hamiltonian.basis.pairs_of_square
             return square(self.particles @ x.swapaxes(1, 2)) - square(self.holes @ x)
 
         return self.batched(change, vectors)

@@ -69,7 +69,7 @@ def write_nto_cube(
     """
     with job_of(calc, atoms) as job, whole_file(check_destination(path)) as file:
         state, part = check_state(job, state), PARTS.parse("part", part)
-        pair = Number(0, min(job.calculation.space.shape) - 1, whole=True).parse("pair", pair)
+        pair = Number(0, min(job.space.shape) - 1, whole=True).parse("pair", pair)
         cube = _Cube(job, spacing, margin)
         weights, holes, particles = transition(job, state).natural_orbitals()
         title = f"NTO {part} with weight {weights[pair]:.4f} in {state_name(job, state)}"

@@ -18,7 +18,7 @@ NamedTensors = Sequence[tuple[str, Tensor]]
 def as_text(job: Job, states: Excitations | None, tensors: NamedTensors) -> str:
     """A readable summary. Atoms, orbitals and states count from 1."""
     symbols, molecule = Symbols(job.molecule.numbers), job.molecule
-    levels, filled = job.orbital_energies, job.ground.occupied
+    levels, labels, filled = job.orbital_energies, job.orbital_symmetries(), job.ground.occupied
     dipole = job.dipole * DEBYE
     sources: dict[str, list[str]] = {}
     for symbol, source in job.hamiltonian.sources.items():
@@ -26,11 +26,12 @@ def as_text(job: Job, states: Excitations | None, tensors: NamedTensors) -> str:
     lines = [
         f"{symbols.get_chemical_formula()}, charge {molecule.charge}, {job.options.method}",
         "Parameters  " + "; ".join(f"{', '.join(v)}: {key}" for key, v in sources.items()),
+        f"Point group {job.point_group.name}",
         f"Energy      {job.energy:.6f} eV",
         f"Dipole      {np.linalg.norm(dipole):.4f} D  ({', '.join(f'{x:z.4f}' for x in dipole)})",
     ]
     lines += [
-        f"{name}        {levels[index]:.4f} eV  (orbital {index + 1})"
+        f"{name}        {levels[index]:.4f} eV  (orbital {index + 1}, {labels[index]})"
         for name, index in (("HOMO", filled - 1), ("LUMO", filled))
         if 0 <= index < len(levels)
     ]
@@ -80,6 +81,8 @@ def as_json(job: Job, states: Excitations | None, tensors: NamedTensors) -> dict
         "dipole": job.dipole.tolist(),
         "charges": job.charges.tolist(),
         "orbital_energies": job.orbital_energies.tolist(),
+        "point_group": job.point_group.name,
+        "orbital_symmetries": job.orbital_symmetries(),
     }
     if job.molecule.multiplicity > 1:
         document["spin_populations"] = job.ground.spin_populations.tolist()
@@ -89,7 +92,11 @@ def as_json(job: Job, states: Excitations | None, tensors: NamedTensors) -> dict
     if states is not None:
         arrays = "energies wavelengths oscillator_strengths transition_dipoles dipoles charges"
         document["excitations"] = {name: getattr(states, name).tolist() for name in arrays.split()}
-        document["excitations"] |= {"spin": states.spin, "configurations": states.configurations}
+        document["excitations"] |= {
+            "spin": states.spin,
+            "symmetries": states.symmetries,
+            "configurations": states.configurations,
+        }
     document["tensors"] = [
         {
             "name": name,

@@ -13,6 +13,8 @@ def property_results(job: Job, wanted: Wanted) -> dict[str, Any]:
         "dipole": (job.dipole / BOHR).tolist(),
         "charges": job.charges.tolist(),
         "orbital_energies": (job.orbital_energies / HARTREE).tolist(),
+        "point_group": job.point_group.name,
+        "orbital_symmetries": list(job.orbital_symmetries()),
     }
     if job.molecule.multiplicity > 1:
         results |= {
@@ -29,7 +31,13 @@ def property_results(job: Job, wanted: Wanted) -> dict[str, Any]:
             "transition_dipoles": (states.transition_dipoles / BOHR).tolist(),
             "state_dipoles": (states.dipoles / BOHR).tolist(),
             "state_charges": states.charges.tolist(),
+            "state_symmetries": list(states.symmetries),
             "configurations": [[list(c) for c in state] for state in states.configurations],
+        }
+    if wanted.excitons:
+        results["excitons"] = {
+            name: (values / (HARTREE if name.endswith("energies") else BOHR)).tolist()
+            for name, values in vars(job.excitons()).items()
         }
     for request in wanted.tensors:
         values = job.tensor(request).values

@@ -1,6 +1,8 @@
 """Excited states in the user's units."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -55,7 +57,13 @@ class Excitations:
     charges: Array
     #: For each state its leading configuration, and all others that weigh at least 5 %.
     configurations: tuple[tuple[Configuration, ...], ...]
-    _band_offset: float = 0.0
+    _band_offset: float
+    _symmetries: Callable[[], tuple[str, ...]]
+
+    @cached_property
+    def symmetries(self) -> tuple[str, ...]:
+        """Mulliken's label of each state, or "?" for a mixture."""
+        return self._symmetries()
 
     @property
     def wavelengths(self) -> Array:
@@ -108,7 +116,9 @@ class Excitations:
 
     def table(self, first: int = 0) -> str:
         """The states as text, with states and orbitals counted from `first`."""
-        lines = [f"{self.spin:>7}       eV       nm        f  dipole/D  leading configurations"]
+        lines = [
+            f"{self.spin:>7}       eV       nm        f  dipole/D  symmetry  leading configurations"
+        ]
         dipoles = np.linalg.norm(self.dipoles, axis=1) * DEBYE
         for k, wavelength in enumerate(self.wavelengths):
             leading = ", ".join(
@@ -116,7 +126,8 @@ class Excitations:
             )
             lines.append(
                 f"{k + first:7d} {self.energies[k]:8.4f} {wavelength:8.1f} "
-                f"{self.oscillator_strengths[k]:8.4f} {dipoles[k]:9.3f}  {leading}"
+                f"{self.oscillator_strengths[k]:8.4f} {dipoles[k]:9.3f}  "
+                f"{self.symmetries[k]:8}  {leading}"
             )
         return "\n".join(lines)
 

@@ -35,10 +35,10 @@ def orbital_index(job: "Job", orbital: Any, spin: int) -> int:
 
 def check_state(job: "Job", state: Any) -> int:
     """The index, from 0, of one of the job's excited states."""
-    count = job.calculation.state_count
+    size, count = job.space.size, job.calculation.state_count
     index = int(Number(0, whole=True).parse("state", state))
     if index >= count:
-        advice = " Raise nstates." if index < job.calculation.space.size else ""
+        advice = " Raise nstates." if index < size else ""
         raise InputError(
             f"There is no state {index}: the excited states are numbered 0 to {count - 1}.{advice}"
         )

@@ -88,13 +88,14 @@ def _refitted(options: Options, atoms: Atoms) -> Options | None:
         refitted = Options.parse(options.as_dict() | {"method": "INDO/SR"})
     except InputError:
         return None
-    return None if refitted.chosen_method.doubts(atoms.numbers) else refitted
+    return None if refitted.chosen_method.doubts(atoms.numbers, refitted.model()) else refitted
 
 
 def _properties(job: Job, wanted: Wanted) -> tuple[dict[str, Any], dict[str, Any]]:
     options = job.options
     scalars = {
         "method": options.method,
+        "point_group": job.point_group.name,
         "total_charge": job.molecule.charge,
         "dipole_debye": float(np.linalg.norm(job.dipole)) * DEBYE,
     }
@@ -116,7 +117,10 @@ def _properties(job: Job, wanted: Wanted) -> tuple[dict[str, Any], dict[str, Any
             "transition_dipoles": states.transition_dipoles,
             "state_dipoles": states.dipoles,
             "state_charges": states.charges,
+            "state_symmetries": list(states.symmetries),
         }
+    if wanted.excitons:
+        data["excitons"] = vars(job.excitons())
     for request in wanted.tensors:
         tensor: Any = job.tensor(request)
         symbol = ("alpha", "beta", "gamma")[len(request.multiples) - 1]

@@ -82,7 +82,9 @@ class Settings:
         tensors = sorted(map(asdict, self.wanted.tensors), key=lambda request: json.dumps(request))
         return {
             "options": dict(self.options),
-            "properties": ["excitations"] * self.wanted.excitations + tensors,
+            "properties": ["excitations"] * self.wanted.excitations
+            + ["excitons"] * self.wanted.excitons
+            + tensors,
             "optimize": self.optimize,
             "conformers": self.conformers,
             "seed": self.seed,

@@ -146,6 +146,8 @@ class Method(ABC):
     d3: bool = False
     #: The rule for the cavity in a solvent.
     cavity_radius: ClassVar[str] = "vdw+0.5"
+    #: "zdo" leaves the one-centre dipoles out of excitations and response.
+    dipole_integrals: ClassVar[str] = "analytic"
 
     @property
     @abstractmethod
@@ -163,7 +165,7 @@ class Method(ABC):
     def check(self, model: Model) -> None:  # noqa: B027
         """Refuse settings that could have no effect on any molecule."""
 
-    def doubts(self, numbers: Array) -> list[str]:
+    def doubts(self, numbers: Array, model: Model) -> list[str]:
         """Warnings about using it for these elements."""
         return []
 

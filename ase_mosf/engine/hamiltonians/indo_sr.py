@@ -57,8 +57,9 @@ class IndoSR(ZeroDifferentialOverlap):
 class RefittedMethod(ZdoMethod):
     """One Hamiltonian for singlets and triplets."""
 
+    hamiltonian: type[ZeroDifferentialOverlap] = IndoSR
+
     settings: ClassVar = frozenset({"sigma_scale", "pi_scale", "atomic_parameters"})
-    hamiltonian: ClassVar = IndoSR
     cavity_radius: ClassVar = "gyration"
 
     @property
@@ -68,7 +69,7 @@ class RefittedMethod(ZdoMethod):
     def is_fitted(self, number: int) -> bool:
         return SYMBOLS[number] in load("indo_sr")["elements"]
 
-    def doubts(self, numbers: Array) -> list[str]:
+    def doubts(self, numbers: Array, model: Model) -> list[str]:
         others = [SYMBOLS[z] for z in sorted(set(numbers.tolist())) if not self.is_fitted(z)]
         doubt = f"INDO/SR was not fitted for {', '.join(others)}, and falls back to INDO/S values."
         return [doubt] * bool(others)

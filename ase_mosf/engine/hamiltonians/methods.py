@@ -7,7 +7,7 @@ from ..elements import SYMBOLS
 from ..errors import InputError
 from ..model import Model
 from ..molecule import Molecule
-from . import cndo, indo
+from . import cndo, cndol_method, indo
 from .base import Hamiltonian, Method, MissingParameters
 from .bond_terms import planar_nitrogen, triple_bonds
 from .core_terms import am1_gaussians, gaussians, mndo_repulsion, pm6_repulsion
@@ -66,10 +66,12 @@ METHODS: dict[str, dict[str, Method]] = {
             ("indo_sr", *_INDO_S.tables), indo.required, indo.atom_type, ("", "")
         )
     },
-    "CNDO/S": {"mosf": _CNDO_S},
+    "CNDO/S": {"mosf": _CNDO_S, "ndol": cndol_method.cndo("S")},
     "CNDO/S2": {"mosf": _CNDO_S2},
     "CNDO/S3": {"mosf": replace(_CNDO_S2, tetrahedral_carbon=True)},
-    "CNDO/2": {"mosf": _CNDO_2},
+    "CNDO/2": {"mosf": _CNDO_2, "ndol": cndol_method.cndo("2")},
+    "CNDO/1": {"ndol": cndol_method.cndo("1")},
+    **{name: {"ndol": method} for name, method in cndol_method.cndol_variants().items()},
     **{name: {"openmopac": method} for name, method in _NDDO.items()},
     **{f"{name}-D3": {"openmopac": replace(method, d3=True)} for name, method in _NDDO.items()},
 }
@@ -91,6 +93,7 @@ def _advice(missing: MissingParameters, model: Model) -> str:
         for key in [key for key, method in sets.items() if method.covers(missing.number)][:1]
         if (name, key) != (model.method, model.parameter_set)
         and not name.endswith(("-D3", "/SR"))
+        and (name == "CNDOL/2CC" or not name.startswith("CNDOL"))
         and missing.number not in model.d_orbitals
     ]
     message = f"{model.method} has no parameters for {symbol}"

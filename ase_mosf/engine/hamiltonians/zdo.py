@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,11 +30,29 @@ class AtomType:
     resonance: Sequence[float]
     #: One-centre repulsion F0 of the s and p shells.
     gamma: float
-    klondike: float
+    klondike: float = 0.0
+    #: F0(pp), if the p shell is a cloud of its own. F0(sp) is then the mean of the two.
+    p_gamma: float | None = None
     #: F0(sd) and F0(dd), if the d shell is a cloud of its own.
     d_gamma: tuple[float, float] | None = None
     #: One-centre integrals beyond F0, (n, n, n, n). CNDO has none.
     multipoles: Array | None = None
+
+    @property
+    def shell_gammas(self) -> list[float]:
+        """The repulsion within each shell."""
+        d_gamma = self.d_gamma[1] if self.d_gamma else self.gamma
+        return [self.gamma, self.p_gamma or self.gamma, d_gamma][: len(self.shells)]
+
+
+class Layout(NamedTuple):
+    """The clouds of a molecule: one for each atom, then one for each separate shell."""
+
+    clouds: Clouds
+    atoms: Indices
+    #: The repulsion of each separate shell with its atom's first cloud.
+    mixed: Array
+    of_orbital: Indices
 
 
 def slater_shells(number: int, shells: str, values: Mapping[str, float]) -> list[Shell]:
@@ -90,11 +109,20 @@ class ZeroDifferentialOverlap(Hamiltonian):
         self, formula: Callable[[Array, Clouds], Array], distances: Array
     ) -> Array:
         """A two-centre formula and the one-centre values, spread over the orbitals."""
+        clouds, atoms, mixed, of_orbital = self.layout
+        gamma = formula(distances[atoms][:, atoms], clouds)
+        np.fill_diagonal(gamma, clouds.gamma)
+        separate = np.arange(len(distances), len(atoms))
+        gamma[atoms[separate], separate] = gamma[separate, atoms[separate]] = mixed
+        return gamma.take(of_orbital, axis=0).take(of_orbital, axis=1)
+
+    @cached_property
+    def layout(self) -> Layout:
         basis = self.basis
         table = np.array(
             [
                 (
-                    *(kind.d_gamma or (0.0, 0.0)),
+                    *_separate_shell(kind),
                     kind.gamma,
                     kind.shells[0].n,
                     kind.shells[0].exponents[0],
@@ -104,30 +132,28 @@ class ZeroDifferentialOverlap(Hamiltonian):
                 for kind in self.types
             ]
         )[basis.kinds]
-        # One cloud for each atom, then one for each separate d shell.
-        metals = np.flatnonzero(table[:, 1])
-        atoms = np.concatenate([np.arange(len(table)), metals])
-        d_clouds = np.arange(len(table), len(atoms))
-        sd, dd, own, n, s_exponent, p_exponent, klondike = table[atoms].T
-        own[d_clouds] = dd[d_clouds]
-        clouds = Clouds(
-            own,
-            n.astype(int),
-            s_exponent,
-            p_exponent,
-            klondike,
-            self.model.units,
-            self.model.weiss_factor,
-            self.model.mataga_factor,
+        split = np.flatnonzero(table[:, 0])
+        atoms = np.concatenate([np.arange(len(table)), split])
+        separate = np.arange(len(table), len(atoms))
+        l, mixed, within, own, n, zs, zp, klondike = table[atoms].T
+        own[separate] = within[separate]
+        model, last_cloud = self.model, np.arange(len(table))
+        last_cloud[split] = separate
+        return Layout(
+            Clouds(
+                own,
+                n.astype(int),
+                zs,
+                zp,
+                klondike,
+                model.units,
+                model.weiss_factor,
+                model.mataga_factor,
+            ),
+            atoms,
+            mixed[separate],
+            np.where(basis.angular == l[basis.atom], last_cloud[basis.atom], basis.atom),
         )
-        gamma = formula(distances[atoms][:, atoms], clouds)
-        np.fill_diagonal(gamma, own)
-        gamma[metals, d_clouds] = gamma[d_clouds, metals] = sd[metals]
-
-        d_cloud_of = np.arange(len(table))
-        d_cloud_of[metals] = d_clouds
-        cloud = np.where(basis.angular == 2, d_cloud_of[basis.atom], basis.atom)
-        return gamma.take(cloud, axis=0).take(cloud, axis=1)
 
     @cached_property
     def overlap(self) -> Array:
@@ -137,50 +163,60 @@ class ZeroDifferentialOverlap(Hamiltonian):
     @cached_property
     def core(self) -> Array:
         basis = self.basis
-        core = self.overlap * self.resonance()
-        neutral = self._neutral()
-        own = np.bincount(basis.rows, basis.pairs_of(self.gamma) * neutral[basis.columns])
-        attraction = self.gamma @ neutral - own
+        core = self.coupling(self.overlap)
+        attraction = self.core_attraction(self.molecule.distances, self.gamma)
+        attraction[np.arange(basis.size), basis.atom] = 0.0
         core_integrals = basis.per_orbital([kind.core_integrals for kind in self.types])
-        np.fill_diagonal(core, core_integrals - attraction)
+        np.fill_diagonal(core, core_integrals - attraction.sum(axis=1))
         return core
 
     @cached_property
     def core_repulsion(self) -> float:
-        """sum Z_A Z_B / R, between point charges."""
-        r = self.molecule.distances
-        inverse = np.divide(1.0, r, out=np.zeros_like(r), where=r > 0)
-        return float(self.core_charges @ inverse @ self.core_charges) / 2
+        return float(self.between_cores(self.molecule.distances).sum()) / 2
+
+    def between_cores(self, distances: Array) -> Array:
+        """Z_A Z_B / R, and zero for an atom with itself."""
+        return np.outer(self.core_charges, self.core_charges) * self.inverse(distances)
+
+    def core_attraction(self, distances: Array, gamma: Array) -> Array:
+        """(N, atoms). Each core attracts as strongly as its atom's electrons would repel."""
+        occupations = self.basis.per_orbital([kind.occupations for kind in self.types])
+        return self.basis.per_atom(gamma * (occupations / (2 * self.basis.angular + 1)))
+
+    @staticmethod
+    def inverse(distances: Array) -> Array:
+        return np.divide(1.0, distances, out=np.zeros_like(distances), where=distances.real > 0)
 
     def gradient(self, densities: Densities) -> Array:
         basis, r, positions = self.basis, self.molecule.distances, self.molecule.positions
-        weights = -np.outer(densities.total.diagonal(), self._neutral())  # of each gamma
-        for p, q in densities.coulomb:
-            weights += np.outer(p[basis.diagonal], q[basis.diagonal])
-        weights *= slope(partial(self.between_orbitals, self.coulomb_formula), r)
+        direct = sum(np.outer(p[basis.diagonal], q[basis.diagonal]) for p, q in densities.coulomb)
         crossed = sum(left * right for left, right in densities.exchange)
-        weights -= crossed * slope(partial(self.between_orbitals, self.exchange_formula), r)
-        along = basis.per_atom(basis.per_atom(weights).T)
-        inverse = np.divide(1.0, r, out=np.zeros_like(r), where=r > 0)
-        pulls = (
-            along + along.T - np.outer(self.core_charges, self.core_charges) * inverse**2
-        ) * inverse
-        resonance = densities.total * self.resonance()
+
+        def pair_energies(r: Array) -> Array:
+            gamma = self.between_orbitals(self.coulomb_formula, r)
+            terms = direct * gamma - crossed * self.between_orbitals(self.exchange_formula, r)
+            attraction = densities.total.diagonal()[:, None] * self.core_attraction(r, gamma)
+            return (
+                basis.per_atom((basis.per_atom(terms) - attraction).T) + self.between_cores(r) / 2
+            )
+
+        along = slope(pair_energies, r)
+        pulls = (along + along.T) * self.inverse(r)
+        weights = densities.total * slope(self.coupling, self.overlap)
         return (
-            overlap_gradient(self.molecule, basis, resonance, self.overlap_scales)
+            overlap_gradient(self.molecule, basis, weights, self.overlap_scales)
             + pulls.sum(axis=1)[:, None] * positions
             - pulls @ positions
         )
+
+    def coupling(self, overlap: Array) -> Array:
+        """The core matrix between atoms."""
+        return overlap * self.resonance()
 
     def resonance(self) -> Array:
         """What multiplies each overlap."""
         beta = self.basis.per_orbital([kind.resonance for kind in self.types])
         return (beta[:, None] + beta) / 2
-
-    def _neutral(self) -> Array:
-        """Each core attracts as strongly as these electrons in its orbitals would repel."""
-        occupations = self.basis.per_orbital([kind.occupations for kind in self.types])
-        return occupations / (2 * self.basis.angular + 1)
 
     def guess(self) -> Array:
         """The Hueckel matrix: minus the ionisation energies, coupled by the resonance terms."""
@@ -227,6 +263,13 @@ class ZeroDifferentialOverlap(Hamiltonian):
                 shape = -1, n * n, n * n
                 terms.append((block, direct.reshape(shape), direct.swapaxes(2, 3).reshape(shape)))
         return terms
+
+
+def _separate_shell(kind: AtomType) -> tuple[int, float, float]:
+    """Its angular momentum (0 if there is none), and its repulsion with s and with itself."""
+    if kind.p_gamma:
+        return 1, (kind.gamma + kind.p_gamma) / 2, kind.p_gamma
+    return (2, *kind.d_gamma) if kind.d_gamma else (0, 0.0, 0.0)
 
 
 def _atom_by_atom(pairs: Array, integrals: Array) -> Array:

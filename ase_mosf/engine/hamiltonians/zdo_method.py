@@ -17,8 +17,6 @@ from ..parameters.names import TARGETS, allowed_range, expand
 from .base import Method, MissingParameters
 from .zdo import AtomType, ZeroDifferentialOverlap
 
-#: The user's parameters can add any element up to bromine.
-LAST_ELEMENT = 35
 DEFAULT_KLONDIKE = 0.4
 #: These formulas know only s and p shells.
 WITHOUT_D = ("analytic", "pariser-parr")
@@ -44,8 +42,10 @@ class ZdoMethod(Method):
     #: Whether a carbon atom with four neighbours has exponents of its own.
     tetrahedral_carbon: bool = False
     spectroscopic: bool = True
+    hamiltonian: type[ZeroDifferentialOverlap] = ZeroDifferentialOverlap
 
-    hamiltonian: ClassVar[type[ZeroDifferentialOverlap]] = ZeroDifferentialOverlap
+    #: The user's parameters can add any element up to this one.
+    last_element: ClassVar[int] = 35
     settings: ClassVar = frozenset(
         """repulsion weiss_factor mataga_factor sigma_scale pi_scale d_orbitals d_scale dd_scales
         atomic_parameters""".split()
@@ -59,11 +59,11 @@ class ZdoMethod(Method):
         """Whether the tables are complete for an element."""
         return not self._lacking(number, shells_of(number), self.tabulated(number)[0])
 
-    def tabulated(self, number: int, borrow_cndo: bool = False) -> tuple[dict[str, float], str]:
+    def tabulated(self, number: int, model: Model | None = None) -> tuple[dict[str, float], str]:
         """An element's published parameters, and their source."""
         tables, symbol = [load(name) for name in self.tables], SYMBOLS[number]
         rows = [table["elements"].get(symbol, {}) for table in tables]
-        if borrow_cndo and symbol in ("F", "S"):
+        if model and model.borrow_cndo and symbol in ("F", "S"):
             cndo_s, cndo_s2 = (load(name)["elements"][symbol] for name in ("cndo_s", "cndo_s2"))
             ionisation = {name: value for name, value in cndo_s2.items() if name[0] == "E"}
             return cndo_s | ionisation | rows[0], f"{tables[0]['source']} with CNDO values"
@@ -90,11 +90,18 @@ class ZdoMethod(Method):
         if model.dd_scales != Model.dd_scales and not self.separate_d:
             raise InputError('dd_scales has no effect without method="INDO/S". Remove it.')
 
+    def doubts(self, numbers: Array, model: Model) -> list[str]:
+        doubt = (
+            "The reduced-mataga repulsion (GAMMA 5) is not physical: it is a pure number taken "
+            "for an energy, and it vanishes where two clouds meet."
+        )
+        return [doubt] * (model.repulsion == "reduced-mataga")
+
     def _check_factors(self, model: Model, formulas: Collection[str]) -> None:
         """Refuse a factor that none of these formulas has."""
         for name, word, needed in (
             ("weiss_factor", "weiss", 'repulsion="nishimoto-mataga-weiss"'),
-            ("mataga_factor", "mataga", "a Nishimoto-Mataga repulsion formula"),
+            ("mataga_factor", "nishimoto", "a Nishimoto-Mataga repulsion formula"),
         ):
             if getattr(model, name) != getattr(Model, name) and word not in " ".join(formulas):
                 raise InputError(f"{name} has no effect without {needed}. Add that, or remove it.")
@@ -140,9 +147,9 @@ class ZdoMethod(Method):
     def _parameters(
         self, number: int, atom: int, tetrahedral: bool, model: Model
     ) -> tuple[dict[str, float], str]:
-        if number in NOBLE_GASES or (number > LAST_ELEMENT and not self.covers(number)):
+        if number in NOBLE_GASES or (number > self.last_element and not self.covers(number)):
             raise MissingParameters(number)
-        values, source = self.tabulated(number, model.borrow_cndo)
+        values, source = self.tabulated(number, model)
         if tetrahedral:
             values |= load(self.tables[0])["tetrahedral_carbon"]
         changes = expand(model.overrides.get(SYMBOLS[number], {}))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from math import comb, factorial
 
 import numpy as np
@@ -24,10 +24,17 @@ class Clouds:
     units: Units
     weiss_factor: float
     mataga_factor: float
+    #: The one-centre repulsion of the second cloud of each pair, if not that of the same clouds.
+    partners: Array | None = None
+
+    @property
+    def both_gammas(self) -> tuple[Array, Array]:
+        return self.gamma[:, None], self.gamma if self.partners is None else self.partners
 
     @property
     def mean_gamma(self) -> Array:
-        return (self.gamma[:, None] + self.gamma) / 2
+        first, second = self.both_gammas
+        return (first + second) / 2
 
 
 def nishimoto_mataga(r: Array, clouds: Clouds) -> Array:
@@ -47,8 +54,20 @@ def ohno(r: Array, clouds: Clouds) -> Array:
 
 def ohno_klopman(r: Array, clouds: Clouds) -> Array:
     """1 / sqrt(R^2 + (1/2gamma_A + 1/2gamma_B)^2). Klopman, JACS 87, 3300 (1965)."""
-    radius = 0.5 / clouds.gamma
-    return 1 / _hypot(r, radius[:, None] + radius)
+    first, second = clouds.both_gammas
+    return 1 / _hypot(r, 0.5 / first + 0.5 / second)
+
+
+def modified_ohno(r: Array, clouds: Clouds, c: float = 1.0) -> Array:
+    """1 / sqrt(R^2 + c R / gamma + 1/gamma^2). J. Chem. Phys. 127, 145102 (2007)."""
+    a = 1 / clouds.mean_gamma
+    return 1 / np.sqrt(r * (r + c * a) + a * a)
+
+
+def reduced_mataga(r: Array, clouds: Clouds) -> Array:
+    """a R / (R + a)^2 with a = 1/gamma: a pure number, which NDOL takes for hartree."""
+    a = 1 / clouds.mean_gamma
+    return a * r / (r + a) ** 2
 
 
 def dasgupta_huzinaga(r: Array, clouds: Clouds) -> Array:
@@ -133,4 +152,7 @@ FORMULAS: dict[str, Callable[[Array, Clouds], Array]] = {
     "ohno": ohno,
     "ohno-klopman": ohno_klopman,
     "dasgupta-huzinaga": dasgupta_huzinaga,
+    "modified-ohno": modified_ohno,
+    "modified-ohno-0.9": partial(modified_ohno, c=0.9),
+    "reduced-mataga": reduced_mataga,
 }

@@ -1,4 +1,4 @@
-"""Names of the atomic parameters, as in Appendix H of the MOS-F manual."""
+"""Names of the atomic parameters, most of them as in Appendix H of the MOS-F manual."""
 
 from collections.abc import Mapping
 
@@ -11,6 +11,10 @@ MEANINGS = {
     "Ep2": "the same for p",
     "Ed2": "the same for d",
     "CSq1": "weight of a metal's d(n-2) s2 configuration, from 0 to 1",
+    "Is": "NDOL's methods, in place of `Es` and `Gss`: the s ionisation energy",
+    "Ip": "the same for p",
+    "As": "NDOL's methods: the s electron affinity",
+    "Ap": "the same for p",
     "Bs": "minus the resonance parameter beta of the s shell",
     "Bp": "the same for p",
     "Bd": "the same for d",
@@ -56,11 +60,11 @@ TARGETS = {name: (name,) for name in MEANINGS} | SHORTHANDS
 
 
 def allowed_range(name: str) -> tuple[float, float]:
-    """Wide limits that keep the integrals finite. Only a resonance parameter may be negative."""
+    """Wide limits that keep the integrals finite. Only beta and A may be negative."""
     target = TARGETS[name][0]
     if target == "CSq1":
         return 0.0, 1.0
-    if target.startswith("B"):
+    if target.startswith(("A", "B")):
         return -1000.0, 1000.0
     if target.startswith("Z") or target in ("Gss", "Gdd", "vdW"):
         return 0.05, 50.0

@@ -105,12 +105,13 @@ class Coupled:
         singles, o = self.singles, self._o
         up = -(fock + source)[:, o:, :o].swapaxes(1, 2)
         down = -(fock - source)[:, :o, o:]
-        rhs = np.stack([up, down], axis=1).reshape(len(up), -1)
+        rhs = singles.space.flat(np.stack([up, down], axis=1)).reshape(len(up), -1)
         shifts = np.repeat([-w, w], singles.size)
         apply = partial(rpa.apply, singles, optical=bool(w.real))
         vectors = conjugate_gradients(
             lambda x: apply(x) + shifts * x, np.tile(singles.diagonal, 2) + shifts, rhs
-        ).reshape(len(up), 2, *singles.shape)
+        )
+        vectors = singles.space.grid(vectors.reshape(len(up), 2, -1))
         rotation = np.zeros(known.shape, vectors.dtype)
         rotation[:, o:, :o], rotation[:, :o, o:] = vectors[:, 0].swapaxes(1, 2), vectors[:, 1]
         return known + rotation, fock + self._potential(rotation, w)

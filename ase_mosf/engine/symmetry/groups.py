@@ -47,6 +47,17 @@ def point_group(points: Array, labels: Indices, tolerance: float) -> PointGroup:
     return PointGroup(name, operations, irreps)
 
 
+def spherical() -> PointGroup:
+    """The group of a lone atom, by way of the icosahedron's, which keeps S, P and D apart."""
+    corners = [
+        np.roll([0, a, b * (1 + 5**0.5) / 2], k) for a, b, k in product((1, -1), (1, -1), range(3))
+    ]
+    group = point_group(np.array([np.zeros(3), *corners]), np.arange(13).clip(0, 1), 0.01)
+    letters = {"A": "S", "T1": "P", "H": "D"}
+    irreps = {letters.get(k[:-1], k[:-1]) + k[-1]: row for k, row in group.irreps.items()}
+    return PointGroup("Kh", group.operations, irreps)
+
+
 def _polyhedral(rotations: Array, proper: Array, t1: Array) -> tuple[str, dict[str, Array]]:
     one, d = np.ones(len(t1)), t1 * t1 - t1 - 1  # the characters of s and d; t1 is that of p
     inversion = bool((~proper & (t1 > 2.99)).any())
@@ -127,7 +138,7 @@ def _axial(matrices: Array, linear: bool) -> tuple[str, dict[str, Array]]:
         order, main = 2 * n, alternating
     side = vertical if twofold is None or linear else twofold
 
-    irreps = {}
+    irreps: dict[str, Array] = {}
     for m, flip, mirror in product(range(order // 2 + 1), (1, -1), (1, -1)):
         single = 2 * m % order == 0
         character = np.where(turns, 2 - single, mirror * single) * np.cos(m * angles)

@@ -7,7 +7,6 @@ import numpy as np
 from ..arrays import Array
 from ..basis import Basis
 from ..integrals.harmonics import orbital_rotations
-from ..singles import Singles
 from .groups import PointGroup
 
 
@@ -17,11 +16,12 @@ def orbital_labels(group: PointGroup, basis: Basis, orbitals: Array) -> tuple[st
     return tuple(label.lower() for label in group.labels(np.array(expectations)))
 
 
-def state_labels(group: PointGroup, singles: Singles, amplitudes: Array) -> tuple[str, ...]:
-    """Of the amplitudes (states, occupied, virtual), on a totally symmetric ground state."""
+def state_labels(
+    group: PointGroup, basis: Basis, holes: Array, particles: Array, amplitudes: Array
+) -> tuple[str, ...]:
+    """Of the amplitudes (states, holes, particles), on a totally symmetric ground state."""
     if group.name == "C1":
         return ("A",) * len(amplitudes)
-    basis, holes, particles = singles.hamiltonian.basis, singles.holes, singles.particles
     expectations = [
         ((holes.T @ left @ amplitudes @ (right.T @ particles)) * amplitudes).sum(axis=(1, 2))
         for left, right in zip(

@@ -118,6 +118,11 @@ def ground_state(run: Context) -> Iterator[str]:
     if cells[filled:]:
         yield f"Virtual, from the LUMO, {filled + 1}:"
         yield from run.page.cells(cells[filled:])
+    if (group := run.job.point_group.name) != "C1":
+        yield from heading(f"Symmetry of the orbitals in {group}")
+        yield from run.page.cells(
+            [f"{k:5d} {label:9}" for k, label in enumerate(run.job.orbital_symmetries(), 1)]
+        )
     yield from _matrices(run)
     yield from heading("Atomic charges")
     yield from by_atom(run, ground.charges)

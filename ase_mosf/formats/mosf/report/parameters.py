@@ -53,7 +53,7 @@ def _atom_name(run: Context, atom: int) -> str:
 
 
 def _tabulated(run: Context, number: int) -> dict[str, float]:
-    return method_named(run.settings["method"]).tabulated(number, run.job.model.borrow_cndo)[0]
+    return method_named(run.settings["method"]).tabulated(number, run.job.model)[0]
 
 
 def _of_atom(run: Context, atom: int) -> dict[str, float]:

@@ -82,6 +82,11 @@ def spectrum(run: Context) -> Iterator[str]:
                 yield f"{line}{i + 1:6d} ->{a + 1:5d}{c:10.5f} ({c * c:4.0%})"
                 line = " " * len(line)
 
+    if (group := run.job.point_group.name) != "C1":
+        labels = run.job.excitations().symmetries[:count]
+        yield from heading(f"Symmetry of the states in {group}")
+        yield from run.page.cells([f"{k:5d} {label:9}" for k, label in enumerate(labels, 1)])
+
     ground = run.job.ground.dipole * constants.debye
     yield from heading("Dipole moments of the states (debye)")
     yield f" State{'x':>11}{'y':>11}{'z':>11}{'Length':>11}{'Change':>11}{'f':>11}"

@@ -1,0 +1,51 @@
+"""The point group of a job: of its atoms, together with any field and point charges."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .engine.arrays import Array
+from .engine.basis import Basis
+from .engine.molecule import Molecule
+from .engine.symmetry.groups import PointGroup, point_group, spherical
+from .engine.symmetry.labels import state_labels
+from .options import Options
+
+#: An atom may lie this far (Angstrom) from its symmetric place.
+TOLERANCE = 0.01
+
+
+@dataclass(eq=False)
+class Symmetry:
+    """Found only if someone asks, since small jobs would feel the cost."""
+
+    molecule: Molecule
+    origin: Array
+    options: Options
+    bohr: float
+
+    @cached_property
+    def group(self) -> PointGroup:
+        """The images of its operations begin with those of the atoms."""
+        options, origin = self.options, self.origin * self.bohr
+        own = options.atomic_parameters or {}
+        points = list(self.molecule.positions * self.bohr - origin)
+        kinds = [
+            f"{z} {sorted(own.get(str(k), {}).items())}"
+            for k, z in enumerate(self.molecule.numbers)
+        ]
+        if options.point_charges:
+            points += list(np.reshape(options.point_charges["positions"], (-1, 3)) - origin)
+            kinds += [f"charge {charge:.6f}" for charge in options.point_charges["charges"]]
+        if strength := np.linalg.norm(options.electric_field or 0.0):
+            points.append(5 * np.array(options.electric_field) / strength)
+            kinds.append("field")
+        if len(points) == 1:
+            return spherical()
+        return point_group(np.array(points), np.unique(kinds, return_inverse=True)[1], TOLERANCE)
+
+    def of_states(
+        self, basis: Basis, holes: Array, particles: Array, amplitudes: Array
+    ) -> tuple[str, ...]:
+        return state_labels(self.group, basis, holes, particles, amplitudes)
