@@ -1,0 +1,61 @@
+"""Running NDOL's input files, from their names to the files written."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+
+from ... import __version__
+from ...engine.errors import ConvergenceError, InputError
+from ...running import running
+from ..mosf.report.layout import heading
+from ..text import Warn, located, naming, whole_file
+from . import report
+from .files import further_files
+from .study import Study, read_study
+
+
+def run_files(
+    geometry: Path, options: Path | None, symmetry: Path | None, warn: Warn
+) -> list[Path]:
+    """Write the report and any further files beside the geometry, and return their names.
+
+    None is written until all have been computed and may be written.
+    """
+    warnings: list[str] = []
+
+    def note(message: str) -> None:
+        if message not in warnings:  # the jobs of both spins have the same doubts
+            warnings.append(message)
+            warn(message)
+
+    study = read_study(geometry, options, symmetry, note)
+    written: list[Path] = []
+    with ExitStack() as stack:
+
+        def write(path: Path, lines: Iterable[str]) -> None:
+            for role, source in study.inputs.items():
+                if path.exists() and path.samefile(source):
+                    raise InputError(f"The output {path} would overwrite the {role} file.")
+            stack.enter_context(whole_file(path)).writelines(f"{line}\n" for line in lines)
+            written.append(path)
+
+        try:
+            with naming(geometry), running(study.hamiltonian.basis.size):
+                write(geometry.with_suffix(".ndol"), _report(study, warnings))
+                for path, lines in further_files(study):
+                    write(path, lines)
+        except ConvergenceError as error:
+            message = str(error).replace("max_iterations", "MAXIT")
+            raise ConvergenceError(located(geometry, message)) from None
+    return written
+
+
+def _report(study: Study, warnings: list[str]) -> Iterator[str]:
+    yield f"ase-mosf {__version__}: semiempirical spectroscopy from the input of NDOL"
+    yield from (f"{role.title()} file: {path}" for role, path in study.inputs.items())
+    yield from report.results(study)
+    if warnings:
+        yield from heading("Warnings")
+        for message in warnings:
+            yield from report.PAGE.prose(message, "  ")
+    yield from ("", "The job ended normally.")
