@@ -252,6 +252,7 @@ def test_a_charge_in_the_geometry_file(ndol):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
+        ("# nothing", "The file sets no option"),
         ("GAMMA 5", "not physical"),
         ("BETAMOD", "not invariant"),
         ("DAMPP 0.3", "line 1: DAMPP 0.3 is not used"),
@@ -346,7 +347,7 @@ PEROXIDE = "4\n\nO 0 .73 0\nO 0 -.73 0\nH .8 .9 .5\nH -.8 -.9 .5\n"
 )
 def test_symmetry_files(ndol, geometry, group, text, message):
     Path("m.xyz").write_text(geometry)
-    _, messages = ndol(f"SYM{group}" if group else "", "m.xyz", text, 2 if message else 0)
+    _, messages = ndol(f"SYM{group}" if group else "CIS1", "m.xyz", text, 2 if message else 0)
     assert message in messages if message else not messages
 
 

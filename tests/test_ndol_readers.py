@@ -73,6 +73,13 @@ def test_the_last_geometry_of_mopac(tmp_path):
     assert (geometry.positions[:, 0].tolist(), geometry.charge) == ([0.1, 1.0], -1)
 
 
+def test_a_job_of_mopac_that_is_still_running(tmp_path):
+    (tmp_path / "a.out").write_text(OUT.partition(" CYCLE")[0])
+    messages = []
+    read_geometry(tmp_path / "a.out", messages.append)
+    assert [message[:28] for message in messages] == ["line 6: MOPAC did not finish"]
+
+
 @pytest.mark.skipif(not shutil.which("mopac"), reason="MOPAC is not installed")
 def test_mopac_places_the_atoms_of_a_z_matrix_as_we_do(tmp_path):
     text = ZMT.replace("PM6", "PM6 1SCF CHARGE=1") + "H 1 1 110 1 -115 1 1 2 3\n"

@@ -163,13 +163,14 @@ def _out(lines: list[Line], warn: Warn) -> Geometry:
             count = int(stated[1])
     if step:
         raise step.error(
-            "No Cartesian coordinates follow this step of the optimisation, so MOPAC did not "
-            "finish it, or ran with NOXYZ."
+            "No Cartesian coordinates follow this step: MOPAC did not finish the optimisation."
         )
     if not rows:
         raise InputError("There is no table of CARTESIAN COORDINATES, as MOPAC's output has.")
     if count not in (None, len(rows)):
         raise rows[-1].error(f"The table ends after {len(rows)} of the {count} atoms.")
+    if not any("MOPAC DONE" in line.plain for line in lines[rows[-1].number :]):
+        warn(rows[0].says("MOPAC did not finish after this geometry, so it may not be the last."))
     numbers = [atomic_number(row, row.fields[1], warn) for row in rows]
     positions = [[row.real(field, "A coordinate") for field in row.fields[2:]] for row in rows]
     return Geometry([], rows, np.array(numbers), np.array(positions), charge)

@@ -125,6 +125,8 @@ def _settings(path: Path, warn: Warn) -> Settings:
     ]
     # A line of commas alone is a record of defaults, to which no other line can belong.
     lines = [line for line in lines if line]
+    if not lines:
+        warn("The file sets no option, so the defaults are used.")
     numeric = lines and lines[0].fields[0][0] in "+-0123456789"
     settings = read_numeric(lines, warn) if numeric else read_keywords(lines)
     settings.settle(warn)
