@@ -204,3 +204,11 @@ def test_a_salt_is_its_largest_part_and_says_so():
 )
 def test_failures_name_their_cause(entry, options, message):
     assert message in outcome(entry, **options).error
+
+
+def test_a_guessed_code_page_is_reported_once(tmp_path):
+    path, heard = tmp_path / "library.smi", []
+    path.write_bytes("C methane\nCCO éthanol\nCO méthanol\n".encode("cp1252"))
+    assert [entry.name for entry in read_library(path, heard.append)][1] == "éthanol"
+    (message,) = heard
+    assert "line 2: This is not UTF-8, so it was read as Windows-1252" in message

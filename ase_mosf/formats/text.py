@@ -153,8 +153,8 @@ def numbered_lines(text: str) -> list[Line]:
     return [Line(number, piece) for number, piece in enumerate(pieces, 1)]
 
 
-def streamed_lines(path: Path) -> Iterator[Line]:
-    """The lines of a file of any size, which may be gzipped."""
+def streamed_lines(path: Path, warn: Callable[[str], None] | None = None) -> Iterator[Line]:
+    """The lines of a file of any size, which may be gzipped. `warn` hears of the first guess."""
     with (gzip.open if path.suffix.lower() == ".gz" else open)(path, "rb") as file:
         start = file.read(4096)
         file.seek(0)
@@ -172,6 +172,12 @@ def streamed_lines(path: Path) -> Iterator[Line]:
                     text = data.decode(
                         {"Shift-JIS": "cp932"}.get(page := _narrow_encoding(data), page)
                     )
+                    if warn and page != "UTF-8":
+                        warn(
+                            f"{path}, line {number}: This is not UTF-8, so it was read as {page}: "
+                            f"{quoted(text.strip())}. If names are garbled, save the file as UTF-8."
+                        )
+                        warn = None
                 yield Line(number, text.removeprefix("\ufeff").rstrip("\n\x1a"))
         except (UnicodeDecodeError, EOFError, zlib.error):
             raise InputError(

@@ -14,6 +14,7 @@ from tqdm import tqdm
 
 from ..engine.errors import InputError
 from ..extras import require
+from ..job import warn_user
 from ..kinds import Flag, Number
 from ..options import COUNT
 from .compute import Outcome
@@ -91,7 +92,7 @@ def _survey(library: Path, db: Path, needs_rdkit_here: bool) -> tuple[int, bool]
     if db.exists() and library.exists() and db.samefile(library):
         raise InputError("The results cannot go into the library itself. Name another database.")
     total, solvents, kinds = 0, False, set()
-    for entry in read_library(library):
+    for entry in read_library(library, warn_user):
         total, solvents = total + 1, solvents or bool(entry.solvent)
         kinds.add(entry.kind)
     if not total:

@@ -32,14 +32,14 @@ class Entry:
     problem: str | None = None
 
 
-def read_library(path: Path) -> Iterator[Entry]:
+def read_library(path: Path, warn: Callable[[str], None] | None = None) -> Iterator[Entry]:
     """The molecules of a file, whose ending tells its format."""
     if not path.is_file():
         raise InputError(f"There is no file {str(path)!r}.")
     ending = Path(path.name.lower().removesuffix(".gz")).suffix
     with naming(path):
         if ending in TEXT_READERS:
-            yield from TEXT_READERS[ending](streamed_lines(path))
+            yield from TEXT_READERS[ending](streamed_lines(path, warn))
         elif ending in (".db", ".json", ".traj"):
             yield from _ase_file(path, ending)
         else:
