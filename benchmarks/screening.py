@@ -10,12 +10,14 @@ from pathlib import Path
 
 import ase.db
 
-#: Run in a fresh process, so that the peak memory is the driver's own.
+#: Run in a fresh process, so that the peak memory is the driver's own. The dyes get the defaults.
+#: The other runs measure the driver, which shows most beside quick molecules.
 RUN = """
 import sys, time
 from ase_mosf.screening import screen
 start = time.perf_counter()
-screen(sys.argv[1], sys.argv[2], workers=int(sys.argv[3]))
+quick = {} if "dyes" in sys.argv[1].rpartition("/")[2] else {"method": "INDO/S", "optimize": "none"}
+screen(sys.argv[1], sys.argv[2], workers=int(sys.argv[3]), **quick)
 peak = next(line for line in open("/proc/self/status") if "VmHWM" in line).split()[1]
 print(time.perf_counter() - start, int(peak) / 1000)
 """

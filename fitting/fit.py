@@ -15,7 +15,7 @@ import quest
 from regression import Linear
 
 FOLDS = 5
-RESTRAINT = 0.2
+RESTRAINT = 0.1
 #: Rounds over the dyes, and steps on QUEST within each, for those are far cheaper.
 ROUNDS, STEPS = 3, 3
 DAMPING = 0.3
@@ -54,9 +54,9 @@ def compare(rows):
     def named(*names):
         return [k for k, p in enumerate(parameters.PARAMETERS) if p.name in names]
 
-    trials = {f"restraint {value}": (value, []) for value in (0.03, 0.1, 0.2, 0.5, 1.5)} | {
+    trials = {f"restraint {value}": (value, []) for value in (0.03, 0.1, 0.3, 1.0)} | {
         "Mataga's formula for both terms": (RESTRAINT, named(*list(parameters.FORM)[3:])),
-        "no screening of the exchange": (RESTRAINT, named("exchange_limit")),
+        "exchange that tends to 1/R": (RESTRAINT, named("exchange_limit")),
         "no factors for pairs of elements": (RESTRAINT, named(*parameters.PAIRS)),
         "INDO/S's exponents": (RESTRAINT, named("Zs", "Zp")),
     }

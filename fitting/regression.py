@@ -11,7 +11,7 @@ WEIGHTS = {
     "singlet": 1.0,
     "triplet": 1.0,
     "matched": 0.6,
-    "dye": 0.4,
+    "dye": 0.5,
     "brightness": 0.15,
     "dipole": 0.5,
     "charge": 0.7,

@@ -100,7 +100,8 @@ def test_rows(finished):
     assert row.energy == pytest.approx(atoms.get_potential_energy())
     assert row.data["excitation_energies"] == pytest.approx(atoms.calc.get_excitations().energies)
     assert (row.format_version, row.data["settings"]["options"]["nstates"]) == (1, 5)
-    assert ase.db.connect(finished).count("lambda_max_nm>200,status=ok") >= 2
+    # Of these molecules, only aniline absorbs strongly beyond 230 nm.
+    assert [r.name for r in ase.db.connect(finished).select("lambda_max_nm>230")] == ["007"]
 
 
 def test_only_new_work_is_done():

@@ -212,3 +212,16 @@ def test_a_guessed_code_page_is_reported_once(tmp_path):
     assert [entry.name for entry in read_library(path, heard.append)][1] == "éthanol"
     (message,) = heard
     assert "line 2: This is not UTF-8, so it was read as Windows-1252" in message
+
+
+def test_pm6_refines_only_what_is_built_and_keeps_the_molecule():
+    def force(entry, **settings):
+        result = outcome(entry, properties=["dipole"], **settings)
+        return np.abs(attached(result.atoms, method="PM6").get_forces()).max()
+
+    smiles = Entry("acrolein", "smiles", "C=CC=O")
+    water = Entry("water", "atoms", {"numbers": [8, 1, 1], "positions": np.eye(3).tolist()})
+    assert force(smiles) < 0.05 < min(force(smiles, optimize="none"), force(water))
+    # In the gas phase, a proton crosses from the cation to the anion.
+    betaine = Entry("zwitterion", "smiles", "[NH3+]CCC[O-]")
+    assert "made or broke a bond" in outcome(betaine, properties=["dipole"]).scalars["warnings"]

@@ -30,7 +30,12 @@ def add_parser(commands: Any) -> None:
         help="names or JSON objects, as in QCSchema; by default excitations, polarizability and "
         "first_hyperpolarizability",
     )
-    add("--optimize", metavar="METHOD", help="refine each geometry, with PM6 for example")
+    add(
+        "--optimize",
+        metavar="METHOD",
+        help="refine every geometry with this method, or with none; by default PM6 refines "
+        "those built from SMILES",
+    )
     add("--conformers", type=int, help="most conformers to try for a SMILES; 10 by default")
     add("--seed", type=int, help="of the conformer search; 0 by default")
     add("--workers", type=int, help="local processes; by default one for each core")

@@ -18,8 +18,8 @@ from .spectrum import DEFAULT_WIDTH, Spectrum, broadened
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-#: A band is bright from this oscillator strength on, a molar absorptivity of about 3,000.
-BRIGHT = 0.05
+#: A band is bright from this oscillator strength on, a molar absorptivity of about 1,000.
+BRIGHT = 0.02
 #: States closer than this (eV) form one band.
 ONE_BAND = 0.01
 

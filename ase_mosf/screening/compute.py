@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from ase import Atoms
+from ase.data import covalent_radii
 
 from ..calculator import job_for
 from ..engine.errors import ConvergenceError, InputError, MOSFWarning
@@ -62,9 +63,9 @@ def _fill(outcome: Outcome, entry: Entry, settings: Settings) -> None:
         given | ({"multiplicity": entry.multiplicity} if entry.multiplicity else {})
     )
     if entry.kind == "atoms":
-        outcome.atoms = Atoms(**entry.content)
+        outcome.atoms, built = Atoms(**entry.content), False
     else:
-        outcome.atoms, outcome.scalars["smiles"] = from_rdkit(
+        outcome.atoms, outcome.scalars["smiles"], built = from_rdkit(
             entry.kind, entry.content, settings.conformers, settings.seed, warn_user
         )
     if "method" not in given:
@@ -72,14 +73,32 @@ def _fill(outcome: Outcome, entry: Entry, settings: Settings) -> None:
     job = job_for(outcome.atoms, options)
     job.check(settings.wanted)
     state = {"charge": job.molecule.charge, "multiplicity": job.molecule.multiplicity}
-    if settings.optimize:
-        outcome.atoms = relaxed(outcome.atoms, LOOSE, method=settings.optimize, **state).copy()
+    if settings.optimize != "none" and (settings.optimize or built):
+        outcome.atoms = _refined(outcome.atoms, settings.optimize, state)
         job = job_for(outcome.atoms, options)
 
     scalars, data = _properties(job, settings.wanted)
     outcome.scalars |= scalars
     outcome.data, outcome.options = data, options.as_dict() | state
     outcome.results = {"energy": job.energy, "dipole": job.dipole, "charges": job.charges}
+
+
+def _refined(atoms: Atoms, method: str | None, state: dict[str, int]) -> Atoms:
+    """A method that was asked for must succeed. By default, PM6 may give way to the force field."""
+    try:
+        refined = relaxed(atoms, LOOSE, method=method or "PM6", **state).copy()
+    except (InputError, ConvergenceError) as error:
+        if method:
+            raise
+        warn_user(f"The geometry is the force field's, since PM6 failed: {error}")
+        return atoms
+    radii = covalent_radii[atoms.numbers]
+    before, after = (a.get_all_distances() / (radii[:, None] + radii) for a in (atoms, refined))
+    if ((np.minimum(before, after) < 1.15) & (np.maximum(before, after) > 1.4)).any():
+        kept = "" if method else ", so the geometry is the force field's"
+        warn_user(f"{method or 'PM6'} made or broke a bond{kept}.")
+        return refined if method else atoms
+    return refined
 
 
 def _refitted(options: Options, atoms: Atoms) -> Options | None:

@@ -12,8 +12,8 @@ from ..extras import require
 
 def from_rdkit(
     kind: str, text: str, conformers: int, seed: int, warn: Callable[[str], None]
-) -> tuple[Atoms, str]:
-    """The atoms, with formal charges and radical electrons, and their canonical SMILES.
+) -> tuple[Atoms, str, bool]:
+    """The atoms with formal charges and radical electrons, their SMILES, and if they were built.
 
     A mol block's 3D geometry is kept. Anything else gets the best of a conformer search.
     """
@@ -38,7 +38,7 @@ def from_rdkit(
         charges=[atom.GetFormalCharge() for atom in molecule.GetAtoms()],
         magmoms=[atom.GetNumRadicalElectrons() for atom in molecule.GetAtoms()],
     )
-    return atoms, chem.MolToSmiles(chem.RemoveHs(molecule))
+    return atoms, chem.MolToSmiles(chem.RemoveHs(molecule)), not spatial
 
 
 def _parsed(chem: Any, kind: str, text: str) -> Any:

@@ -25,6 +25,7 @@ class Settings:
     #: Leaving the rest out keeps a digest valid when a later release gains options.
     options: Mapping[str, Any]
     wanted: Wanted
+    #: A method, "none", or None for PM6 on the geometries that are built here.
     optimize: str | None
     conformers: int
     seed: int
@@ -42,6 +43,8 @@ class Settings:
         # With a solvent column, the options about the solvent have something to act on.
         stand_in = solvent_column and options.get("solvent") is None
         checked = Options.parse({**options, "solvent": "water"} if stand_in else options)
+        if checked.embedding:
+            raise InputError("Screening is for molecules. Remove embedding.")
         defaults = Options().as_dict() | ({"solvent": checked.solvent} if stand_in else {})
         changed = {
             key: value for key, value in checked.as_dict().items() if value != defaults.get(key)
@@ -54,7 +57,8 @@ class Settings:
             raise InputError(
                 'Polarizabilities are sums over singlet states: remove spin="triplet".'
             )
-        relaxing = None if optimize is None else Options.parse({"method": optimize})
+        unrefined = str(optimize).lower() == "none" and optimize is not None
+        relaxing = None if optimize is None or unrefined else Options.parse({"method": optimize})
         if relaxing and relaxing.chosen_method.spectroscopic:
             raise InputError(
                 f"{relaxing.method} was never meant for geometries. Optimize with PM6."
@@ -64,7 +68,7 @@ class Settings:
         return cls(
             changed | ({"method": checked.method} if options.get("method") else {}),
             wanted,
-            relaxing.method if relaxing else None,
+            relaxing.method if relaxing else "none" if unrefined else None,
             int(COUNT.parse("conformers", conformers)),
             int(Number(0, 2**31 - 2, whole=True).parse("seed", seed)),
         )
