@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
-from typing import Any, Self, cast
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 from ase import Atoms
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .engine import errors
 from .engine.arrays import Array
+from .initial_state import state_of
 from .job import NOT_FOR_GEOMETRIES, Job, warn_user
 from .options import Options
 from .requests import TensorRequest
@@ -26,6 +27,10 @@ from .results.tensors import (
     SecondHyperpolarizability,
     Tensor,
 )
+
+if TYPE_CHECKING:
+    from .embedding.job import CrystalJob
+    from .embedding.result import Crystal
 
 WATCHED = ("numbers", "positions", "initial_charges", "initial_magmoms")
 
@@ -68,12 +73,12 @@ class MOSF(Calculator):
         "magmoms",
     ]
     default_parameters = Options().as_dict()
-    ignored_changes = {"cell"}
 
     def __init__(self, *, atoms: Atoms | None = None, **options: Any) -> None:
         self._options = Options()
         self._attached: Atoms | None = None
         self._job: Job | None = None
+        self._crystal: CrystalJob | None = None
         self._job_key: list[bytes] = []
         self._warned_of_forces = False
         super().__init__()
@@ -102,7 +107,13 @@ class MOSF(Calculator):
 
     def reset(self) -> None:
         super().reset()
-        self._job = None
+        self._job = self._crystal = None
+
+    def check_state(self, atoms: Atoms, tol: float = 1e-15) -> list[str]:
+        """The cell matters only to a crystal."""
+        return [
+            c for c in super().check_state(atoms, tol) if c != "cell" or self._options.embedding
+        ]
 
     def get_property(
         self, name: str, atoms: Atoms | None = None, allow_calculation: bool = True
@@ -115,6 +126,13 @@ class MOSF(Calculator):
         properties: Sequence[str] | None = None,
         system_changes: Sequence[str] = all_changes,
     ) -> None:
+        if self._options.embedding:
+            if lacking := set(properties or ()) & {"forces", "magmom", "magmoms"}:
+                raise ase_calculator.PropertyNotImplementedError(
+                    f"A crystal has no {min(lacking)} here."
+                )
+            self._crystal_job(atoms)
+            return
         with self._working_on(atoms) as job:
             forces = job.forces() if properties and "forces" in properties else None
             self.results |= _ground_results(job)
@@ -130,6 +148,11 @@ class MOSF(Calculator):
         """Orbital energies in eV. In an open shell, spin 0 is alpha and 1 is beta."""
         with self._working_on(atoms) as job:
             return job.levels(_channel(job, kpt, spin))[0]
+
+    def get_orbital_coefficients(self, spin: int = 0, *, atoms: Atoms | None = None) -> Array:
+        """A column for each orbital; rows run over the atoms, and their s, p and d functions."""
+        with self._working_on(atoms) as job:
+            return job.ground.channels[_channel(job, 0, spin)].vectors.copy()
 
     def get_occupation_numbers(
         self, kpt: int = 0, spin: int = 0, *, atoms: Atoms | None = None
@@ -165,6 +188,13 @@ class MOSF(Calculator):
         """The energy minus that of the same geometry without the solvent, in eV."""
         with self._working_on(atoms) as job:
             return job.solvation_energy
+
+    def get_crystal(self, atoms: Atoms | None = None) -> "Crystal":
+        """With embedding="crystal": the molecules, the lattice energy and the susceptibilities."""
+        from .embedding.result import Crystal
+
+        job = self._crystal_job(atoms)
+        return Crystal([_attached_to(part) for part in job.jobs], job, _ase_errors)
 
     def get_excitations(self, atoms: Atoms | None = None) -> Excitations:
         """The lowest `nstates` excited states."""
@@ -266,7 +296,12 @@ class MOSF(Calculator):
         """The job for these atoms; a change drops every old result."""
         atoms = self._subject(atoms)
         with _ase_errors():
-            key = [atoms.arrays.get(name, np.empty(0)).tobytes() for name in WATCHED]
+            if self._options.embedding:
+                raise errors.InputError(
+                    "That is a property of one molecule. Ask the calculator of one of "
+                    "calc.get_crystal().molecules."
+                )
+            key = _key(atoms)
             if self._job is None or key != self._job_key or atoms.pbc.any():
                 self.results, self.atoms = {}, None
                 job = job_for(atoms, self._options)
@@ -280,9 +315,28 @@ class MOSF(Calculator):
             if job.calculation.has("ground") and not self.results:
                 self.results = _ground_results(job)
 
+    def _crystal_job(self, atoms: Atoms | None) -> "CrystalJob":
+        """The converged job for this cell."""
+        from .embedding.job import CrystalJob
+
+        atoms = self._subject(atoms)
+        with _ase_errors():
+            if not self._options.embedding:
+                raise errors.InputError('There is no crystal. Give embedding="crystal".')
+            key = [*_key(atoms), atoms.cell.array.tobytes(), atoms.pbc.tobytes()]
+            if self._crystal is None or key != self._job_key:
+                self.reset()
+                self._crystal, self._job_key = CrystalJob(atoms, self._options), key
+            job = self._crystal
+            self.results = {"energy": job.energy, "free_energy": job.energy, "charges": job.charges}
+            if not any(free.molecule.charge for free in job.free):
+                self.results["dipole"] = sum(part.dipole for part in job.jobs)
+            self.atoms = atoms.copy()
+        return job
+
     def __getstate__(self) -> dict[str, Any]:
         # The job's matrices are large, and quick to compute again.
-        return vars(self) | {"_job": None}
+        return vars(self) | {"_job": None, "_crystal": None}
 
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))
@@ -307,26 +361,23 @@ def job_for(atoms: Atoms, options: Options) -> Job:
     """The job for some atoms. Options win over their initial charges and moments."""
     if atoms.pbc.any():
         raise errors.InputError(
-            "These atoms are periodic, but the methods are for molecules. If the cell is only a "
-            "box around a molecule, switch it off with atoms.pbc = False."
+            'These atoms are periodic. For a molecular crystal, give embedding="crystal". If the '
+            "cell is only a box around a molecule, switch it off with atoms.pbc = False."
         )
-    charge, multiplicity = options.charge, options.multiplicity
-    if charge is None:
-        charge = _whole(atoms.get_initial_charges().sum(), "initial charges", "charge")
-    if multiplicity is None:
-        moment = np.linalg.norm(atoms.get_initial_magnetic_moments().sum(axis=0))
-        multiplicity = 1 + _whole(moment, "initial magnetic moments", "multiplicity")
-    return Job(options, atoms.numbers, atoms.positions, charge, multiplicity)
+    state = state_of(atoms, options.charge, options.multiplicity)
+    return Job(options, atoms.numbers, atoms.positions, *state)
 
 
-def _whole(total: Any, source: str, option: str) -> int:
-    """Round a sum of per-atom values, which files store with few digits."""
-    if not (np.isfinite(total) and abs(total - np.rint(total)) <= 0.02):
-        raise errors.InputError(
-            f"The {source} add up to {total:g}, which is not a whole number. Correct them, or "
-            f"give {option}=."
-        )
-    return int(np.rint(total))
+def _attached_to(job: Job) -> Atoms:
+    """A job's molecule, with a calculator that starts from it."""
+    atoms = Atoms(job.molecule.numbers, job.molecule.positions * job.units.bohr)
+    calc = MOSF(atoms=atoms, **job.options.as_dict())
+    calc._job, calc._job_key = job, _key(atoms)
+    return atoms
+
+
+def _key(atoms: Atoms) -> list[bytes]:
+    return [atoms.arrays.get(name, np.empty(0)).tobytes() for name in WATCHED]
 
 
 def _channel(job: Job, kpt: Any, spin: Any) -> int:

@@ -75,6 +75,8 @@ class Job:
         control: Control | None = None,
     ) -> None:
         """`model` and `control` replace the options' own, for decks that can say more."""
+        if options.embedding:
+            raise InputError("embedding needs a periodic structure, in ASE or in mosf run.")
         limits.check_atoms(numbers, positions)
         self.options, self.memory_limit = options, memory_limit
         self.model = model = model or options.model()
@@ -157,6 +159,10 @@ class Job:
             raise InputError(
                 f"The energy of solvent model {self.options.solvent_model} is not variational, so "
                 'it has no forces here. Use solvent_model="A".'
+            )
+        if self.options.site_potentials:
+            raise InputError(
+                "There are no forces with site_potentials, which are known only at the atoms."
             )
         ground = self.ground
         with self._running():

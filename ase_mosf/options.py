@@ -29,6 +29,8 @@ D_ELEMENT = Choice(
 )
 #: The options that only some methods have.
 SETTINGS = {name for sets in METHODS.values() for m in sets.values() for name in m.settings}
+NOT_IN_CRYSTALS = """charge multiplicity solvent electric_field point_charges site_potentials
+dipole_origin""".split()
 
 
 def _atom_key(name: str, key: Any) -> str:
@@ -167,6 +169,26 @@ class Options:
         ),
         "Fixed charges in e, and their positions in Angstrom.",
     )
+    site_potentials: dict[str, list[Any]] | None = _option(
+        None,
+        Record(
+            {"potentials": ListOf(Number()), "fields": ListOf(VECTOR)}, ("potentials", "fields")
+        ),
+        "A fixed potential (V) and field (V/Angstrom) at each atom.",
+    )
+    embedding: str | None = _option(
+        None,
+        Choice(["crystal"]),
+        "Polarise the molecules of a periodic cell in each other's field.",
+    )
+    fragments: list[list[int]] | None = _option(
+        None, ListOf(ListOf(INDEX)), "The atoms of each molecule of a crystal. Default: by bonds."
+    )
+    fragment_charges: list[int] | None = _option(
+        None,
+        ListOf(Number(whole=True)),
+        "Their charges. Default: the sums of the atoms' initial charges.",
+    )
     dipole_integrals: str | None = _option(
         None,
         Choice(["analytic", "zdo"]),
@@ -271,6 +293,13 @@ class Options:
             ):
                 raise InputError(f"{name} has no effect on {self.method}. Remove it.")
         method.check(model)
+        for name in ("fragments", "fragment_charges"):
+            self._needs(name, self.embedding is not None, 'embedding="crystal"')
+        for name in NOT_IN_CRYSTALS if self.embedding else ():
+            if getattr(self, name) is not None:
+                raise InputError(f"{name} is for a single molecule, not for a crystal. Remove it.")
+        if self.embedding and any(key.isdecimal() for key in self.atomic_parameters or {}):
+            raise InputError("In a crystal, atomic_parameters go by element, not by atom.")
         self._needs("solvent_model", self.solvent is not None, "a solvent")
         self._needs(
             "cavity_radius", bool(self.solvent) or self.cavity == method.cavity_radius, "a solvent"

@@ -9,7 +9,7 @@ from .d3 import D3
 from .engine.arrays import Array
 from .engine.elements import SYMBOLS
 from .engine.environment.base import Environment
-from .engine.environment.external import PointCharges, UniformField
+from .engine.environment.external import ExternalPotential, PointCharges, UniformField
 from .engine.environment.onsager import Onsager
 from .engine.environment.volume import union_volume
 from .engine.errors import InputError
@@ -53,6 +53,19 @@ def environments(
                 f"{atoms[nearest]} (both counted from 0), closer than {MIN_DISTANCE}. Remove it."
             )
         found.append(PointCharges(hamiltonian, charges, places / units.bohr))
+    if options.site_potentials is not None:
+        potentials, fields = (
+            np.array(options.site_potentials[k]) for k in ("potentials", "fields")
+        )
+        if not len(potentials) == len(fields) == len(positions):
+            raise InputError(
+                f"site_potentials needs {len(positions)} potentials and fields, one for each atom."
+            )
+        found.append(
+            ExternalPotential(
+                hamiltonian, potentials / units.hartree, fields * units.bohr / units.hartree
+            )
+        )
     if options.chosen_method.d3:
         found.append(D3(hamiltonian.molecule, units))
     return tuple(found)

@@ -41,6 +41,10 @@ class Symmetry:
         if strength := np.linalg.norm(options.electric_field or 0.0):
             points.append(5 * np.array(options.electric_field) / strength)
             kinds.append("field")
+        if sites := options.site_potentials:  # a point beside each atom stands for its field
+            count = len(self.molecule)
+            points += list(points[:count] + 5 * np.array(sites["fields"]))
+            kinds += [f"{potential:z.3f} V" for potential in sites["potentials"]]
         if len(points) == 1:
             return spherical()
         return point_group(np.array(points), np.unique(kinds, return_inverse=True)[1], TOLERANCE)

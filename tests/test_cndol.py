@@ -139,7 +139,7 @@ def test_users_parameters_add_iodine():
         attached(atoms, method="CNDOL/2CC", atomic_parameters={"I": values}).get_charges()
     atoms.calc = MOSF(method="CNDOL/2CC", atomic_parameters={"I": values | {"Zsp": 2.3}})
     before = atoms.get_charges()[1]
-    atoms.calc.set(atomic_parameters={"I": values | {"Zsp": 2.3, "Ip": 14.67, "Ap": 5.52}})
+    atoms.calc.set(atomic_parameters={"I": {k: v + 2 for k, v in values.items()} | {"Zsp": 2.3}})
     assert atoms.get_charges()[1] < before - 0.05  # it is now more electronegative
     atoms.calc.set(london_dispersion=True)
     with pytest.raises(InputError, match="no polarizability for I"):

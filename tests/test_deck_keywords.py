@@ -189,10 +189,13 @@ def test_a_level_shift_rescues_stretched_carbon_monoxide():
 @pytest.mark.parametrize("name", TARGETS)
 @pytest.mark.parametrize("by", ["Type", "Atom"])
 def test_each_parameter_acts_or_says_why_not(name, by):
-    """Appendix H. Every one acts on copper, and most would be idle on hydrogen."""
+    """Appendix H. All but NDOL's act on copper, and most would be idle on hydrogen."""
     base = f"INDO/S G=DH CI(1 1) {WET}"
     usual = run(base, "CuH").body
-    for owner, acts in (("Cu", True), ("H", TARGETS[name][0] in "Es Bs Zs Gss Pk vdW".split())):
+    for owner, acts in (
+        ("Cu", name[0] not in "IA"),
+        ("H", TARGETS[name][0] in "Es Bs Zs Gss Pk vdW".split()),
+    ):
         value = 0.5 if name[0] == "C" else 2.1 if name[0] in "ZPv" else 9.5
         report = Report(deck(f"{base} Parm={by}", SUBJECTS["CuH"], f"{owner} {name}={value}"))
         if by == "Atom" and name in "G1sp F2pp G2sd G1pd F2pd G3pd F2dd F4dd vdW".split():

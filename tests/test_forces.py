@@ -26,7 +26,7 @@ CHARGES = {"charges": [0.5, -0.3], "positions": [(3, 1, 0), (0, -3, 2)]}
 CASES = [
     *[("CH3COCl", {"method": method}) for method in ("MNDO", "AM1", "PM3", "RM1", "PM6", "PM6-D3")],
     *[("CH3CHO", {"method": method}) for method in ("CNDO/2", "CNDO/S", "CNDO/S2", "CNDO/S3")],
-    *[("CH3SH", {"repulsion": formula}) for formula in FORMULAS],
+    *[("CH3SH", {"repulsion": formula}) for formula in FORMULAS if "reduced" not in formula],
     ("SO2", {"method": "CNDO/2", "d_orbitals": "S", "d_scale": 0.5}),
     ("SiCl4", {"method": "PM6"}),
     ("C3H9N", {"method": "PM6"}),

@@ -171,8 +171,8 @@ def test_analytic_repulsion_against_its_fourier_integral(n):
     assert analytic_one_centre(n[0], 1.6) == pytest.approx(integral(0, 1.6, 1.6, n[0], n[0]), 1e-7)
 
 
-@pytest.mark.parametrize("formula", FORMULAS)
-def test_every_formula_becomes_coulombs_law(formula):
+@pytest.mark.parametrize("formula", [name for name in FORMULAS if name != "reduced-mataga"])
+def test_every_physical_formula_becomes_coulombs_law(formula):
     factor = 1.2 if formula.endswith("weiss") else 1.0
     assert gamma(formula, 1e5) * 1e5 == pytest.approx(factor, rel=1e-4)
 

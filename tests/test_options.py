@@ -46,10 +46,13 @@ EFFECTS = {
     "cavity_radius": ("vdw", {"solvent": "water"}),
     "electric_field": ((0, 0.1, 0), {}),
     "point_charges": ({"charges": [1], "positions": [(5, 0, 0)]}, {}),
+    "site_potentials": ({"potentials": [1, 0, 0, 0, 0], "fields": [(0, 0, 0)] * 5}, {}),
     "dipole_integrals": ("zdo", {}),
     "dipole_origin": ((1, 0, 0), {"charge": 2}),
     "max_iterations": (2, {}),
 }
+#: test_crystals.py has their effects.
+CRYSTAL_OPTIONS = ("embedding", "fragments", "fragment_charges")
 
 
 def outcome(**options):
@@ -63,7 +66,7 @@ def outcome(**options):
 
 
 @pytest.mark.filterwarnings("ignore:.*BETAMOD")
-@pytest.mark.parametrize("name", KINDS)
+@pytest.mark.parametrize("name", [name for name in KINDS if name not in CRYSTAL_OPTIONS])
 def test_every_option_changes_the_outcome(name):
     value, others = EFFECTS[name]
     plain, changed = outcome(**others), outcome(**others, **{name: value})

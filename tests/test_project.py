@@ -18,6 +18,7 @@ LAYERS = {
     "qcschema": 2,
     "geometry": 3,
     "formats": 3,
+    "crystal": 3,
     "screening": 4,
     "cli": 5,
     "__main__": 6,

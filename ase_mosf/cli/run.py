@@ -80,10 +80,14 @@ def _run(args: argparse.Namespace) -> int:
     picture, width = _picture(args)
     if args.no_pbc:
         atoms.pbc = False
-    elif atoms.pbc.any():
+    if given.get("embedding"):
+        from . import crystal
+
+        return crystal.run(atoms, Options.parse(given), requests, args)
+    if atoms.pbc.any():
         raise InputError(
-            f"{args.file} has a periodic cell, but the methods are for molecules. If the cell is "
-            "only a box around a molecule, switch pbc off with --no-pbc."
+            f"{args.file} has a periodic cell. For a molecular crystal, add --embedding crystal. "
+            "If the cell is only a box around a molecule, switch pbc off with --no-pbc."
         )
     stored = {key: atoms.info[key] for key in ("charge", "multiplicity") if key in atoms.info}
     options = Options.parse(stored | given)

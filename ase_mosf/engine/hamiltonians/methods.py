@@ -75,6 +75,7 @@ METHODS: dict[str, dict[str, Method]] = {
     **{name: {"openmopac": method} for name, method in _NDDO.items()},
     **{f"{name}-D3": {"openmopac": replace(method, d3=True)} for name, method in _NDDO.items()},
 }
+METHODS["MNDO"]["mopac-mn"] = replace(_NDDO["MNDO"], table="mndo_mn")
 
 
 def build(molecule: Molecule, model: Model) -> Hamiltonian:

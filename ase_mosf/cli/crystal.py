@@ -1,0 +1,64 @@
+"""`mosf run FILE --embedding crystal`."""
+
+import argparse
+import json
+from collections.abc import Sequence
+
+import numpy as np
+from ase import Atoms
+
+from ..embedding.job import CrystalJob
+from ..embedding.susceptibility import susceptibility
+from ..engine.errors import InputError
+from ..formats import summary
+from ..options import Options
+from ..requests import TensorRequest, Wanted
+
+SUSCEPTIBILITIES = {"polarizability": "chi1", "first_hyperpolarizability": "chi2"}
+
+
+def run(
+    atoms: Atoms, options: Options, requests: Sequence[TensorRequest], args: argparse.Namespace
+) -> int:
+    """Print the cell's energies and susceptibilities, and each molecule as if it were alone."""
+    if given := [flag for flag in ("optimize", "plot", "excitons") if getattr(args, flag)]:
+        raise InputError(f"--{given[0]} is for a molecule, not for a crystal.")
+    crystal = CrystalJob(atoms, options)
+    for job in crystal.free:
+        job.check(Wanted(not args.no_states, tuple(requests)))
+    results = [
+        (
+            job,
+            None if args.no_states else job.excitations(),
+            [(r.name, job.tensor(r)) for r in requests],
+        )
+        for job in crystal.jobs
+    ]
+    chis = [
+        (SUSCEPTIBILITIES[r.name], r, susceptibility(crystal, r, "lorentz"))
+        for r in requests
+        if r.name in SUSCEPTIBILITIES
+    ]
+    if args.json:
+        energies = "energy", "lattice_energy", "electrostatic_energy"
+        document = {name: getattr(crystal, name) for name in energies} | {
+            "indices": [group.tolist() for group in crystal.indices],
+            "molecules": [summary.as_json(*result) for result in results],
+            "susceptibilities": [
+                vars(request)
+                | {"name": name, "values": chi.real.tolist(), "imaginary": chi.imag.tolist()}
+                for name, request, chi in chis
+            ],
+        }
+        print(json.dumps(document, indent=1))
+        return 0
+    print(crystal.table(first=1))
+    for name, request, chi in chis:
+        print(
+            f"\n{name}, {request.process} at {request.omega:g} eV, with Lorentz's local field"
+            + ", in pm/V" * (chi.ndim == 3)
+        )
+        print(np.array2string(chi.round(4) + 0.0, suppress_small=True))
+    for k, result in enumerate(results, 1):
+        print(f"\nMolecule {k}: {summary.as_text(*result)}")
+    return 0

@@ -1,0 +1,1 @@
+"""A molecular crystal as jobs: its molecules, their embedding and its susceptibilities."""
