@@ -162,9 +162,9 @@ class MOSF(Calculator):
             return job.levels(_channel(job, kpt, spin))[1]
 
     def get_spin_polarized(self) -> bool:
-        """Whether the atoms are an open shell."""
+        """Whether the two spins have orbitals of their own."""
         with self._working_on(None) as job:
-            return job.molecule.multiplicity > 1
+            return len(job.calculation.field.occupied) > 1
 
     def get_number_of_spins(self) -> int:
         return 1 + self.get_spin_polarized()
@@ -172,7 +172,7 @@ class MOSF(Calculator):
     def get_spin_squared(self, atoms: Atoms | None = None) -> float:
         """<S^2>. Its excess over S (S + 1) is the spin contamination of an open shell."""
         with self._working_on(atoms) as job:
-            return job.ground.spin_squared
+            return job.state.spin_squared
 
     def get_parameter_sources(self, atoms: Atoms | None = None) -> dict[str, str]:
         """Where the parameters of each element come from."""
@@ -401,4 +401,5 @@ def _ground_results(job: Job) -> dict[str, Any]:
 
 
 def _spin_results(job: Job) -> dict[str, Any]:
-    return {"magmom": job.molecule.multiplicity - 1.0, "magmoms": job.ground.spin_populations}
+    spins = job.state.spin_populations
+    return {"magmom": float(np.rint(spins.sum())), "magmoms": spins}

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from . import limits
+from . import limits, wave_function
 from .engine import excitons, memory
 from .engine.active_space import ActiveSpace, Lowest
 from .engine.arrays import Array
@@ -24,6 +24,7 @@ from .engine.response.processes import Waves
 from .engine.scf.control import Control
 from .engine.scf.ground_state import GroundState
 from .engine.scf.mean_field import MeanField
+from .engine.states.state import State
 from .engine.symmetry.groups import PointGroup
 from .engine.symmetry.labels import orbital_labels
 from .options import Options
@@ -91,8 +92,13 @@ class Job:
         method = options.chosen_method
         for doubt in method.doubts(self.molecule.numbers, model):
             warn(doubt)
+        field = MeanField(
+            self.hamiltonian,
+            environments(options, self.hamiltonian, self.units, warn),
+            wave_function.open_shell(options, self.hamiltonian),
+        )
         self.calculation = Calculation(
-            MeanField(self.hamiltonian, environments(options, self.hamiltonian, self.units, warn)),
+            field,
             self.units,
             warn,
             control or Control(max_iterations=options.max_iterations),
@@ -101,6 +107,8 @@ class Job:
             coupled=options.theory == "rpa",
             hybrid_dipoles=(options.dipole_integrals or method.dipole_integrals) == "analytic",
             states=None if isinstance(options.nstates, str) else options.nstates,
+            root=options.root or 0,
+            complete=wave_function.complete_space(options, field),
         )
         if isinstance(self.calculation.active, list):
             _ = self.calculation.window  # a wrong orbital list is an error even if it is not used
@@ -131,8 +139,20 @@ class Job:
         return self.calculation.ground
 
     @property
+    def state(self) -> GroundState | State:
+        """The ground state, or the root that the options choose."""
+        calculation = self.calculation
+        if not (calculation.root or calculation.complete):
+            return self.ground
+        if calculation.complete is None:
+            self.check_excitations()
+        _ = self.ground
+        with self._running():
+            return calculation.state
+
+    @property
     def energy(self) -> float:
-        return self.ground.energy * self.units.hartree
+        return float(self.state.energy) * self.units.hartree
 
     @property
     def orbital_energies(self) -> Array:
@@ -142,7 +162,7 @@ class Job:
     def levels(self, channel: int) -> tuple[Array, Array]:
         """Orbital energies and occupations of a closed shell, or of alpha (0) or beta (1)."""
         energies, _, occupied = self.ground.channels[channel]
-        filled = np.arange(len(energies)) < occupied
+        filled = np.arange(len(energies)) < occupied if channel else self.ground.filling
         return energies * self.units.hartree, self.ground.field.weight * filled
 
     @property
@@ -155,18 +175,10 @@ class Job:
 
     def forces(self) -> Array:
         """Minus the derivative of the energy, (atoms, 3)."""
-        if self.options.solvent and self.options.solvent_model in ("B", "B1"):
-            raise InputError(
-                f"The energy of solvent model {self.options.solvent_model} is not variational, so "
-                'it has no forces here. Use solvent_model="A".'
-            )
-        if self.options.site_potentials:
-            raise InputError(
-                "There are no forces with site_potentials, which are known only at the atoms."
-            )
-        ground = self.ground
+        wave_function.check_forces(self.options, self.calculation)
+        state = self.state
         with self._running():
-            return -_finite(ground.gradient()) * self.units.hartree / self.units.bohr
+            return -_finite(state.gradient()) * self.units.hartree / self.units.bohr
 
     def hessian(self) -> Array:
         """Central differences of the forces, (3 atoms, 3 atoms)."""
@@ -190,12 +202,12 @@ class Job:
 
     @property
     def charges(self) -> Array:
-        return self.ground.charges
+        return self.state.charges
 
     @property
     def dipole(self) -> Array:
         """About the method's origin, or about `dipole_origin`."""
-        dipole = self.ground.dipole * self.units.bohr
+        dipole = self.state.dipole * self.units.bohr
         if self.options.dipole_origin is not None:
             offset = self.hamiltonian.origin * self.units.bohr - self.options.dipole_origin
             dipole += self.molecule.charge * offset
@@ -255,7 +267,8 @@ class Job:
             _finite(states.energies) * self.units.hartree,
             states.oscillator_strengths,
             states.transition_dipoles * self.units.bohr,
-            self.dipole + states.dipole_changes * self.units.bohr,
+            self.dipole
+            + (ground.dipole - self.state.dipole + states.dipole_changes) * self.units.bohr,
             self.hamiltonian.charges(ground.pairs + states.density_changes),
             leading_configurations(states.amplitudes, space.occupied, space.virtual),
             self.options.chosen_method.band_offset,
@@ -283,6 +296,8 @@ class Job:
 
     def check_tensor(self, request: TensorRequest) -> None:
         """Raise now if a tensor is out of reach."""
+        if self.options.root:
+            raise InputError("Polarizabilities are those of the ground state. Remove root.")
         if self.options.spin == "triplet":
             raise InputError(
                 'Polarizabilities are sums over singlet states: remove spin="triplet".'

@@ -30,7 +30,7 @@ D_ELEMENT = Choice(
 #: The options that only some methods have.
 SETTINGS = {name for sets in METHODS.values() for m in sets.values() for name in m.settings}
 NOT_IN_CRYSTALS = """charge multiplicity solvent electric_field point_charges site_potentials
-dipole_origin""".split()
+dipole_origin root ci half_electron""".split()
 
 
 def _atom_key(name: str, key: Any) -> str:
@@ -87,6 +87,22 @@ class Options:
         "For excitations and response: counts of occupied and virtual orbitals, cut to what "
         "exists; their indices from 0; or the lowest configurations: so many, so many for each of "
         'the N orbitals, or all that are "bound" (below minus the HOMO energy, but at least N).',
+    )
+    root: int | None = _option(
+        None,
+        INDEX,
+        "The state whose energy, forces, charges and dipole are given, counted from 0. Without "
+        "ci, 1 is the first excited state of the spin.",
+    )
+    ci: int | list[int] | None = _option(
+        None,
+        Either(COUNT, ListOf(INDEX, 2)),
+        "Complete configuration interaction in so many orbitals; and how many of them are full.",
+    )
+    half_electron: bool | list[int] | None = _option(
+        None,
+        Either(Flag(), ListOf(COUNT, 2)),
+        "A restricted open shell instead of UHF; or its numbers of electrons and of orbitals.",
     )
     repulsion: str | None = _option(
         None, Choice(FORMULAS), "Two-centre repulsion formula. Default: the method's own."
@@ -293,6 +309,15 @@ class Options:
             ):
                 raise InputError(f"{name} has no effect on {self.method}. Remove it.")
         method.check(model)
+        if self.ci is not None or self.half_electron:
+            if not method.has_integrals:
+                raise InputError(
+                    f"{self.method} has no configuration interaction beyond singles, and no "
+                    "half-electron method."
+                )
+            for name in ("theory", "nstates", "active_space", "dipole_integrals"):
+                if getattr(self, name) != getattr(Options, name):
+                    raise InputError(f"{name} has no effect with ci or half_electron. Remove it.")
         for name in ("fragments", "fragment_charges"):
             self._needs(name, self.embedding is not None, 'embedding="crystal"')
         for name in NOT_IN_CRYSTALS if self.embedding else ():

@@ -23,6 +23,9 @@ EFFECTS = {
     "theory": ("rpa", {}),
     "nstates": (3, {}),
     "active_space": ((4, 3), {}),
+    "root": (1, {}),
+    "ci": (2, {}),
+    "half_electron": ((2, 2), {}),
     "repulsion": ("ohno", {}),
     "weiss_factor": (1.1, {}),
     "mataga_factor": (1.5, {}),
@@ -59,6 +62,8 @@ def outcome(**options):
     atoms = attached("CH3CONH2" if options.get("method") == "PM3" else "H2CCl2", **options)
     try:
         ground = [atoms.get_potential_energy(), *atoms.get_dipole_moment()]
+        if "ci" in options or "half_electron" in options:
+            return ground
         states = atoms.calc.get_excitations()
         return np.round([*ground, *states.energies, *states.oscillator_strengths], 5).tolist()
     except (ConvergenceError, InputError) as error:
@@ -72,6 +77,7 @@ def test_every_option_changes_the_outcome(name):
     plain, changed = outcome(**others), outcome(**others, **{name: value})
     assert isinstance(plain, list)
     assert changed != plain
+    assert name not in ("ci", "half_electron") or abs(changed[0] - plain[0]) > 1e-4
     assert isinstance(changed, list) or name in ("multiplicity", "max_iterations")
 
 

@@ -92,6 +92,7 @@ def _run(args: argparse.Namespace) -> int:
     stored = {key: atoms.info[key] for key in ("charge", "multiplicity") if key in atoms.info}
     options = Options.parse(stored | given)
     job = job_for(atoms, options)
+    args.no_states |= job.calculation.complete is not None and not args.plot
     if job.molecule.multiplicity > 1 and not (args.no_states or requests):
         raise InputError("An open shell has no excited states here. Add --no-states.")
     job.check(Wanted(not args.no_states, tuple(requests), args.excitons))

@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from . import excited_states
 from .active_space import ActiveSpace, Lowest
 from .arrays import Array
@@ -23,6 +25,9 @@ from .scf.mean_field import MeanField
 from .scf.orbitals import Determinant
 from .singles import Singles
 from .solvers.linear import NotPositiveDefinite
+from .states.cis import cis_state
+from .states.complete import CompleteSpace, complete_state
+from .states.state import State
 
 
 @dataclass(eq=False)
@@ -41,6 +46,9 @@ class Calculation:
     hybrid_dipoles: bool = True
     #: How many states; None for all.
     states: int | None = None
+    #: The state whose energy counts: of this complete CI, or else of CIS, where 0 is the SCF's.
+    root: int = 0
+    complete: CompleteSpace | None = None
     #: Orbitals to start the SCF from.
     start: Determinant | None = None
 
@@ -63,6 +71,11 @@ class Calculation:
     @cached_property
     def window(self) -> ActiveSpace:
         """The orbitals that may take part."""
+        if self.complete is not None:
+            raise InputError(
+                "With ci or half_electron there is no spectrum and no response, only the state "
+                "itself. Remove them, or choose a root."
+            )
         if (multiplicity := self.hamiltonian.molecule.multiplicity) > 1:
             raise InputError(
                 "Excited states and polarizabilities need a closed shell, but the multiplicity is "
@@ -112,13 +125,37 @@ class Calculation:
 
     @cached_property
     def singles(self) -> Singles:
-        if len(split := self.space.split_levels(self.ground.orbital_energies)):
+        self._check_levels(self.space)
+        return Singles(self.ground, self.space, self.triplet, self.hybrid_dipoles)
+
+    def _check_levels(self, space: ActiveSpace) -> None:
+        if len(split := space.split_levels(self.ground.orbital_energies)):
             levels = " and ".join(f"{level * self.units.hartree:.3f}" for level in split)
             self.warn(
                 f"The active space cuts through degenerate orbitals at {levels} eV, so the "
                 "results depend on their arbitrary mixing. Make it a little larger or smaller."
             )
-        return Singles(self.ground, self.space, self.triplet, self.hybrid_dipoles)
+
+    @cached_property
+    def state(self) -> GroundState | State:
+        """The one that the energy, the forces and the charges belong to."""
+        if self.complete is not None:
+            active = np.arange(self.hamiltonian.basis.size)[self.complete.orbitals]
+            self._check_levels(ActiveSpace(active[:0], active))
+            return complete_state(self.ground, self.complete, self.root)
+        if not self.root:
+            return self.ground
+        if self.root > self.space.size:
+            raise InputError(
+                f"There is no root {self.root}: the states are numbered 0 to {self.space.size}."
+            )
+        count = min(self.root + 1, self.space.size)
+        with _stable():
+            enough = self.state_count >= count
+            states = (
+                self.excited if enough else excited_states.solve(self.singles, count, self.coupled)
+            )
+        return cis_state(self.singles, states, self.root - 1)
 
     @cached_property
     def excited(self) -> ExcitedStates:

@@ -88,9 +88,12 @@ def write_density_cube(
     """The valence density of the ground state or an excited one. The grid is as for orbitals."""
     with job_of(calc, atoms) as job, whole_file(check_destination(path)) as file:
         state = None if state is None else check_state(job, state)
+        if job.options.ci or (job.options.root and state is None):
+            raise InputError("A density is that of the SCF, or of state=. Remove ci and root.")
         cube = _Cube(job, spacing, margin)
         orbitals = np.hstack([channel.filled for channel in job.ground.channels])
-        electrons = np.full(orbitals.shape[1], job.ground.field.weight)
+        electrons = np.hstack([job.levels(k)[1] for k in range(len(job.ground.channels))])
+        electrons = electrons[electrons > 0]
         if state is not None:
             moved, gains = transition(job, state).density_change()
             orbitals, electrons = np.hstack([orbitals, moved]), np.concatenate([electrons, gains])

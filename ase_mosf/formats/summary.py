@@ -43,8 +43,11 @@ def as_text(job: Job, states: Excitations | None, tensors: NamedTensors) -> str:
         ]
     columns = {"Charges": job.charges}
     if molecule.multiplicity > 1:
-        lines.append(f"<S^2>       {job.ground.spin_squared:.4f}  (the orbitals above are alpha)")
-        columns["Spin populations"] = job.ground.spin_populations
+        lines.append(
+            f"<S^2>       {job.state.spin_squared:.4f}"
+            + "  (the orbitals above are alpha)" * (len(job.ground.channels) > 1)
+        )
+        columns["Spin populations"] = job.state.spin_populations
     for title, values in columns.items():
         cells = [f"{k + 1:5d} {symbols[k]:<2} {q:z7.4f}" for k, q in enumerate(values)]
         lines += ["", title, *("".join(cells[k : k + 5]) for k in range(0, len(cells), 5))]
@@ -85,8 +88,8 @@ def as_json(job: Job, states: Excitations | None, tensors: NamedTensors) -> dict
         "orbital_symmetries": job.orbital_symmetries(),
     }
     if job.molecule.multiplicity > 1:
-        document["spin_populations"] = job.ground.spin_populations.tolist()
-        document["spin_squared"] = job.ground.spin_squared
+        document["spin_populations"] = job.state.spin_populations.tolist()
+        document["spin_squared"] = job.state.spin_squared
     if job.options.solvent is not None:
         document |= {"cavity_radius": job.cavity_radius, "solvation_energy": job.solvation_energy}
     if states is not None:

@@ -18,9 +18,9 @@ def property_results(job: Job, wanted: Wanted) -> dict[str, Any]:
     }
     if job.molecule.multiplicity > 1:
         results |= {
-            "beta_orbital_energies": (job.levels(1)[0] / HARTREE).tolist(),
-            "spin_populations": job.ground.spin_populations.tolist(),
-            "spin_squared": job.ground.spin_squared,
+            "beta_orbital_energies": (job.levels(-1)[0] / HARTREE).tolist(),
+            "spin_populations": job.state.spin_populations.tolist(),
+            "spin_squared": job.state.spin_squared,
         }
     results |= solvation(job)
     if wanted.excitations:

@@ -84,21 +84,21 @@ def compute(atomic_input: v2.AtomicInput, memory_limit: float | None = None) -> 
         derivatives["return_hessian"] = job.hessian() * BOHR**2 / HARTREE
     results, energy = property_results(job, wanted), job.energy / HARTREE
     answers = {"return_energy": energy, **derivatives}
-    occupied = job.ground.field.occupied
+    electrons, unpaired = job.hamiltonian.electrons, job.molecule.multiplicity - 1
     return v2.AtomicResult(
         input_data=atomic_input,
         molecule=molecule,
         return_result=results if driver == "properties" else answers[f"return_{driver}"],
         properties={
             **answers,
-            "scf_total_energy": energy,
+            "scf_total_energy": job.ground.energy * job.units.hartree / HARTREE,
             "scf_dipole_moment": results["dipole"],
             "scf_iterations": len(job.ground.iterations),
             "calcinfo_natom": len(job.molecule),
             "calcinfo_nbasis": job.hamiltonian.basis.size,
             "calcinfo_nmo": job.hamiltonian.basis.size,
-            "calcinfo_nalpha": occupied[0],
-            "calcinfo_nbeta": occupied[-1],
+            "calcinfo_nalpha": (electrons + unpaired) // 2,
+            "calcinfo_nbeta": (electrons - unpaired) // 2,
         },
         extras={
             "qcvars": variables(options.method, energy, results),

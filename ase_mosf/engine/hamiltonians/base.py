@@ -148,6 +148,8 @@ class Method(ABC):
     cavity_radius: ClassVar[str] = "vdw+0.5"
     #: "zdo" leaves the one-centre dipoles out of excitations and response.
     dipole_integrals: ClassVar[str] = "analytic"
+    #: Whether its Coulomb and exchange terms have the same integrals, as a general CI needs.
+    has_integrals: ClassVar[bool] = True
 
     @property
     @abstractmethod

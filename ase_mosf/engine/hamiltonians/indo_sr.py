@@ -61,6 +61,7 @@ class RefittedMethod(ZdoMethod):
 
     settings: ClassVar = frozenset({"sigma_scale", "pi_scale", "atomic_parameters"})
     cavity_radius: ClassVar = "gyration"
+    has_integrals: ClassVar = False
 
     @property
     def band_offset(self) -> float:

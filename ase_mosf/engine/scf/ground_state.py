@@ -9,6 +9,7 @@ from ..arrays import Array, fixing_signs
 from ..hamiltonians.base import Densities, Hamiltonian
 from .classical import iterate
 from .control import Control, History, Iteration
+from .fractional import fractional
 from .mean_field import MeanField
 from .newton import minimise, way_down
 from .orbitals import Determinant, densities_of, diagonalise
@@ -47,11 +48,21 @@ class GroundState:
     @property
     def densities(self) -> Array:
         """Of one spin in each channel."""
-        return densities_of([channel.filled for channel in self.channels])
+        return densities_of(self._filled)
+
+    @property
+    def filling(self) -> Array:
+        return self.field.filling
+
+    @property
+    def _filled(self) -> list[Array]:
+        """The occupied orbitals, each times the root of its filling."""
+        first, *second = (channel.filled for channel in self.channels)
+        return [first * np.sqrt(self.filling[: self.occupied]), *second]
 
     @cached_property
     def _pairs(self) -> Array:
-        return np.array([self.hamiltonian.basis.pairs_of_square(c.filled) for c in self.channels])
+        return np.array([self.hamiltonian.basis.pairs_of_square(c) for c in self._filled])
 
     @property
     def pairs(self) -> Array:
@@ -87,13 +98,17 @@ class GroundState:
         s_z = (alpha.occupied - beta.occupied) / 2
         return s_z * (s_z + 1) + beta.occupied - float(((alpha.filled.T @ beta.filled) ** 2).sum())
 
-    def gradient(self) -> Array:
-        """dE/dR, (atoms, 3). The energy is stationary and the basis orthonormal: no Pulay terms."""
+    @property
+    def terms(self) -> Densities:
+        """The energy, without that of the surroundings."""
         densities, pairs, share = self.densities, self.pairs, self.field.weight / 2
-        terms = Densities(
+        return Densities(
             densities[0] + densities[-1], [(pairs / 2, pairs)], [(share * d, d) for d in densities]
         )
-        gradient = self.hamiltonian.gradient(terms)
+
+    def gradient(self) -> Array:
+        """dE/dR, (atoms, 3). The energy is stationary and the basis orthonormal: no Pulay terms."""
+        gradient, pairs = self.hamiltonian.gradient(self.terms), self.pairs
         for environment in self.field.environments:
             gradient += environment.gradient(pairs)
         return gradient
@@ -102,7 +117,9 @@ class GroundState:
 def solve(field: MeanField, control: Control, start: Determinant | None = None) -> GroundState:
     """Converge the SCF from a nearby solution, or from the Hamiltonian's own guess."""
     history = History(control)
-    if control.classical:
+    if field.is_fractional:
+        channels = fractional(field, history, start)
+    elif control.classical:
         channels = iterate(field, history, control.classical)
     else:
         channels = _converge(field, history, start)

@@ -20,13 +20,31 @@ class MeanField:
 
     hamiltonian: Hamiltonian
     environments: tuple[Environment, ...] = ()
+    #: If given, there is one channel whatever the spin, with so many electrons spread evenly
+    #: over so many open orbitals.
+    open_shell: tuple[int, int] | None = None
 
     @cached_property
     def occupied(self) -> tuple[int, ...]:
         """Occupied orbitals in each channel."""
+        if self.open_shell is not None:
+            loose, orbitals = self.open_shell
+            return ((self.hamiltonian.electrons - loose) // 2 + orbitals,)
         unpaired = self.hamiltonian.molecule.multiplicity - 1
         paired = (self.hamiltonian.electrons - unpaired) // 2
         return (paired + unpaired, paired) if unpaired else (paired,)
+
+    @property
+    def is_fractional(self) -> bool:
+        return bool(self.open_shell and self.open_shell[0])
+
+    @cached_property
+    def filling(self) -> Array:
+        """Of each orbital of the first channel, from 0 to 1."""
+        count, (loose, orbitals) = self.occupied[0], self.open_shell or (0, 0)
+        filling = 1.0 * (np.arange(self.hamiltonian.basis.size) < count)
+        filling[count - orbitals : count] = loose / max(2 * orbitals, 1)
+        return filling
 
     @property
     def weight(self) -> float:
