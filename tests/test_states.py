@@ -70,9 +70,9 @@ def test_forces_are_the_slope_of_the_energy(name, options, seed):
     forces, start, energies = atoms.get_forces(), atoms.positions.copy(), []
     # These energies feel the SCF's residual in first order, so the steps must not be tiny.
     for steps in (-2, -1, 1, 2):
-        atoms.positions = start + 4e-3 * steps * direction
+        atoms.positions = start + 2e-3 * steps * direction
         energies.append(atoms.get_potential_energy())
-    slope = np.dot([1, -8, 8, -1], np.subtract(energies, energies[0])) / 12 / 4e-3
+    slope = np.dot([1, -8, 8, -1], np.subtract(energies, energies[0])) / 12 / 2e-3
     assert np.vdot(forces, direction) == pytest.approx(-slope, abs=5e-5)
 
 
