@@ -14,10 +14,12 @@ from .engine import excitons, memory
 from .engine.active_space import ActiveSpace, Lowest
 from .engine.arrays import Array
 from .engine.calculation import Calculation
+from .engine.charge_model import check_cm2, cm2_charges
 from .engine.environment.onsager import Onsager
 from .engine.environment.runaway import solvent_of
 from .engine.errors import ConvergenceError, InputError, MOSFWarning
 from .engine.hamiltonians import methods
+from .engine.hamiltonians.base import mass_weights
 from .engine.model import Model
 from .engine.molecule import Molecule
 from .engine.response.processes import Waves
@@ -88,6 +90,9 @@ class Job:
         self.hamiltonian = methods.build(self.molecule, model)
         limits.check_electrons(self.hamiltonian)
         limits.check_distances(self.molecule, self.units.bohr)
+
+        if options.charge_model:
+            check_cm2(self.molecule.numbers)
 
         method = options.chosen_method
         for doubt in method.doubts(self.molecule.numbers, model):
@@ -202,16 +207,35 @@ class Job:
 
     @property
     def charges(self) -> Array:
+        if self.options.charge_model and (family := self.options.chosen_method.cm2):
+            return cm2_charges(self.state, family)
         return self.state.charges
 
     @property
     def dipole(self) -> Array:
         """About the method's origin, or about `dipole_origin`."""
-        dipole = self.state.dipole * self.units.bohr
-        if self.options.dipole_origin is not None:
-            offset = self.hamiltonian.origin * self.units.bohr - self.options.dipole_origin
-            dipole += self.molecule.charge * offset
-        return dipole
+        if self.options.charge_model:  # MOPAC 5.022mn keeps the atoms' hybrid dipoles
+            moved = self.charges - self.state.charges
+            return self._density_dipole + moved @ self.molecule.positions * self.units.bohr
+        return self._density_dipole
+
+    @property
+    def _density_dipole(self) -> Array:
+        """The dipole that excitations and response go with, whatever the charge model."""
+        offset = self.hamiltonian.origin * self.units.bohr - self._origin
+        return self.state.dipole * self.units.bohr + self.molecule.charge * offset
+
+    @property
+    def _origin(self) -> Array:
+        numbers, positions = self.molecule.numbers, self.molecule.positions * self.units.bohr
+        match self.options.dipole_origin:
+            case None:
+                return self.hamiltonian.origin * self.units.bohr
+            case "mass":
+                return mass_weights(numbers) @ positions
+            case "nuclear charge":
+                return numbers @ positions / numbers.sum()
+        return np.array(self.options.dipole_origin)
 
     @property
     def cavity_radius(self) -> float:
@@ -267,7 +291,7 @@ class Job:
             _finite(states.energies) * self.units.hartree,
             states.oscillator_strengths,
             states.transition_dipoles * self.units.bohr,
-            self.dipole
+            self._density_dipole
             + (ground.dipole - self.state.dipole + states.dipole_changes) * self.units.bohr,
             self.hamiltonian.charges(ground.pairs + states.density_changes),
             leading_configurations(states.amplitudes, space.occupied, space.virtual),
@@ -333,7 +357,7 @@ class Job:
             request.process,
             tuple(multiple * request.omega + 0.0 for multiple in multiples),
             request.damping,
-            _dipole=self.dipole,
+            _dipole=self._density_dipole,
         )
 
     def _running(self) -> AbstractContextManager[None]:

@@ -9,19 +9,25 @@ from .engine.active_space import Lowest
 from .engine.elements import NUMBERS, SYMBOLS
 from .engine.environment.onsager import MODELS
 from .engine.errors import InputError, suggestion
+from .engine.hamiltonians import modifications as mods
 from .engine.hamiltonians.base import Method
+from .engine.hamiltonians.dispersion_terms import DAMPINGS
 from .engine.hamiltonians.methods import METHODS
 from .engine.integrals.two_centre import FORMULAS
 from .engine.model import Model
 from .engine.parameters.names import TARGETS, allowed_range
 from .engine.scf.control import Control
 from .kinds import Choice, Either, Flag, Kind, ListOf, Number, Record, Table
+from .reaction_options import HHON, ReactionParameters
 from .solvents import SolventName
 
 COUNT = Number(1, whole=True)
 INDEX = Number(0, whole=True)
 SCALE = Number(0, 10)
 VECTOR = ListOf(Number(), 3)
+CHARGES = Record(
+    {"charges": ListOf(Number()), "positions": ListOf(VECTOR)}, ("charges", "positions")
+)
 ELEMENT = Choice(NUMBERS, "an element symbol")
 D_ELEMENT = Choice(
     (SYMBOLS[number] for number in (*range(11, 18), *range(19, 30), *range(31, 36))),
@@ -30,7 +36,7 @@ D_ELEMENT = Choice(
 #: The options that only some methods have.
 SETTINGS = {name for sets in METHODS.values() for m in sets.values() for name in m.settings}
 NOT_IN_CRYSTALS = """charge multiplicity solvent electric_field point_charges site_potentials
-dipole_origin root ci half_electron""".split()
+dipole_origin root ci half_electron sparkles charge_model""".split()
 
 
 def _atom_key(name: str, key: Any) -> str:
@@ -163,6 +169,37 @@ class Options:
         Flag(),
         "NDDO methods: a force-field barrier that keeps H-N-C=O planar (MOPAC's MMOK).",
     )
+    dispersion_damping: str = _option(
+        Model.dispersion_damping,
+        Choice(DAMPINGS),
+        "The -D and PMO methods: Grimme's damping, or Tang and Toennies's (\"sdamp\").",
+    )
+    hhon: bool | str | list[list[float]] = _option(
+        False,
+        HHON,
+        "AM1 and PM3: a repulsion between hydrogen atoms. The method's own Gaussian, a named set, "
+        "or Gaussians as height (kcal/mol), centre and width (Angstrom).",
+    )
+    hydrogen_p: bool | list[int] = _option(
+        False,
+        Either(Flag(), ListOf(INDEX)),
+        'MNDO, MNDO-D and AM1 of "mopac-mn": p orbitals on all hydrogen atoms, or on these.',
+    )
+    modifications: list[str] | None = _option(
+        None,
+        ListOf(Choice(mods.NAMES)),
+        'The functional forms of the PMO methods, for the methods of "mopac-mn" except PM6 and '
+        "MINDO/3.",
+    )
+    reaction_parameters: dict[str, Any] | None = _option(
+        None,
+        ReactionParameters(),
+        "NDDO methods: changes to the parameters, by the names of MOPAC's EXTERNAL file, such as "
+        '{"USS": {"N": -50.9}, "BETSP": {"H-O": -18.6}, "S6": 1.38}.',
+    )
+    charge_model: str | None = _option(
+        None, Choice(["cm2"]), "AM1 and PM3: the charges and the dipole of Charge Model 2."
+    )
     solvent: str | dict[str, float] | None = _option(
         None,
         Either(
@@ -179,11 +216,13 @@ class Options:
     )
     electric_field: list[float] | None = _option(None, VECTOR, "A uniform field, in V/Angstrom.")
     point_charges: dict[str, list[Any]] | None = _option(
+        None, CHARGES, "Fixed charges in e, and their positions in Angstrom."
+    )
+    sparkles: dict[str, list[Any]] | None = _option(
         None,
-        Record(
-            {"charges": ListOf(Number()), "positions": ListOf(VECTOR)}, ("charges", "positions")
-        ),
-        "Fixed charges in e, and their positions in Angstrom.",
+        CHARGES,
+        "NDDO methods: MOPAC's ions without orbitals, in e and Angstrom. They are no part of the "
+        "charge or the dipole.",
     )
     site_potentials: dict[str, list[Any]] | None = _option(
         None,
@@ -211,8 +250,11 @@ class Options:
         '"zdo" leaves the one-centre s-p and p-d dipoles out of excitations and response. '
         'Default: "analytic"; for NDOL\'s methods, "zdo".',
     )
-    dipole_origin: list[float] | None = _option(
-        None, VECTOR, "Fixed origin of an ion's dipole, in Angstrom. Default: the method's own."
+    dipole_origin: list[float] | str | None = _option(
+        None,
+        Either(VECTOR, Choice(["mass", "nuclear charge"])),
+        "Origin of an ion's dipole: a fixed point in Angstrom, or the centre of mass or of nuclear "
+        "charge. Default: the method's own.",
     )
     max_iterations: int = _option(Control.max_iterations, COUNT, "Limit on SCF iterations.")
 
@@ -277,6 +319,11 @@ class Options:
             d_orbitals=frozenset(NUMBERS[symbol] for symbol in d_orbitals or ()),
             d_scale=self.d_scale,
             amide_correction=self.amide_correction,
+            dispersion_damping=self.dispersion_damping,
+            hhon=self.hhon,
+            hydrogen_p=self.hydrogen_p,
+            modifications=frozenset(self.modifications or ()),
+            reaction_parameters=self.reaction_parameters or {},
             dd_scales=(sigma, pi, delta),
             exponents=self.exponents,
             max_pairing=self.max_pairing,
@@ -307,7 +354,11 @@ class Options:
             if getattr(self, name) != getattr(Options, name) and (
                 name != "atomic_parameters" or any(model.overrides.values())
             ):
-                raise InputError(f"{name} has no effect on {self.method}. Remove it.")
+                sets = [
+                    key for key, other in METHODS[self.method].items() if name in other.settings
+                ]
+                advice = f", or use parameter_set={sets[0]!r}" if sets else ""
+                raise InputError(f"{name} has no effect on {self.method}. Remove it{advice}.")
         method.check(model)
         if self.ci is not None or self.half_electron:
             if not method.has_integrals:
@@ -325,6 +376,8 @@ class Options:
                 raise InputError(f"{name} is for a single molecule, not for a crystal. Remove it.")
         if self.embedding and any(key.isdecimal() for key in self.atomic_parameters or {}):
             raise InputError("In a crystal, atomic_parameters go by element, not by atom.")
+        if self.embedding and isinstance(self.hydrogen_p, list):
+            raise InputError("In a crystal, hydrogen_p is for all hydrogen atoms or for none.")
         self._needs("solvent_model", self.solvent is not None, "a solvent")
         self._needs(
             "cavity_radius", bool(self.solvent) or self.cavity == method.cavity_radius, "a solvent"
@@ -338,8 +391,9 @@ class Options:
         index_given = not isinstance(self.solvent, dict) or "refractive_index" in self.solvent
         if not index_given and self.solvent_model != "onsager":
             raise InputError('The solvent needs a refractive_index, or solvent_model="onsager".')
-        if self.point_charges and len(set(map(len, self.point_charges.values()))) > 1:
-            raise InputError("point_charges needs as many positions as charges.")
+        for name in ("point_charges", "sparkles"):
+            if len(set(map(len, (getattr(self, name) or {}).values()))) > 1:
+                raise InputError(f"{name} needs as many positions as charges.")
         if isinstance(self.active_space, dict):
             if len(self.active_space) != 1:
                 raise InputError(

@@ -1,6 +1,7 @@
-"""From the options for solvent, field, point charges and D3 to the engine's environments."""
+"""From the options for solvent, field, point charges, sparkles and D3 to the engine's environments."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 import scipy
@@ -11,9 +12,11 @@ from .engine.elements import SYMBOLS
 from .engine.environment.base import Environment
 from .engine.environment.external import ExternalPotential, PointCharges, UniformField
 from .engine.environment.onsager import Onsager
+from .engine.environment.sparkles import Sparkles, mutual_energy
 from .engine.environment.volume import union_volume
 from .engine.errors import InputError
 from .engine.hamiltonians.base import Hamiltonian
+from .engine.hamiltonians.nddo import Nddo
 from .engine.parameters import Units, load
 from .limits import MIN_DISTANCE
 from .options import Options
@@ -45,14 +48,12 @@ def environments(
         field = np.array(options.electric_field) * units.bohr / units.hartree
         found.append(UniformField(hamiltonian, field))
     if options.point_charges is not None:
-        charges, places = (np.array(options.point_charges[key]) for key in ("charges", "positions"))
-        distances, atoms = scipy.spatial.KDTree(positions).query(places)
-        if distances[nearest := distances.argmin()] < MIN_DISTANCE:
-            raise InputError(
-                f"Point charge {nearest} is only {distances[nearest]:.3f} Angstrom from atom "
-                f"{atoms[nearest]} (both counted from 0), closer than {MIN_DISTANCE}. Remove it."
-            )
+        charges, places = _placed("Point charge", options.point_charges, positions)
         found.append(PointCharges(hamiltonian, charges, places / units.bohr))
+    if options.sparkles is not None:
+        assert isinstance(hamiltonian, Nddo)  # no other method has the setting
+        charges, places = _placed("Sparkle", options.sparkles, positions)
+        found.append(Sparkles(hamiltonian, charges, places / units.bohr))
     if options.site_potentials is not None:
         potentials, fields = (
             np.array(options.site_potentials[k]) for k in ("potentials", "fields")
@@ -67,8 +68,27 @@ def environments(
             )
         )
     if options.chosen_method.d3:
-        found.append(D3(hamiltonian.molecule, units))
+        found.append(D3(hamiltonian.molecule, units, options.reaction_parameters or {}))
     return tuple(found)
+
+
+def sparkle_energy(options: Options) -> float:
+    """The energy of the sparkles with each other, in eV: all there is without atoms."""
+    sparkles, units = options.sparkles or {}, options.chosen_method.units
+    charges, places = (np.array(sparkles[key]) for key in ("charges", "positions"))
+    return mutual_energy(charges, places / units.bohr, units) * units.hartree
+
+
+def _placed(noun: str, given: Mapping[str, Any], positions: Array) -> tuple[Array, Array]:
+    """Charges and their places, none of which may be on an atom."""
+    charges, places = (np.array(given[key]) for key in ("charges", "positions"))
+    distances, atoms = scipy.spatial.KDTree(positions).query(places)
+    if distances[nearest := distances.argmin()] < MIN_DISTANCE:
+        raise InputError(
+            f"{noun} {nearest} is only {distances[nearest]:.3f} Angstrom from atom "
+            f"{atoms[nearest]} (both counted from 0), closer than {MIN_DISTANCE}. Remove it."
+        )
+    return charges, places
 
 
 def van_der_waals_radius(number: int) -> float:

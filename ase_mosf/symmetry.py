@@ -31,13 +31,15 @@ class Symmetry:
         options, origin = self.options, self.origin * self.bohr
         own = options.atomic_parameters or {}
         points = list(self.molecule.positions * self.bohr - origin)
+        with_p = set(options.hydrogen_p) if isinstance(options.hydrogen_p, list) else set()
         kinds = [
-            f"{z} {sorted(own.get(str(k), {}).items())}"
+            f"{z} {sorted(own.get(str(k), {}).items())} {k in with_p}"
             for k, z in enumerate(self.molecule.numbers)
         ]
-        if options.point_charges:
-            points += list(np.reshape(options.point_charges["positions"], (-1, 3)) - origin)
-            kinds += [f"charge {charge:.6f}" for charge in options.point_charges["charges"]]
+        for noun, given in (("charge", options.point_charges), ("sparkle", options.sparkles)):
+            if given:
+                points += list(np.reshape(given["positions"], (-1, 3)) - origin)
+                kinds += [f"{noun} {charge:.6f}" for charge in given["charges"]]
         if strength := np.linalg.norm(options.electric_field or 0.0):
             points.append(5 * np.array(options.electric_field) / strength)
             kinds.append("field")

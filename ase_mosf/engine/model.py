@@ -1,7 +1,8 @@
 """The choice of a Hamiltonian: a method, and the user's departures from it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from .parameters import Units
 
@@ -32,6 +33,11 @@ class Model:
     #: If false, a missing energy parameter counts as zero, as with MOS-F's NoCheckParm.
     check_parameters: bool = True
     amide_correction: bool = False
+    dispersion_damping: str = "fermi"
+    hhon: bool | str | Sequence[Sequence[float]] = False
+    hydrogen_p: bool | Sequence[int] = False
+    modifications: frozenset[str] = frozenset()
+    reaction_parameters: Mapping[str, Any] = field(default_factory=dict)
     exponents: str | None = None
     max_pairing: bool = False
     modified_resonance: bool = False

@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .cube import write_density_cube, write_difference_cube, write_nto_cube, write_orbital_cube
+    from .external import read_external
     from .molden import write_molden
 
 __all__ = [
+    "read_external",
     "write_density_cube",
     "write_difference_cube",
     "write_molden",
@@ -19,7 +21,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     # On demand, so that reading a structure does not load the calculator.
     if name in __all__:
-        return getattr(import_module(".cube" if "cube" in name else ".molden", __name__), name)
+        return getattr(import_module("." + name.rpartition("_")[2], __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

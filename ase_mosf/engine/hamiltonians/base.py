@@ -7,12 +7,13 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Indices
 from ..basis import Basis
+from ..elements import SYMBOLS
 from ..integrals.dipole import atomic_dipoles
 from ..model import Model
 from ..molecule import Molecule
-from ..parameters import Units
+from ..parameters import Units, load
 
 
 class Densities(NamedTuple):
@@ -127,6 +128,13 @@ class Hamiltonian(ABC):
         return self.core_charges - self.basis.per_atom(pairs[..., self.basis.diagonal])
 
 
+def mass_weights(numbers: Indices) -> Array:
+    """Each atom's share of the mass, with MOPAC's isotope-averaged masses."""
+    elements, kinds = np.unique(numbers, return_inverse=True)
+    masses = np.array([load("mopac_atoms")[SYMBOLS[number]]["mass"] for number in elements])[kinds]
+    return masses / masses.sum()
+
+
 class MissingParameters(Exception):
     """An element lacks these parameters. No names: the element cannot be added at all."""
 
@@ -138,18 +146,23 @@ class MissingParameters(Exception):
 class Method(ABC):
     """A method with one parameter set: what makes the Hamiltonian of any molecule."""
 
-    #: The optional fields of a Model that have a meaning for it.
-    settings: ClassVar[frozenset[str]]
     #: Whether it was fitted to spectra alone, so that its forces mean little.
     spectroscopic: bool = False
     #: Whether Grimme's D3 dispersion is to be added.
     d3: bool = False
+    #: The method whose CM2 parameters suit it.
+    cm2: str | None = None
     #: The rule for the cavity in a solvent.
     cavity_radius: ClassVar[str] = "vdw+0.5"
     #: "zdo" leaves the one-centre dipoles out of excitations and response.
     dipole_integrals: ClassVar[str] = "analytic"
     #: Whether its Coulomb and exchange terms have the same integrals, as a general CI needs.
     has_integrals: ClassVar[bool] = True
+
+    @property
+    @abstractmethod
+    def settings(self) -> frozenset[str]:
+        """Which of the options that only some methods have mean something for it."""
 
     @property
     @abstractmethod

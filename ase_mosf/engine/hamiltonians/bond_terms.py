@@ -45,6 +45,14 @@ def triple_bonds(
     return 12.0 * count, np.zeros_like(positions)
 
 
+def short_carbon_bonds(
+    numbers: Indices, positions: Array, table: Mapping[str, Any]
+) -> tuple[float, Array]:
+    """PM6 as in Gaussian 09: 12 kcal/mol for each two carbon atoms within 1.28 Angstrom."""
+    carbons = positions[numbers == 6]
+    return 12.0 * ((_distances(carbons, carbons) <= 1.28).sum() // 2), np.zeros_like(positions)
+
+
 def amide_torsion(
     numbers: Indices, positions: Array, table: Mapping[str, Any]
 ) -> tuple[float, Array]:

@@ -13,10 +13,9 @@ import numpy as np
 
 from ..arrays import Array, Indices, total
 from ..derivatives import onto_atoms, slope
-from ..elements import SYMBOLS
 from ..molecule import Molecule
 from ..parameters import Units
-from .nddo_atoms import Row
+from .nddo_atoms import Row, atomic_number
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +23,18 @@ class Pairs:
     """All pairs of atoms, with the heavier of each first, and their parameters."""
 
     table: Mapping[str, Any]
-    #: For each kind of atom: its atomic number and its parameters.
-    elements: Sequence[int]
-    rows: Sequence[Row]
+    #: For each kind of atom, its row's name in the table.
+    labels: Sequence[str]
     #: The kinds of the two atoms, (2, pairs).
     kinds: Indices
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        return [self.table["elements"][label] for label in self.labels]
+
+    @cached_property
+    def elements(self) -> list[int]:
+        return [atomic_number(label) for label in self.labels]
 
     @cached_property
     def numbers(self) -> Indices:
@@ -46,7 +52,7 @@ class Pairs:
 
     def listed(self, section: str, a: int, b: int, default: Any) -> Any:
         """The entry for two kinds in a section of the parameter file."""
-        first, second = SYMBOLS[self.elements[a]], SYMBOLS[self.elements[b]]
+        first, second = self.labels[a], self.labels[b]
         return self.table.get(section, {}).get(first, {}).get(second, default)
 
     def between(self, heavier: Sequence[int], lighter: int) -> Array:
@@ -124,6 +130,24 @@ def pm6_repulsion(pairs: Pairs, r: Array) -> Array:
     return pairs.repulsion(r) * (1 + extra) + wall + unfitted
 
 
+def pddg_gaussians(pairs: Pairs, r: Array) -> Array:
+    """sum_ij (Z_A P_Ai + Z_B P_Bj) / (Z_A + Z_B) exp(-10 (R - D_Ai - D_Bj)^2)."""
+    shares = pairs.atomic("core") / pairs.atomic("core").sum(axis=0)
+    heights = [shares * pairs.atomic(name) for name in ("P1", "P2")]
+    centres = [pairs.atomic(name) for name in ("D1", "D2")]
+    return total(
+        (heights[i][0] + heights[j][1]) * np.exp(-10 * (r - centres[i][0] - centres[j][1]) ** 2)
+        for i in range(2)
+        for j in range(2)
+    )
+
+
+def hydrogen_gaussians(pairs: Pairs, r: Array) -> Array:
+    """HHON: sum A exp(-((R - R0) / width)^2) between two hydrogen atoms, with A in kcal/mol."""
+    kcal = total(a * np.exp(-(((r - r0) / width) ** 2)) for a, r0, width in pairs.table["hhon"])
+    return pairs.between((1,), 1) * kcal / pairs.table["kcal_per_ev"]
+
+
 class Cores:
     """The terms of one molecule, plus the constant that makes its energy a heat of formation."""
 
@@ -131,20 +155,19 @@ class Cores:
         self,
         molecule: Molecule,
         table: Mapping[str, Any],
-        elements: Sequence[int],
-        rows: Sequence[Row],
+        labels: Sequence[str],
         kinds: Indices,
         terms: tuple[Sequence[PairTerm], Sequence[BondTerm]],
     ) -> None:
-        self._molecule, self._table, self._units = molecule, table, Units(**table["units"])
-        self._elements, self._rows, self._kinds = elements, rows, kinds
+        self._molecule, self.table, self._units = molecule, table, Units(**table["units"])
+        self.labels, self._kinds = labels, kinds
         self._pair_terms, self._bond_terms = terms
 
     def energy(self) -> float:
         """In hartree."""
-        kcal = self._table["kcal_per_ev"]
-        atoms = np.array([row["heat"] / kcal - row["Eisol"] for row in self._rows])[self._kinds]
-        energy = atoms.sum() + self._pair_energies(self._distances).sum()
+        kcal = self.table["kcal_per_ev"]
+        atoms = np.array([row["heat"] / kcal - row["Eisol"] for row in self._pairs.rows])
+        energy = atoms[self._kinds].sum() + self._pair_energies(self._distances).sum()
         return float(energy + sum(term[0] for term in self._bonded) / kcal) / self._units.hartree
 
     def gradient(self) -> Array:
@@ -152,7 +175,7 @@ class Cores:
         (a, b), r, positions = self._atoms, self._distances, self._molecule.positions
         along = slope(self._pair_energies, r) / r * self._units.bohr
         gradient = onto_atoms(len(positions), a, b, along[:, None] * (positions[b] - positions[a]))
-        gradient += sum(term[1] for term in self._bonded) / self._table["kcal_per_ev"]
+        gradient += sum(term[1] for term in self._bonded) / self.table["kcal_per_ev"]
         return gradient * self._units.bohr / self._units.hartree
 
     def _pair_energies(self, r: Array) -> Array:
@@ -169,9 +192,9 @@ class Cores:
 
     @cached_property
     def _pairs(self) -> Pairs:
-        return Pairs(self._table, self._elements, self._rows, self._kinds[self._atoms])
+        return Pairs(self.table, self.labels, self._kinds[self._atoms])
 
     @cached_property
     def _bonded(self) -> list[tuple[float, Array]]:
         positions = self._molecule.positions * self._units.bohr
-        return [term(self._molecule.numbers, positions, self._table) for term in self._bond_terms]
+        return [term(self._molecule.numbers, positions, self.table) for term in self._bond_terms]

@@ -9,10 +9,9 @@ from ..model import Model
 from ..molecule import Molecule
 from . import cndo, cndol_method, indo
 from .base import Hamiltonian, Method, MissingParameters
-from .bond_terms import planar_nitrogen, triple_bonds
-from .core_terms import am1_gaussians, gaussians, mndo_repulsion, pm6_repulsion
 from .indo_sr import RefittedMethod
-from .nddo_method import NddoMethod
+from .mindo3 import Mindo3Method
+from .nddo_variants import nddo_methods
 from .zdo_method import ZdoMethod
 
 _NM, _NMW, _PP = "nishimoto-mataga", "nishimoto-mataga-weiss", "pariser-parr"
@@ -45,14 +44,6 @@ _CNDO_2 = ZdoMethod(
     optional=("Gss",),
     spectroscopic=False,
 )
-_NDDO = {
-    "MNDO": NddoMethod("mndo", (mndo_repulsion, am1_gaussians)),
-    "AM1": NddoMethod("am1", (mndo_repulsion, am1_gaussians)),
-    "PM3": NddoMethod("pm3", (mndo_repulsion, am1_gaussians)),
-    "RM1": NddoMethod("rm1", (mndo_repulsion, am1_gaussians)),
-    "PM6": NddoMethod("pm6", (pm6_repulsion, gaussians), (planar_nitrogen, triple_bonds)),
-}
-
 #: By name, then by parameter set. The first set is the method's own.
 METHODS: dict[str, dict[str, Method]] = {
     "INDO/S": {
@@ -72,10 +63,9 @@ METHODS: dict[str, dict[str, Method]] = {
     "CNDO/2": {"mosf": _CNDO_2, "ndol": cndol_method.cndo("2")},
     "CNDO/1": {"ndol": cndol_method.cndo("1")},
     **{name: {"ndol": method} for name, method in cndol_method.cndol_variants().items()},
-    **{name: {"openmopac": method} for name, method in _NDDO.items()},
-    **{f"{name}-D3": {"openmopac": replace(method, d3=True)} for name, method in _NDDO.items()},
+    **nddo_methods(),
+    "MINDO/3": {"mopac-mn": Mindo3Method()},
 }
-METHODS["MNDO"]["mopac-mn"] = replace(_NDDO["MNDO"], table="mndo_mn")
 
 
 def build(molecule: Molecule, model: Model) -> Hamiltonian:
@@ -93,7 +83,8 @@ def _advice(missing: MissingParameters, model: Model) -> str:
         for name, sets in METHODS.items()
         for key in [key for key, method in sets.items() if method.covers(missing.number)][:1]
         if (name, key) != (model.method, model.parameter_set)
-        and not name.endswith(("-D3", "/SR"))
+        and not name.endswith(("-D3", "-D", "G09", "/SR"))
+        and not name.startswith(("PDDG", "PMO"))
         and (name == "CNDOL/2CC" or not name.startswith("CNDOL"))
         and missing.number not in model.d_orbitals
     ]

@@ -11,12 +11,12 @@ from ..arrays import Array, Indices
 from ..basis import Basis, Block
 from ..derivatives import onto_atoms
 from ..integrals.diatomic import Diatomics
-from ..integrals.multipoles import distributions, terms
-from ..integrals.overlap import overlap_gradient, overlap_matrix
+from ..integrals.multipoles import Terms, distributions, terms
 from ..molecule import Molecule
-from .base import Densities, Hamiltonian
+from .base import Densities, Hamiltonian, mass_weights
 from .core_terms import Cores
 from .nddo_atoms import NddoAtom
+from .resonance import Resonance
 
 
 class Group(NamedTuple):
@@ -46,7 +46,7 @@ class Integrals(NamedTuple):
 class Nddo(Hamiltonian):
     """Every integral (mu nu|lambda sigma) with mu, nu on one atom and lambda, sigma on one atom.
 
-    H_mu,nu = U - sum_B Z_B (mu nu|core_B) on an atom, and S (beta_mu + beta_nu) / 2 between atoms.
+    H_mu,nu = U - sum_B Z_B (mu nu|core_B) on an atom, and a resonance rule between atoms.
     """
 
     def __init__(
@@ -57,12 +57,14 @@ class Nddo(Hamiltonian):
         *,
         sources: Mapping[str, str],
         cores: Cores,
-        masses: Array,
+        resonance: Resonance,
+        like_pairs: Mapping[int, Terms],
     ) -> None:
+        """Two atoms of a kind in `like_pairs` have those integrals in place of the usual ones."""
         self.molecule, self.types, self.sources, self.cores = molecule, types, sources, cores
         self.basis = Basis([kind.shells for kind in types], kinds)
         self.core_charges = np.array([kind.core_charge for kind in types], float)[kinds]
-        self._masses = masses
+        self._resonance, self._like_pairs = resonance, like_pairs
 
         # The pairs (mu, nu) and (nu, mu) are one product; the integrals are kept for products.
         counts = self.basis.sizes * (self.basis.sizes + 1) // 2
@@ -75,7 +77,7 @@ class Nddo(Hamiltonian):
     @property
     def origin_weights(self) -> Array:
         """The centre of mass."""
-        return self._masses / self._masses.sum()
+        return mass_weights(self.molecule.numbers)
 
     @property
     def stored_numbers(self) -> int:
@@ -87,7 +89,7 @@ class Nddo(Hamiltonian):
 
     @cached_property
     def core(self) -> Array:
-        core = overlap_matrix(self.molecule, self.basis) * self._resonance()
+        core = self._resonance.matrix(self.molecule, self.basis)
         np.fill_diagonal(core, self.basis.per_orbital([kind.core_integrals for kind in self.types]))
         self.basis.add_pairs(core, self._integrals.attraction[self._product_of])
         return core
@@ -121,7 +123,7 @@ class Nddo(Hamiltonian):
     def gradient(self, densities: Densities) -> Array:
         basis, charges = self.basis, self.core_charges
         gradient = self.cores.gradient()
-        gradient += overlap_gradient(self.molecule, basis, densities.total * self._resonance())
+        gradient += self._resonance.gradient(self.molecule, basis, densities.total)
         (total,) = self._folded(basis.pairs_of(densities.total[None]))
         direct = [self._folded(np.array(two)) for two in densities.coulomb]
         for a, b, diatomics, rows, columns, elements in self._groups:
@@ -148,10 +150,6 @@ class Nddo(Hamiltonian):
     @cached_property
     def _single_exchange(self) -> list[tuple[Indices, Array]]:
         return [(places, array.astype(np.float32)) for places, array in self._integrals.exchange]
-
-    def _resonance(self) -> Array:
-        beta = self.basis.per_orbital([kind.resonance for kind in self.types])
-        return (beta[:, None] + beta) / 2
 
     def _folded(self, pairs: Array) -> Array:
         """Add up (mu, nu) and (nu, mu): (k, pairs) to (k, products)."""
@@ -190,26 +188,34 @@ class Nddo(Hamiltonian):
         basis, positions = self.basis, self.molecule.positions
         lengths = np.array([kind.lengths for kind in self.types])
         radii = np.array([kind.radii for kind in self.types])
-        for second, first in combinations_with_replacement(basis.blocks, 2):
-            i, j = np.nonzero((first.atoms[:, None] < second.atoms) | (first is not second))
+        for first, second, chosen, own in self._selections():
+            i, j = np.nonzero(chosen)
             if not len(i):
                 continue
             a, b = first.atoms[i], second.atoms[j]
-            sizes = first.orbitals.shape[1], second.orbitals.shape[1]
             shift, softening = (
-                table[basis.kinds[a], basis.kinds[b]]
-                for table in terms(*sizes).offsets(lengths, radii)
+                table[basis.kinds[a], basis.kinds[b]] for table in own.offsets(lengths, radii)
             )
             mu, nu = first.orbitals[i, :, None], second.orbitals[j, None, :]
             elements = np.stack([mu * basis.size + nu, nu * basis.size + mu], axis=-1)
             yield Group(
                 a,
                 b,
-                Diatomics(sizes, positions[b] - positions[a], shift, softening),
+                Diatomics(own, positions[b] - positions[a], shift, softening),
                 self._places(first)[i],
                 self._places(second)[j],
                 elements.reshape(len(a), -1, 2),
             )
+
+    def _selections(self) -> Iterator[tuple[Block, Block, Array, Terms]]:
+        """Two blocks, a mask over the pairs of their atoms, and the integrals of those pairs."""
+        for second, first in combinations_with_replacement(self.basis.blocks, 2):
+            rest = (first.atoms[:, None] < second.atoms) | (first is not second)
+            for kind, own in self._like_pairs.items():
+                alike = np.outer(*(self.basis.kinds[x.atoms] == kind for x in (first, second)))
+                yield first, second, rest & alike, own
+                rest = rest & ~alike
+            yield first, second, rest, terms(first.orbitals.shape[1], second.orbitals.shape[1])
 
     def _places(self, block: Block) -> Indices:
         n = block.orbitals.shape[1]

@@ -9,6 +9,7 @@ Gss ... Hsp        one-centre integrals among s and p, eV
 F0sd ... F4dd      Slater-Condon parameters, eV; Zsn, Zpn and Zdn give the remaining R^k
 Dsp ... Ddd        lengths of the multipoles, and rho_... their softening radii, bohr
 alpha, gaussians   of the core repulsion; Angstrom and eV
+P1, P2, D1, D2     heights (eV) and centres (Angstrom) of PDDG's Gaussians
 Eisol, heat        the free atom's energy in this model (eV), and its heat of formation (kcal/mol)
 """
 
@@ -20,11 +21,30 @@ import numpy as np
 
 from ..arrays import Array
 from ..basis import Shell
+from ..elements import NUMBERS
 from ..integrals.dipole import atomic_dipoles
 from ..integrals.multipoles import KINDS
 from ..integrals.one_centre import RADIAL, multipole_integrals, radial_integral
 
 Row = Mapping[str, Any]
+
+#: The label of hydrogen with p orbitals. All other rows go by their element's symbol.
+HP = "Hp"
+#: The name that a parameter of the pair A-B has in the pair B-A.
+MIRRORED = {"c1": "c2", "beta_sp": "beta_ps", "k_sp": "k_ps"}
+MIRRORED |= {second: first for first, second in MIRRORED.items()}
+
+
+def atomic_number(label: str) -> int:
+    """Of a row's label; zero for what is no atom."""
+    return 1 if label == HP else NUMBERS.get(label, 0)
+
+
+def pair_value(table: Row, name: str, a: str, b: str, default: float | None = None) -> float | None:
+    """A parameter of two atoms from the section by_pair, which may list them either way round."""
+    pairs: Mapping[str, Mapping[str, float]] = table.get("by_pair", {})
+    mirrored = pairs.get(f"{b}-{a}", {}).get(MIRRORED.get(name, name), default)
+    return pairs.get(f"{a}-{b}", {}).get(name, mirrored)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +75,8 @@ def nddo_atom(row: Row, hartree: float) -> NddoAtom:
     if size > 1:
         dipoles[:, 0, 1:4] = dipoles[:, 1:4, 0] = row["Dsp"] * np.eye(3)
     populations = [charge / min(size, 4)] * 2 + [0.0]
+    if row["ns"] == charge == 1:  # hydrogen's p orbitals are nearly empty
+        populations = [1.0, 0.0]
     if "d" in names and row["nd"] < row["ns"]:  # a transition metal
         populations = [1.0, 0.0, (charge - 1) / 5]
     return NddoAtom(
@@ -63,14 +85,15 @@ def nddo_atom(row: Row, hartree: float) -> NddoAtom:
         populations[: len(shells)],
         core_integrals=[row.get(f"U{shell}{shell}", 0.0) / hartree for shell in names],
         resonance=[row.get("beta" + shell, 0.0) / hartree for shell in names],
-        repulsion=multipole_integrals(_radial_integrals(row, hartree), size),
+        repulsion=multipole_integrals(radial_integrals(row, hartree), size),
         dipoles=dipoles,
         lengths=[row.get("D" + kind, 0.0) for kind in KINDS],
         radii=[row.get("rho_" + kind, row["rho_ss"]) for kind in KINDS],
     )
 
 
-def _radial_integrals(row: Row, hartree: float) -> dict[str, float]:
+def radial_integrals(row: Row, hartree: float) -> dict[str, float]:
+    """A row's one-centre integrals as Slater-Condon parameters, in hartree."""
     gss, gsp, gpp, gp2, hsp = (row.get(name, 0.0) for name in ("Gss", "Gsp", "Gpp", "Gp2", "Hsp"))
     in_ev = {name: row[name] for name in RADIAL if name in row} | {
         "F0ss": gss,

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array, Indices
 from ..derivatives import slope
 from .harmonics import bond_frames, generators, orbital_rotations
-from .multipoles import distributions, terms
+from .multipoles import Terms, distributions
 
 
 class Diatomics:
@@ -16,15 +16,15 @@ class Diatomics:
     Rows and columns run over `distributions`: the orbital products, and last the core.
     """
 
-    def __init__(
-        self, sizes: tuple[int, int], bonds: Array, shift: Array, softening: Array
-    ) -> None:
-        """`bonds` are the vectors R_b - R_a; `shift` and `softening` those of their Terms."""
-        self.sizes, self.terms = sizes, terms(*sizes)
+    def __init__(self, terms: Terms, bonds: Array, shift: Array, softening: Array) -> None:
+        """`bonds` are the vectors R_b - R_a; `shift` and `softening` those of the terms."""
+        self.sizes, self.terms = terms.sizes, terms
         self.lengths = np.sqrt((bonds * bonds).sum(axis=1, keepdims=True))
         self.frames = bond_frames(bonds / self.lengths)
         self._heights = self.lengths + shift
-        self._inverse = 1 / np.sqrt(self._heights**2 + softening)
+        self._values = self._inverse = 1 / np.sqrt(self._heights**2 + softening)
+        if terms.decays is not None:
+            self._values = self._inverse * np.exp(-terms.decays * self.lengths**2)
 
     @cached_property
     def _rotations(self) -> tuple[Array, Array]:
@@ -35,7 +35,7 @@ class Diatomics:
 
     def integrals(self) -> Array:
         """(i|j) for each pair of atoms, (pairs, i, j)."""
-        local = np.tensordot(self._inverse, self.terms.coefficients, 1)
+        local = np.tensordot(self._values, self.terms.coefficients, 1)
         left, right = self._rotations
         return left @ local @ right.swapaxes(1, 2)
 
@@ -47,9 +47,12 @@ class Diatomics:
         """
         left, right = self._rotations
         local = (left.swapaxes(1, 2) @ weights @ right).reshape(len(weights), -1)
-        parts = (local @ _turned_coefficients(*self.sizes)).reshape(len(local), 3, -1)
-        parts[:, 2] *= -self._heights * self._inverse**2 * self.lengths
-        in_frame = np.einsum("pxt,pt->px", parts, self._inverse) / self.lengths
+        parts = (local @ _turned_coefficients(self.terms)).reshape(len(local), 3, -1)
+        rates = -self._heights * self._inverse**2
+        if self.terms.decays is not None:
+            rates -= 2 * self.terms.decays * self.lengths
+        parts[:, 2] *= rates * self.lengths
+        in_frame = np.einsum("pxt,pt->px", parts, self._values) / self.lengths
         return np.einsum("pab,pb->pa", self.frames, in_frame)
 
 
@@ -74,12 +77,12 @@ def _product_indices(size: int) -> tuple[Indices, Indices, Indices, Indices, Arr
 
 
 @cache
-def _turned_coefficients(size_a: int, size_b: int) -> Array:
+def _turned_coefficients(terms: Terms) -> Array:
     """The coefficients' derivatives for those two turns, and themselves: (i j, 3 terms)."""
-    coefficients = terms(size_a, size_b).coefficients
+    coefficients = terms.coefficients
     turns = np.array([generators()[1], -generators()[0]])
     left, right = (
-        slope(_product_rotations, np.eye(n), turns[:, :n, :n])[:, None] for n in (size_a, size_b)
+        slope(_product_rotations, np.eye(n), turns[:, :n, :n])[:, None] for n in terms.sizes
     )
     turned = left @ coefficients + coefficients @ right.swapaxes(2, 3)
     return np.vstack([*turned, coefficients]).reshape(3 * len(coefficients), -1).T

@@ -85,15 +85,19 @@ def _cluster(pair: tuple[int, int] | None, with_d: bool) -> list[Charge]:
     return _thiel_voityuk(*pair) if with_d else _dewar_thiel(*pair)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Terms:
     """I[i, j] = sum_t coefficients[t, i, j] / sqrt((R + shift_t)^2 + softening_t)."""
 
+    #: The numbers of orbitals on the two atoms.
+    sizes: tuple[int, int]
     coefficients: Array
     #: For each term: the two kinds, the charges' heights, and their squared distances from the
     #: axis and dot product across it.
     kinds: Indices
     geometry: Array
+    #: If given, each term is also multiplied by exp(-decay_t R^2).
+    decays: Array | None = None
 
     def offsets(self, lengths: Array, radii: Array) -> tuple[Array, Array]:
         """Shift and softening for each two types of atom: (types, KINDS) to (types, types, t)."""
@@ -126,7 +130,9 @@ def terms(size_a: int, size_b: int) -> Terms:
         xx, xy, yy = a.index((1, 1)), a.index((2, 1)), a.index((2, 2))
         coefficients[:, xy, xy] = (coefficients[:, xx, xx] - coefficients[:, xx, yy]) / 2
     used = np.abs(coefficients).max(axis=(1, 2)) > 1e-10
-    return Terms(coefficients[used], keys[used, :2].astype(int).T, keys[used, 2:].T)
+    return Terms(
+        (size_a, size_b), coefficients[used], keys[used, :2].astype(int).T, keys[used, 2:].T
+    )
 
 
 def _parity(pair: tuple[int, int] | None) -> int:

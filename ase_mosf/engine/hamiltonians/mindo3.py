@@ -1,0 +1,143 @@
+"""MINDO/3. Bingham, Dewar and Lo, JACS 97, 1285 (1975). Its energy is the heat of formation."""
+
+from collections.abc import Mapping
+from functools import cache, cached_property
+from itertools import combinations_with_replacement
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..arrays import Array
+from ..basis import Shell
+from ..elements import SYMBOLS
+from ..errors import InputError
+from ..integrals.one_centre import multipole_integrals
+from ..integrals.two_centre import Clouds
+from ..model import Model
+from ..molecule import Molecule
+from ..parameters import Units, load
+from .base import Densities, Method, MissingParameters, mass_weights
+from .bond_terms import amide_torsion
+from .core_terms import Cores, Pairs
+from .nddo_atoms import radial_integrals
+from .zdo import AtomType, ZeroDifferentialOverlap
+
+#: e^2 in eV Angstrom, and twice the debyes in an e bohr, as the method has them.
+E_SQUARED, HYBRID_UNIT = 14.399, 5.0832
+
+
+class Mindo3(ZeroDifferentialOverlap):
+    """INDO with H_mu,nu = S beta_AB (I_mu + I_nu) and a fitted core repulsion for each pair."""
+
+    def __init__(self, molecule: Molecule, model: Model) -> None:
+        table = load("mindo3")
+        numbers, kinds = np.unique(molecule.numbers, return_inverse=True)
+        self._symbols = symbols = [SYMBOLS[number] for number in numbers]
+        super().__init__(
+            molecule,
+            [_atom(symbol) for symbol in symbols],
+            kinds,
+            sources=dict.fromkeys(symbols, table["source"]),
+            model=model,
+            repulsion="ohno-klopman",
+            overlap_scales=np.ones((3, 3, 3)),
+        )
+        self._beta = _pair_betas(table, symbols, np.bincount(kinds))
+        terms = (core_repulsion,), (amide_torsion,) * model.amide_correction
+        self.cores = Cores(molecule, table, symbols, kinds, terms)
+
+    @property
+    def origin_weights(self) -> Array:
+        return mass_weights(self.molecule.numbers)
+
+    @cached_property
+    def hybrid_dipoles(self) -> Array:
+        matrices = []
+        for symbol in self._symbols:
+            row, dipoles = load("mindo3")["elements"][symbol], np.zeros((3, 4, 4))
+            dipoles[:, 0, 1:] = dipoles[:, 1:, 0] = row.get("hybrid", 0) / HYBRID_UNIT * np.eye(3)
+            matrices.append(dipoles if "np" in row else dipoles[:, :1, :1])
+        return -self.basis.per_pair(matrices)
+
+    def coulomb_formula(self, r: Array, clouds: Clouds) -> Array:
+        bohr, hartree = self.model.units.bohr, self.model.units.hartree
+        f0 = clouds.gamma * hartree
+        return _repulsion(r * bohr, f0[:, None], f0) / hartree
+
+    def resonance(self) -> Array:
+        kinds = self.basis.kinds[self.basis.atom]
+        energies = self.basis.per_orbital([kind.resonance for kind in self.types])
+        return self._beta[kinds][:, kinds] * (energies[:, None] + energies)
+
+    @cached_property
+    def core_repulsion(self) -> float:
+        return self.cores.energy()
+
+    def between_cores(self, distances: Array) -> Array:
+        """Nothing, for `cores` has it all."""
+        return np.zeros_like(distances)
+
+    def gradient(self, densities: Densities) -> Array:
+        return super().gradient(densities) + self.cores.gradient()
+
+
+class Mindo3Method(Method):
+    """MINDO/3 has one parameter set."""
+
+    settings: ClassVar = frozenset({"amide_correction"})
+
+    @property
+    def units(self) -> Units:
+        return Units(**load("mindo3")["units"])
+
+    def covers(self, number: int) -> bool:
+        return SYMBOLS[number] in load("mindo3")["elements"]
+
+    def build(self, molecule: Molecule, model: Model) -> Mindo3:
+        for number in np.unique(molecule.numbers).tolist():
+            if not self.covers(number):
+                raise MissingParameters(number)
+        return Mindo3(molecule, model)
+
+
+def core_repulsion(pairs: Pairs, r: Array) -> Array:
+    """Z Z (g + (e^2 / R - g) f), with f = exp(-alpha R), but alpha exp(-R) in N-H and O-H."""
+    g, alpha = _repulsion(r, *pairs.atomic("F0")), pairs.own[0]
+    f = np.where(pairs.between((7, 8), 1), alpha * np.exp(-r), np.exp(-alpha * r))
+    return pairs.charges * (g + (E_SQUARED / r - g) * f)
+
+
+def _repulsion(r: Array, f0_a: Array, f0_b: Array) -> Array:
+    """Ohno and Klopman's formula, in eV and Angstrom."""
+    return E_SQUARED / np.sqrt(r * r + (E_SQUARED / 2 * (1 / f0_a + 1 / f0_b)) ** 2)
+
+
+def _pair_betas(table: Mapping[str, Any], symbols: list[str], counts: Array) -> Array:
+    """beta_AB for elements in ascending order, of which there are so many atoms."""
+    beta = np.zeros((len(symbols),) * 2)
+    for (a, lighter), (b, heavier) in combinations_with_replacement(enumerate(symbols), 2):
+        if lighter in table["pairs"][heavier]:
+            beta[a, b] = beta[b, a] = table["pairs"][heavier][lighter][1]
+        elif a != b or counts[a] > 1:
+            raise InputError(
+                f"MINDO/3 has no parameters for the pair {heavier}-{lighter}, which it needs even "
+                "if they are not bonded: use method='MNDO' or another NDDO method."
+            )
+    return beta
+
+
+@cache
+def _atom(symbol: str) -> AtomType:
+    row, hartree = load("mindo3")["elements"][symbol], load("mindo3")["units"]["hartree"]
+    names = "sp" if "np" in row else "s"
+    size, f0 = len(names) ** 2, row["F0"] / hartree
+    spherical = f0 * np.multiply.outer(np.eye(size), np.eye(size))
+    return AtomType(
+        [Shell(row["n" + shell], (row["Z" + shell],)) for shell in names],
+        occupations=[min(row["core"], 2), row["core"] - 2][: len(names)],
+        ionisation=[-row["I" + shell] / hartree for shell in names],
+        core_integrals=[row[f"U{shell}{shell}"] / hartree for shell in names],
+        resonance=[row["I" + shell] / hartree for shell in names],
+        gamma=f0,
+        multipoles=multipole_integrals(radial_integrals(row, hartree), size) - spherical,
+    )
