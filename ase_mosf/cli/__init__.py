@@ -9,7 +9,7 @@ from typing import Any
 
 from .. import __version__
 from ..engine.errors import ConvergenceError, InputError
-from . import deck, ndol, qcschema, run, screen
+from . import deck, mopac, ndol, qcschema, run, screen
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -22,7 +22,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"ase-mosf {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND", prog="mosf")
-    for command in (run, ndol, qcschema, screen):
+    for command in (run, mopac, ndol, qcschema, screen):
         command.add_parser(commands)
     words = list(sys.argv[1:] if arguments is None else arguments)
     try:

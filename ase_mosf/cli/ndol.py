@@ -1,9 +1,10 @@
 """`mosf ndol GEOMETRY [OPTIONS] [SYMMETRY]`: run the input files of NDOL."""
 
 import argparse
-import sys
 from pathlib import Path
 from typing import Any
+
+from .messages import warn, wrote
 
 
 def add_parser(commands: Any) -> None:
@@ -26,11 +27,7 @@ def add_parser(commands: Any) -> None:
 
 def _run(args: argparse.Namespace) -> int:
     from ..formats.ndol.run import run_files
-    from ..formats.text import encode
-
-    def warn(message: str) -> None:
-        print(f"mosf: warning: {message}", file=sys.stderr)
 
     for path in run_files(args.geometry, args.options, args.symmetry, warn):
-        print(encode(f"Wrote {path}").decode())
+        wrote(path)
     return 0

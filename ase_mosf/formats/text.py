@@ -7,7 +7,7 @@ import os
 import re
 import unicodedata
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -153,6 +153,12 @@ def numbered_lines(text: str) -> list[Line]:
     return [Line(number, piece) for number, piece in enumerate(pieces, 1)]
 
 
+def read_lines(path: Path) -> list[Line]:
+    if not path.is_file():
+        raise InputError("There is no such file.")
+    return numbered_lines(decode(path.read_bytes())[0])
+
+
 def streamed_lines(path: Path, warn: Callable[[str], None] | None = None) -> Iterator[Line]:
     """The lines of a file of any size, which may be gzipped. `warn` hears of the first guess."""
     with (gzip.open if path.suffix.lower() == ".gz" else open)(path, "rb") as file:
@@ -196,6 +202,13 @@ def naming(source: object) -> Iterator[None]:
 
 def located(source: object, message: str) -> str:
     return f"{source}{', ' if message.startswith('line ') else ': '}{message}"
+
+
+def spare_inputs(output: Path, inputs: Mapping[str, Path]) -> None:
+    """By its name or through a link, an output could be one of the inputs, given by their roles."""
+    for role, source in inputs.items():
+        if output.exists() and output.samefile(source):
+            raise InputError(f"The output {output} would overwrite the {role} file.")
 
 
 @contextmanager

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from ..engine.arrays import Array
 from .text import Line, Warn
@@ -47,6 +48,64 @@ def cartesian(rows: Sequence[Row], warn: Warn, plane: str = "xy", pi: float = np
             direction = _direction(row, bonds[0], bonds[1], angles, warn)
         positions[atom] = origin + row.values[0] * direction
     return positions
+
+
+def derivatives(rows: Sequence[Row], positions: Array) -> Array:
+    """Of the positions in the plane "xy" by each length, angle and dihedral (in radians).
+
+    The shape is (atoms, 3, 3 atoms). Each atom moves with the frame that a, b and c span.
+    """
+    slopes = np.zeros((len(rows), 3, 3 * len(rows)))
+    for atom, row in enumerate(rows[1:], 1):
+        if atom == 1:
+            slopes[1, 0, 3] = 1
+            continue
+        a, b, c = (*row.references, row.references[0])[:3]
+        length, (bend, twist) = row.values[0], np.radians([*row.values[1:], 0])[:2]
+        axis, d_axis = _normalised(positions[b] - positions[a], slopes[b] - slopes[a])
+        to_c = np.eye(3)[1] if atom == 2 else positions[c] - positions[a]
+        d_to_c = slopes[c] - slopes[a]
+        across, d_across = _normalised(
+            to_c - (to_c @ axis) * axis,
+            d_to_c - np.outer(axis, axis @ d_to_c + to_c @ d_axis) - (to_c @ axis) * d_axis,
+        )
+        frame = np.array([axis, across, np.cross(across, axis)])
+        d_normal = (np.cross(d_across.T, axis) + np.cross(across, d_axis.T)).T
+        sine, cosine, turn = np.sin(bend), np.cos(bend), np.array([np.cos(twist), np.sin(twist)])
+        local = np.array([cosine, *sine * turn])
+        slopes[atom] = slopes[a] + length * np.tensordot(local, [d_axis, d_across, d_normal], 1)
+        own = [
+            local,
+            length * np.array([-sine, *cosine * turn]),
+            length * np.array([0, -local[2], local[1]]) * (atom > 2),
+        ]
+        slopes[atom, :, 3 * atom : 3 * atom + 3] = (own @ frame).T
+    return slopes
+
+
+def _normalised(vector: Array, slopes: Array) -> tuple[Array, Array]:
+    """A unit vector and its derivatives; zeros where atoms in line define none."""
+    if (length := np.linalg.norm(vector)) < IN_LINE:
+        return 0 * vector, 0 * slopes
+    unit = vector / length
+    return unit, (slopes - np.outer(unit, unit @ slopes)) / length
+
+
+def check_apart(
+    lines: Sequence[Line],
+    positions: Array,
+    limit: float,
+    advice: str = "",
+    exempt: Sequence[int] = (),
+) -> None:
+    """Refuse two atoms within `limit` Angstrom, by their lines, unless both are exempt."""
+    pairs = scipy.spatial.KDTree(positions).query_pairs(limit)
+    if close := [(a, b) for a, b in pairs if not (a in exempt and b in exempt)]:
+        a, b = min(close)
+        raise lines[b].error(
+            f"This atom is only {np.linalg.norm(positions[a] - positions[b]):.3f} Angstrom from "
+            f"the one in line {lines[a].number}.{advice}"
+        )
 
 
 def _check(row: Row, atom: int) -> None:

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from ...engine.errors import InputError
 from ..cube import difference_density_text
+from ..layout import heading
 from ..molden import molden_text
 from ..text import whole_file
 from .jobs import charged_states
 from .report.context import Context
-from .report.layout import heading
 
 #: Bytes. Unless asked, no more cube files than this are written.
 ORDINARY_SIZE = 100 * 1024**2

@@ -8,12 +8,12 @@ from ... import __version__
 from ...engine import progress
 from ...engine.errors import InputError
 from ...running import running
+from ..layout import heading
 from ..text import Warn
 from . import pictures, report
 from .deck import effective, read_deck
 from .jobs import job_of
 from .report.context import Context
-from .report.layout import heading
 
 
 def run_deck(content: bytes, source: Path | None, warn: Warn, tell: Callable[[str], None]) -> str:

@@ -5,7 +5,7 @@ from itertools import combinations, product
 from pathlib import Path
 
 from ...engine.arrays import Array
-from ..mosf.report.layout import numbers
+from ..layout import numbers
 from .report import WIDE_PAGE, orbital_names
 from .study import Study
 

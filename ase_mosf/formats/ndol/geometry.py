@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import scipy
 
 from ... import limits
 from ...engine.arrays import Array
 from ...engine.errors import InputError
 from .. import xyz, zmatrix
 from ..labels import DUMMY, atomic_number
-from ..text import Line, Warn, quoted, real
-from .records import cells, read_lines
+from ..mopac import cards
+from ..text import Line, Warn, quoted, read_lines
+from .records import cells
 
 ONE_GEOMETRY = "A series of geometries, as for MMH, is not supported: give each its own file."
 
@@ -44,12 +44,7 @@ def read_geometry(path: Path, warn: Warn) -> Geometry:
         if number == DUMMY:
             raise row.error("A dummy atom has a use only in a .zmt file. Remove it.")
     limits.check_atoms(geometry.numbers, positions)
-    if close := scipy.spatial.KDTree(positions).query_pairs(limits.MIN_DISTANCE):
-        a, b = min(close)
-        raise rows[b].error(
-            f"This atom is only {np.linalg.norm(positions[a] - positions[b]):.3f} Angstrom from "
-            f"the one in line {rows[a].number}."
-        )
+    zmatrix.check_apart(rows, positions, limits.MIN_DISTANCE)
     return geometry
 
 
@@ -92,57 +87,23 @@ def _xyz(lines: list[Line], warn: Warn) -> Geometry:
 
 
 def _zmt(lines: list[Line], warn: Warn) -> Geometry:
-    """MOPAC's input: keywords, two comments, and atoms up to a blank line or a 0."""
-    lines = [line for line in lines if not line.text.startswith("*")]
-    last = next((k for k, line in enumerate(lines) if "+" not in line.fields), 0)
+    """MOPAC's input, of whose keywords only the charge counts."""
+    keywords, title, rows, rest = cards.split(lines)
     charge = None
-    for line in lines[: last + 1]:
+    for line in keywords:
         if stated := re.search(r"(?<!\S)CHARGE\s*=\s*(\S+)", line.plain, re.IGNORECASE):
             charge = line.integer(stated[1], "The charge")
-    body = lines[last + 3 :]
-    body = body[next((k for k, line in enumerate(body) if line), 0) :]
-    end = next((k for k, row in enumerate(body) if not row or real(row.fields[0]) == 0), len(body))
-    if not end:
-        raise InputError("No atoms follow the line of keywords and the two comment lines.")
-    if extra := [line for line in body[end:] if any(real(field) != 0 for field in line.fields)]:
+    if extra := cards.filled(rest):
         if atom := next((line for line in extra if len(line.fields) >= 10), None):
             raise atom.error(
-                f"This atom comes after line {body[end].number}, which ends the geometry. "
+                f"This atom comes after line {rest[0].number}, which ends the geometry. "
                 + ONE_GEOMETRY
             )
         warn(extra[0].says("Text after the atoms, such as MOPAC's symmetry data, is not used."))
-    rows = body[:end]
-    numbers = np.array(
-        [DUMMY if r.fields[0] == "99" else atomic_number(r, r.fields[0], warn) for r in rows]
-    )
-    positions = zmatrix.cartesian([_internal(row, atom) for atom, row in enumerate(rows)], warn)
+    numbers = np.array([cards.element(row, warn) for row in rows])
+    positions = zmatrix.cartesian([cards.internal(row, k) for k, row in enumerate(rows)], warn)
     kept = np.flatnonzero(numbers != DUMMY)
-    title = lines[last + 1 : last + 3]
     return Geometry(title, [rows[k] for k in kept], numbers[kept], positions[kept], charge)
-
-
-def _internal(line: Line, atom: int) -> zmatrix.Row:
-    """Symbol, length, flag, angle, flag, dihedral, flag, three atoms, and perhaps a charge."""
-    line.refuse_decimal_commas()
-    fields, needed = line.fields[1:], min(atom, 3)
-    if len(fields) > 10 or len(fields) < (0, 1, 8, 9)[needed]:
-        raise line.error(
-            "An atom needs its symbol, a length, an angle and a dihedral with a flag after each, "
-            "and the three atoms that they are measured from."
-        )
-    fields += ["0"] * (9 - len(fields))
-    values = [line.real(field, "A length or an angle") for field in fields[0:6:2]]
-    for flag in fields[1:6:2]:
-        line.integer(flag, "An optimisation flag")
-    references = [line.integer(field, "The number of an atom") for field in fields[6:9]]
-    if atom == 1 and not references[0]:
-        references[0] = 1
-    if any(references[needed:]) or (atom < 2 and any(values[needed:])):
-        raise line.error(
-            f"Atom {atom + 1} has more internal coordinates than the atoms before it allow. The "
-            "atoms follow a line of keywords and two comment lines, and cannot be Cartesian."
-        )
-    return zmatrix.Row(line, tuple(k - 1 for k in references[:needed]), tuple(values[:needed]))
 
 
 def _out(lines: list[Line], warn: Warn) -> Geometry:

@@ -3,16 +3,8 @@
 import re
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
-from pathlib import Path
 
-from ...engine.errors import InputError
-from ..text import Line, decode, numbered_lines
-
-
-def read_lines(path: Path) -> list[Line]:
-    if not path.is_file():
-        raise InputError("There is no such file.")
-    return numbered_lines(decode(path.read_bytes())[0])
+from ..text import Line
 
 
 def cells(line: Line, widths: Sequence[int]) -> list[str]:

@@ -15,7 +15,7 @@ from ...engine.parameters.names import expand
 from ...job import Job
 from ...results.excitations import Excitations
 from ...units import DEBYE, HC
-from ..mosf.report.layout import Page, heading, numbers
+from ..layout import Page, heading, numbers
 from ..text import Line
 from .study import STATES, Study
 from .symmetry import kind

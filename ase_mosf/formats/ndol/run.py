@@ -5,10 +5,10 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from ... import __version__
-from ...engine.errors import ConvergenceError, InputError
+from ...engine.errors import ConvergenceError
 from ...running import running
-from ..mosf.report.layout import heading
-from ..text import Warn, located, naming, whole_file
+from ..layout import ending
+from ..text import Warn, located, naming, spare_inputs, whole_file
 from . import report
 from .files import further_files
 from .study import Study, read_study
@@ -33,9 +33,7 @@ def run_files(
     with ExitStack() as stack:
 
         def write(path: Path, lines: Iterable[str]) -> None:
-            for role, source in study.inputs.items():
-                if path.exists() and path.samefile(source):
-                    raise InputError(f"The output {path} would overwrite the {role} file.")
+            spare_inputs(path, study.inputs)
             stack.enter_context(whole_file(path)).writelines(f"{line}\n" for line in lines)
             written.append(path)
 
@@ -54,8 +52,4 @@ def _report(study: Study, warnings: list[str]) -> Iterator[str]:
     yield f"ase-mosf {__version__}: semiempirical spectroscopy from the input of NDOL"
     yield from (f"{role.title()} file: {path}" for role, path in study.inputs.items())
     yield from report.results(study)
-    if warnings:
-        yield from heading("Warnings")
-        for message in warnings:
-            yield from report.PAGE.prose(message, "  ")
-    yield from ("", "The job ended normally.")
+    yield from ending(report.PAGE, warnings)

@@ -18,12 +18,11 @@ from ...engine.scf.control import Control
 from ...job import Job
 from ...options import Options
 from ...results.excitations import Excitations
-from ..text import Line, Warn, located, naming
+from ..text import Line, Warn, located, naming, read_lines
 from . import parameters, symmetry
 from .geometry import READERS, Geometry, read_geometry
 from .keywords import read_keywords
 from .numeric import read_numeric
-from .records import read_lines
 from .settings import GAMMAS, Settings
 
 #: So many states of each spin are computed, unless an option asks about more.

@@ -12,11 +12,11 @@ from ....engine.errors import InputError
 from ....engine.hamiltonians.zdo import ZeroDifferentialOverlap
 from ....engine.response.processes import PROCESSES, Waves
 from ....job import Job
+from ...layout import Page
 from ...text import Warn
 from .. import needs
 from ..constants import Constants
 from ..deck import Deck
-from .layout import Page
 
 #: Bytes for each printed number: its array, the work on that, and a few copies of its text.
 PER_NUMBER = 64.0

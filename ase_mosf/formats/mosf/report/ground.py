@@ -10,8 +10,8 @@ from ....engine.errors import ConvergenceError
 from ....engine.integrals.overlap import overlap_matrix
 from ....engine.scf.control import Control
 from ....engine.scf.ground_state import solve
+from ...layout import heading, numbers
 from .context import Context
-from .layout import heading, numbers
 
 _SURER = "Without SCFCrt, Shift, NoShift, SCF= and Diag= a surer solver is used."
 

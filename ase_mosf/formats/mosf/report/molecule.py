@@ -9,10 +9,10 @@ from ....engine.arrays import Array
 from ....engine.elements import SYMBOLS
 from ....engine.parameters import load
 from ....solvents import permittivities
+from ...layout import heading, numbers
 from .. import needs
 from ..geometry import Geometry
 from .context import Context
-from .layout import heading, numbers
 
 
 def geometry(run: Context) -> Iterator[str]:

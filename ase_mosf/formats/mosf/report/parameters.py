@@ -7,9 +7,9 @@ from ....engine.elements import NOBLE_GASES, SYMBOLS
 from ....engine.hamiltonians.zdo_method import DEFAULT_KLONDIKE, shells_of
 from ....engine.parameters.names import MEANINGS
 from ....surroundings import van_der_waals_radius
+from ...layout import heading
 from ..needs import method_named
 from .context import Context
-from .layout import heading
 
 #: The list names these after the first of a metal's two ionisation processes or exponents.
 _LISTED_AS = {"Es": "Es1", "Ep": "Ep1", "Ed": "Ed1", "Zd": "Zd1"}

@@ -8,10 +8,10 @@ import numpy as np
 from ....engine.arrays import Array
 from ....engine.response.processes import PROCESSES, Waves
 from ....results.tensors import FirstHyperpolarizability, Polarizability, SecondHyperpolarizability
+from ...layout import heading, numbers
 from ..keywords import TENSOR_NAMES, Optical
 from ..operands import Word
 from .context import Context
-from .layout import heading, numbers
 
 UNITS = {1: "1e-24 cm^3", 2: "1e-30 cm^5/esu", 3: "1e-36 cm^6/erg"}
 #: The elements that enter the averages, in MOS-F's order.

@@ -7,11 +7,11 @@ import numpy as np
 
 from ....engine.arrays import fixing_signs
 from ....results.excitations import leading_configurations
+from ...layout import heading, numbers
 from .. import needs
 from ..jobs import charged_states
 from .context import Context
 from .ground import by_atom, with_length
-from .layout import heading, numbers
 
 #: Beside the leading configuration, those with a larger coefficient are listed.
 MAIN_COEFFICIENT = 0.35

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from ....engine.arrays import Array
+from ..engine.arrays import Array
 
 
 def heading(title: str) -> tuple[str, ...]:
@@ -66,3 +66,12 @@ class Page:
             for row in range(start if symmetric else 0, len(rows)):
                 part = values[row, : row + 1 if symmetric else None][block]
                 yield rows[row].ljust(margin) + numbers(part.tolist(), size, 6)
+
+
+def ending(page: Page, warnings: Sequence[str]) -> Iterator[str]:
+    """The last lines of a report."""
+    if warnings:
+        yield from heading("Warnings")
+        for message in warnings:
+            yield from page.prose(message, "  ")
+    yield from ("", "The job ended normally.")
