@@ -27,6 +27,7 @@ from .results.tensors import (
     SecondHyperpolarizability,
     Tensor,
 )
+from .surroundings import sparkle_energy
 
 if TYPE_CHECKING:
     from .embedding.job import CrystalJob
@@ -132,6 +133,11 @@ class MOSF(Calculator):
                     f"A crystal has no {min(lacking)} here."
                 )
             self._crystal_job(atoms)
+            return
+        if self._options.sparkles and not len(subject := self._subject(atoms)):
+            self.atoms = subject.copy()
+            with _ase_errors():
+                self.results = _sparkle_results(self._options)
             return
         with self._working_on(atoms) as job:
             forces = job.forces() if properties and "forces" in properties else None
@@ -398,6 +404,14 @@ def _ground_results(job: Job) -> dict[str, Any]:
         "charges": job.charges,
     }
     return results | (_spin_results(job) if job.molecule.multiplicity > 1 else {})
+
+
+def _sparkle_results(options: Options) -> dict[str, Any]:
+    """Of sparkles without any atoms, as MOPAC allows."""
+    if options.charge or (options.multiplicity or 1) > 1:
+        raise errors.InputError("There are no atoms to have a charge or a spin, only sparkles.")
+    energies = dict.fromkeys(("energy", "free_energy"), sparkle_energy(options))
+    return energies | {"forces": np.zeros((0, 3)), "dipole": np.zeros(3), "charges": np.zeros(0)}
 
 
 def _spin_results(job: Job) -> dict[str, Any]:

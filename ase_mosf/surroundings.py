@@ -1,4 +1,4 @@
-"""From the options for solvent, field, point charges, sparkles and D3 to the engine's environments."""
+"""From the options for solvent, field, charges, sparkles and D3 to the engine's environments."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -17,6 +17,7 @@ from .engine.environment.volume import union_volume
 from .engine.errors import InputError
 from .engine.hamiltonians.base import Hamiltonian
 from .engine.hamiltonians.nddo import Nddo
+from .engine.hamiltonians.nddo_method import NddoMethod
 from .engine.parameters import Units, load
 from .limits import MIN_DISTANCE
 from .options import Options
@@ -48,11 +49,13 @@ def environments(
         field = np.array(options.electric_field) * units.bohr / units.hartree
         found.append(UniformField(hamiltonian, field))
     if options.point_charges is not None:
-        charges, places = _placed("Point charge", options.point_charges, positions)
+        charges, places = (np.array(options.point_charges[key]) for key in ("charges", "positions"))
+        _check_clear("Point charge", places, positions)
         found.append(PointCharges(hamiltonian, charges, places / units.bohr))
     if options.sparkles is not None:
         assert isinstance(hamiltonian, Nddo)  # no other method has the setting
-        charges, places = _placed("Sparkle", options.sparkles, positions)
+        charges, places = _sparkles(options.sparkles)
+        _check_clear("Sparkle", places, positions)
         found.append(Sparkles(hamiltonian, charges, places / units.bohr))
     if options.site_potentials is not None:
         potentials, fields = (
@@ -74,21 +77,32 @@ def environments(
 
 def sparkle_energy(options: Options) -> float:
     """The energy of the sparkles with each other, in eV: all there is without atoms."""
-    sparkles, units = options.sparkles or {}, options.chosen_method.units
-    charges, places = (np.array(sparkles[key]) for key in ("charges", "positions"))
-    return mutual_energy(charges, places / units.bohr, units) * units.hartree
+    method = options.chosen_method
+    assert isinstance(method, NddoMethod)  # no other has the setting
+    charges, places = _sparkles(options.sparkles or {})
+    return mutual_energy(method.table, charges, places / method.units.bohr) * method.units.hartree
 
 
-def _placed(noun: str, given: Mapping[str, Any], positions: Array) -> tuple[Array, Array]:
-    """Charges and their places, none of which may be on an atom."""
+def _sparkles(given: Mapping[str, Any]) -> tuple[Array, Array]:
+    """Charges and their places, no two of which may coincide."""
     charges, places = (np.array(given[key]) for key in ("charges", "positions"))
+    if close := scipy.spatial.KDTree(places).query_pairs(MIN_DISTANCE):
+        a, b = min(close)
+        raise InputError(
+            f"Sparkles {a} and {b} (counting from 0) are closer than {MIN_DISTANCE} Angstrom. "
+            "Remove one."
+        )
+    return charges, places
+
+
+def _check_clear(noun: str, places: Array, positions: Array) -> None:
+    """No charge may sit on an atom."""
     distances, atoms = scipy.spatial.KDTree(positions).query(places)
     if distances[nearest := distances.argmin()] < MIN_DISTANCE:
         raise InputError(
             f"{noun} {nearest} is only {distances[nearest]:.3f} Angstrom from atom "
             f"{atoms[nearest]} (both counted from 0), closer than {MIN_DISTANCE}. Remove it."
         )
-    return charges, places
 
 
 def van_der_waals_radius(number: int) -> float:

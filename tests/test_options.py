@@ -44,6 +44,13 @@ EFFECTS = {
     "core_repulsion": ("ohno", {"method": "CNDOL/2CC"}),
     "london_dispersion": (True, {"method": "CNDOL/2CC"}),
     "amide_correction": (True, {"method": "PM3"}),
+    "dispersion_damping": ("sdamp", {"method": "AM1-D"}),
+    "hhon": (True, {"method": "AM1"}),
+    "hydrogen_p": (True, {"method": "AM1", "parameter_set": "mopac-mn"}),
+    "modifications": (["MOD5"], {"method": "PM3", "parameter_set": "mopac-mn"}),
+    "reaction_parameters": ({"USS": {"C": -50.0}}, {"method": "AM1"}),
+    "charge_model": ("cm2", {"method": "AM1"}),
+    "sparkles": ({"charges": [1], "positions": [(5, 0, 0)]}, {"method": "AM1"}),
     "solvent": ("water", {}),
     "solvent_model": ("B", {"solvent": "water"}),
     "cavity_radius": ("vdw", {"solvent": "water"}),
@@ -54,12 +61,13 @@ EFFECTS = {
     "dipole_origin": ((1, 0, 0), {"charge": 2}),
     "max_iterations": (2, {}),
 }
+SUBJECTS = {"PM3": "CH3CONH2", "AM1-D": "H2CO"}
 #: test_crystals.py has their effects.
 CRYSTAL_OPTIONS = ("embedding", "fragments", "fragment_charges")
 
 
 def outcome(**options):
-    atoms = attached("CH3CONH2" if options.get("method") == "PM3" else "H2CCl2", **options)
+    atoms = attached(SUBJECTS.get(options.get("method"), "H2CCl2"), **options)
     try:
         ground = [atoms.get_potential_energy(), *atoms.get_dipole_moment()]
         if "ci" in options or "half_electron" in options:

@@ -7,15 +7,18 @@ import numpy as np
 from ..arrays import Array
 from ..basis import Block
 from ..derivatives import slope
-from ..hamiltonians.core_terms import Pairs, gaussians
+from ..hamiltonians.core_terms import Pairs, gaussians, pm6_wall
 from ..hamiltonians.nddo import Nddo
+from ..hamiltonians.nddo_atoms import Row
 from ..integrals.diatomic import Diatomics
 from ..integrals.multipoles import distributions, terms
 from ..parameters import Units
 from .base import Environment
 
-#: The softening radius of a sparkle's core in bohr, and its alpha in 1/Angstrom.
-RADIUS, ALPHA = 1.0, 1.5
+#: The softening radius of a sparkle's core in bohr, by the program that a table comes from.
+RADII = {"MOPAC 5.022mn": 1.0, "OpenMOPAC": 0.5}
+#: Of its core repulsion, in 1/Angstrom.
+ALPHA = 1.5
 
 
 class Sparkles(Environment):
@@ -28,14 +31,10 @@ class Sparkles(Environment):
         #: From each atom to each sparkle, (atoms, sparkles, 3).
         self._bonds = positions - hamiltonian.molecule.positions[:, None]
         self._distances = np.linalg.norm(self._bonds, axis=2).ravel() * units.bohr
-        rows = {**cores.table["elements"], "X": {"core": 1, "rho_ss": RADIUS, "alpha": ALPHA}}
-        partners = np.repeat(kinds, len(charges))
-        self._pairs = Pairs(
-            {**cores.table, "elements": rows},
-            [*cores.labels, "X"],
-            np.array([partners, np.full_like(partners, len(cores.labels))]),
-        )
-        self._constant = mutual_energy(charges, positions, units)
+        signs = len(cores.labels) + (charges < 0)
+        partners = np.array([np.repeat(kinds, len(charges)), np.tile(signs, len(kinds))])
+        self._pairs = Pairs(_with_sparkles(cores.table), [*cores.labels, "+", "-"], partners)
+        self._constant = mutual_energy(cores.table, charges, positions)
         self._constant += self._core_energies(self._distances).sum()
         self._operator = np.zeros(len(hamiltonian.basis.rows))
         for block, diatomics in self._diatomics():
@@ -60,18 +59,13 @@ class Sparkles(Environment):
         return gradient
 
     def _core_energies(self, r: Array) -> Array:
-        """As between two atoms, but the exponentials repel whatever the sign of the charge."""
-        pairs, alpha = self._pairs, self._pairs.atomic("alpha")
-        q = np.tile(self._charges, len(self._bonds))
-        # PM6's atoms have no alpha, so they take its stand-in for a pair without parameters.
-        wall = np.where(alpha[0] > 0, np.exp(-alpha * r).sum(axis=0), 10 * np.exp(-2.18 * r))
-        energies = pairs.repulsion(r) * (q + np.abs(q) * wall) + q * gaussians(pairs, r)
-        return energies / self._units.hartree
+        return _repulsion(self._pairs, np.tile(self._charges, len(self._bonds)), r)
 
     def _diatomics(self) -> Iterator[tuple[Block, Diatomics]]:
         basis, types = self._hamiltonian.basis, self._hamiltonian.types
         lengths = np.array([*(kind.lengths for kind in types), np.zeros(len(types[0].lengths))])
-        radii = np.array([*(kind.radii for kind in types), np.full(lengths.shape[1], RADIUS)])
+        radius = self._pairs.rows[-1]["rho_ss"]
+        radii = np.array([*(kind.radii for kind in types), np.full(lengths.shape[1], radius)])
         for block in basis.blocks:
             own = terms(block.orbitals.shape[1], 1)
             kinds = np.repeat(basis.kinds[block.atoms], len(self._charges))
@@ -79,9 +73,25 @@ class Sparkles(Environment):
             yield block, Diatomics(own, self._bonds[block.atoms].reshape(-1, 3), shift, softening)
 
 
-def mutual_energy(charges: Array, positions: Array, units: Units) -> float:
+def mutual_energy(table: Row, charges: Array, positions: Array) -> float:
     """The energy of the sparkles alone, in atomic units."""
-    a, b = np.triu_indices(len(charges), 1)
-    r, products = np.linalg.norm(positions[a] - positions[b], axis=1), charges[a] * charges[b]
-    wall = 2 * np.exp(-ALPHA * units.bohr * r)
-    return float(((products + np.abs(products) * wall) / np.hypot(r, 2 * RADIUS)).sum())
+    a, b = both = np.array(np.triu_indices(len(charges), 1))
+    r = np.linalg.norm(positions[a] - positions[b], axis=1) * table["units"]["bohr"]
+    pairs = Pairs(_with_sparkles(table), ["+", "-"], (charges < 0).astype(int)[both])
+    return float(_repulsion(pairs, charges[a] * charges[b], r).sum())
+
+
+def _with_sparkles(table: Row) -> Row:
+    unit = {"core": 1, "rho_ss": RADII[table["source"]], "alpha": ALPHA}
+    return {**table, "elements": {**table["elements"], "+": unit, "-": unit}}
+
+
+def _repulsion(pairs: Pairs, q: Array, r: Array) -> Array:
+    """As between atoms, but the exponentials repel whatever the sign of q. Angstrom to hartree."""
+    rest = q * gaussians(pairs, r)
+    if "wall_power" in pairs.table:  # PM6, as OpenMOPAC treats any pair without parameters
+        exponentials, rest = 10 * np.exp(-2.18 * r), 2 * rest + pm6_wall(pairs, r)
+    else:
+        exponentials = np.exp(-pairs.atomic("alpha") * r).sum(axis=0)
+    energies = pairs.repulsion(r) * (q + np.abs(q) * exponentials) + rest
+    return energies / pairs.table["units"]["hartree"]

@@ -126,8 +126,12 @@ def pm6_repulsion(pairs: Pairs, r: Array) -> Array:
     height, decay = pairs.table["carbon_carbon"]
     extra += pairs.between((6,), 6) * height * np.exp(-decay * r)
     extra -= pairs.between((14,), 8) * 0.0007 * np.exp(-((r - 2.9) ** 2))
-    wall = 1e-8 * ((pairs.numbers ** pairs.table["wall_power"]).sum(axis=0) / r) ** 12
-    return pairs.repulsion(r) * (1 + extra) + wall + unfitted
+    return pairs.repulsion(r) * (1 + extra) + pm6_wall(pairs, r) + unfitted
+
+
+def pm6_wall(pairs: Pairs, r: Array) -> Array:
+    """The repulsion of the inner shells, by atomic numbers."""
+    return 1e-8 * ((pairs.numbers ** pairs.table["wall_power"]).sum(axis=0) / r) ** 12
 
 
 def pddg_gaussians(pairs: Pairs, r: Array) -> Array:

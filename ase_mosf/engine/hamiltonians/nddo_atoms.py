@@ -36,8 +36,8 @@ MIRRORED |= {second: first for first, second in MIRRORED.items()}
 
 
 def atomic_number(label: str) -> int:
-    """Of a row's label; zero for what is no atom."""
-    return 1 if label == HP else NUMBERS.get(label, 0)
+    """Of a row's label. MOPAC gives its sparkles numbers too, and PM6's wall uses them."""
+    return {HP: 1, "+": 104, "-": 106}.get(label) or NUMBERS[label]
 
 
 def pair_value(table: Row, name: str, a: str, b: str, default: float | None = None) -> float | None:

@@ -176,7 +176,8 @@ class NddoMethod(Method):
         """The reaction parameters that can have an effect on some molecule, and the others."""
         if not model.reaction_parameters:
             return [], []
-        parts = [*self._pair_terms(model), *self.modifications, *model.modifications]
+        parts: list[PairTerm | str] = [*self._pair_terms(model)]
+        parts += self.modifications | model.modifications
         names = "USS UPP ZS ZP GSS GSP GPP GP2 HSP BETSS BETSP BETPP".split()
         names += ["BETAS", "BETAP"] * ("by_pair" not in self.table) + ["S6", "SR6", "S8"] * self.d3
         names += [name for part in parts for name in READS.get(part, "").split()]
