@@ -141,9 +141,11 @@ def pair_of_waters(seed, radical=False):
 
 
 def assert_forces(atoms):
-    """The differences need a tight SCF, since an excited state's energy is linear in its error."""
-    forces, job = atoms.get_forces(), job_for(atoms, Options.parse(atoms.calc.parameters))
+    """With a tight SCF, since an excited state's energy and forces are linear in its error."""
+    job = job_for(atoms, Options.parse(atoms.calc.parameters))
     state, control = (job.molecule.charge, job.molecule.multiplicity), Control(tolerance=1e-11)
+    forces = Job(job.options, atoms.numbers, atoms.positions, *state, control=control).forces()
+    assert_close(atoms.get_forces(), forces, 1e-4)
     for direction in np.random.default_rng(1).normal(size=(3, len(atoms), 3)):
         direction /= np.linalg.norm(direction)
         places = [atoms.positions + k * 4e-4 * direction for k in (-2, -1, 1, 2)]
