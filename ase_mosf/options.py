@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from .compatibility import check_together
 from .engine.active_space import Lowest
 from .engine.elements import NUMBERS, SYMBOLS
 from .engine.environment.onsager import MODELS
@@ -33,10 +34,6 @@ D_ELEMENT = Choice(
     (SYMBOLS[number] for number in (*range(11, 18), *range(19, 30), *range(31, 36))),
     "an element from Na to Br, but not Ar or Zn",
 )
-#: The options that only some methods have.
-SETTINGS = {name for sets in METHODS.values() for m in sets.values() for name in m.settings}
-NOT_IN_CRYSTALS = """charge multiplicity solvent electric_field point_charges site_potentials
-dipole_origin root ci half_electron sparkles charge_model""".split()
 
 
 def _atom_key(name: str, key: Any) -> str:
@@ -269,7 +266,7 @@ class Options:
             if value is not None:
                 values[name] = KINDS[name].parse(name, value)
         options = cls(**values)
-        options._check_together()
+        check_together(options)
         return options
 
     def as_dict(self) -> dict[str, Any]:
@@ -346,66 +343,6 @@ class Options:
             case [occupied, virtual]:
                 return occupied, virtual
         return None
-
-    def _check_together(self) -> None:
-        """Refuse an option that the others would leave without effect."""
-        model, method = self.model(), self.chosen_method
-        for name in sorted(SETTINGS - method.settings):
-            if getattr(self, name) != getattr(Options, name) and (
-                name != "atomic_parameters" or any(model.overrides.values())
-            ):
-                sets = [
-                    key for key, other in METHODS[self.method].items() if name in other.settings
-                ]
-                advice = f", or use parameter_set={sets[0]!r}" if sets else ""
-                raise InputError(f"{name} has no effect on {self.method}. Remove it{advice}.")
-        method.check(model)
-        if self.ci is not None or self.half_electron:
-            if not method.has_integrals:
-                raise InputError(
-                    f"{self.method} has no configuration interaction beyond singles, and no "
-                    "half-electron method."
-                )
-            for name in ("theory", "nstates", "active_space", "dipole_integrals"):
-                if getattr(self, name) != getattr(Options, name):
-                    raise InputError(f"{name} has no effect with ci or half_electron. Remove it.")
-        for name in ("fragments", "fragment_charges"):
-            self._needs(name, self.embedding is not None, 'embedding="crystal"')
-        for name in NOT_IN_CRYSTALS if self.embedding else ():
-            if getattr(self, name) is not None:
-                raise InputError(f"{name} is for a single molecule, not for a crystal. Remove it.")
-        if self.embedding and any(key.isdecimal() for key in self.atomic_parameters or {}):
-            raise InputError("In a crystal, atomic_parameters go by element, not by atom.")
-        if self.embedding and isinstance(self.hydrogen_p, list):
-            raise InputError("In a crystal, hydrogen_p is for all hydrogen atoms or for none.")
-        self._needs("solvent_model", self.solvent is not None, "a solvent")
-        self._needs(
-            "cavity_radius", bool(self.solvent) or self.cavity == method.cavity_radius, "a solvent"
-        )
-        automatic = self.solvent is not None and isinstance(self.cavity, str)
-        if not automatic and any("vdW" in v for v in (self.atomic_parameters or {}).values()):
-            raise InputError(
-                "atomic_parameters: vdW has no effect without a solvent and an automatic "
-                "cavity_radius. Remove it."
-            )
-        index_given = not isinstance(self.solvent, dict) or "refractive_index" in self.solvent
-        if not index_given and self.solvent_model != "onsager":
-            raise InputError('The solvent needs a refractive_index, or solvent_model="onsager".')
-        for name in ("point_charges", "sparkles"):
-            if len(set(map(len, (getattr(self, name) or {}).values()))) > 1:
-                raise InputError(f"{name} needs as many positions as charges.")
-        if isinstance(self.active_space, dict):
-            if len(self.active_space) != 1:
-                raise InputError(
-                    'active_space takes one key: "orbitals", "configurations" or "per_orbital".'
-                )
-            orbitals = self.active_space.get("orbitals", [])
-            if len(set(orbitals)) < len(orbitals):
-                raise InputError(f"active_space names an orbital twice: {orbitals}.")
-
-    def _needs(self, name: str, met: bool, condition: str) -> None:
-        if not met and getattr(self, name) != getattr(Options, name):
-            raise InputError(f"{name} has no effect without {condition}. Add that, or remove it.")
 
 
 KINDS: dict[str, Kind] = {option.name: option.metadata["kind"] for option in fields(Options)}
