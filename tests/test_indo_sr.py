@@ -37,7 +37,7 @@ def test_any_orientation_gives_the_same_states(seed):
 
 def test_distant_molecules_keep_their_energies_and_states():
     first, second = molecule("H2CO"), molecule("C4H4S")
-    second.positions += 9000
+    second.positions += 1e5  # the repulsion formula nears 1/R only slowly
     energies = [
         attached(a, method="INDO/SR").get_potential_energy()
         for a in (first, second, first + second)
