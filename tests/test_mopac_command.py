@@ -71,6 +71,16 @@ def test_published_runs(record, tmp_path):
         assert mean == pytest.approx(record["polarizability_angstrom3"], rel=0.002)
 
 
+def mended(record):
+    return record["name"][4:] in ("08", "10", "11", "16", "19", "21")
+
+
+@pytest.mark.parametrize("record", records("mopac5022mn_suite.json", mended))
+def test_runs_that_the_program_gets_wrong_reach_the_expected_heat(record, tmp_path):
+    _, text, _ = run(write_deck(record, tmp_path, "start_positions_angstrom" in record))
+    assert heat(text) == pytest.approx(record["suite_expected_heat_kcal"], abs=0.02)
+
+
 def test_the_example_finds_the_transition_state_of_published_run_4(tmp_path):
     (path := tmp_path / "sn2.dat").write_bytes((ROOT / "examples" / "sn2.dat").read_bytes())
     _, text, messages = run(path)
