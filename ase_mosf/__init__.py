@@ -8,6 +8,7 @@ from .engine.errors import ConvergenceError, InputError, MOSFWarning
 if TYPE_CHECKING:
     from .calculator import MOSF
     from .geometry import RamanPolarizability
+    from .search import saddle_point
 
 __version__ = "0.1.0"
 __all__ = [
@@ -17,11 +18,13 @@ __all__ = [
     "MOSFWarning",
     "RamanPolarizability",
     "__version__",
+    "saddle_point",
 ]
 
 
 def __getattr__(name: str) -> Any:
     # On demand, so that the QCSchema adapter and the engine load without ASE.
-    if module := {"MOSF": ".calculator", "RamanPolarizability": ".geometry"}.get(name):
+    modules = {"MOSF": ".calculator", "RamanPolarizability": ".geometry", "saddle_point": ".search"}
+    if module := modules.get(name):
         return getattr(import_module(module, __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
