@@ -133,6 +133,10 @@ class MOSF(Calculator):
                     f"A crystal has no {min(lacking)} here."
                 )
             self._crystal_job(atoms)
+            if "dipole" in (properties or ()) and "dipole" not in self.results:
+                raise ase_calculator.PropertyNotImplementedError(
+                    "A cell with ions has no dipole of its own. See calc.get_crystal().dipoles."
+                )
             return
         if self._options.sparkles and not len(subject := self._subject(atoms)):
             self.atoms = subject.copy()

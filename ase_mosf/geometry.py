@@ -6,8 +6,9 @@ from ase import Atoms
 
 from .calculator import MOSF
 from .engine.arrays import Array
-from .engine.errors import ConvergenceError
+from .engine.errors import ConvergenceError, InputError
 from .model_hessian import model_hessian
+from .options import Options
 from .units import BOHR, HARTREE
 
 #: Largest remaining force, in eV / Angstrom.
@@ -15,6 +16,14 @@ TIGHT = 0.01
 MAX_STEPS = 2000
 #: From here on, diagonalising the Hessian at each step costs more than it saves.
 MANY_ATOMS = 1000
+
+
+def geometry_method(name: Any) -> str:
+    """A method's own name, unless it would tear a molecule apart."""
+    options = Options.parse({"method": name})
+    if options.chosen_method.spectroscopic:
+        raise InputError(f"{options.method} was never meant for geometries. Optimize with PM6.")
+    return options.method
 
 
 def relaxed(atoms: Atoms, fmax: float = TIGHT, **options: Any) -> Atoms:

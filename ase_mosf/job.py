@@ -45,7 +45,7 @@ HESSIAN_STEP = 0.001  # Angstrom
 
 
 NOT_FOR_GEOMETRIES = (
-    "{} was fitted to spectra and was never meant for geometries. Its forces are exact but far "
+    "{} is for spectra, and was never meant for geometries. Its forces are exact but far "
     'from real ones; optimise with method="PM6" or another NDDO method.'
 )
 
@@ -214,16 +214,21 @@ class Job:
     @property
     def dipole(self) -> Array:
         """About the method's origin, or about `dipole_origin`."""
+        dipole = self._dipole_of(self.state)
         if self.options.charge_model:  # MOPAC 5.022mn keeps the atoms' hybrid dipoles
-            moved = self.charges - self.state.charges
-            return self._density_dipole + moved @ self.molecule.positions * self.units.bohr
-        return self._density_dipole
+            dipole += (
+                (self.charges - self.state.charges) @ self.molecule.positions * self.units.bohr
+            )
+        return dipole
 
     @property
-    def _density_dipole(self) -> Array:
-        """The dipole that excitations and response go with, whatever the charge model."""
+    def scf_dipole(self) -> Array:
+        """The one that excitations and response go with, whatever the root and the charge model."""
+        return self._dipole_of(self.ground)
+
+    def _dipole_of(self, state: GroundState | State) -> Array:
         offset = self.hamiltonian.origin * self.units.bohr - self._origin
-        return self.state.dipole * self.units.bohr + self.molecule.charge * offset
+        return state.dipole * self.units.bohr + self.molecule.charge * offset
 
     @property
     def _origin(self) -> Array:
@@ -291,8 +296,7 @@ class Job:
             _finite(states.energies) * self.units.hartree,
             states.oscillator_strengths,
             states.transition_dipoles * self.units.bohr,
-            self._density_dipole
-            + (ground.dipole - self.state.dipole + states.dipole_changes) * self.units.bohr,
+            self.scf_dipole + states.dipole_changes * self.units.bohr,
             self.hamiltonian.charges(ground.pairs + states.density_changes),
             leading_configurations(states.amplitudes, space.occupied, space.virtual),
             self.options.chosen_method.band_offset,
@@ -314,7 +318,7 @@ class Job:
                 excitons.coulomb_exchange(singles, states) * self.units.hartree,
                 lumo - homo - energies,
                 -homo - energies,
-                np.linalg.norm(states.dipole_changes, axis=1) * self.units.bohr,
+                excitons.distances(singles, states) * self.units.bohr,
                 excitons.separations(singles, states) * self.units.bohr,
             )
 
@@ -357,7 +361,7 @@ class Job:
             request.process,
             tuple(multiple * request.omega + 0.0 for multiple in multiples),
             request.damping,
-            _dipole=self._density_dipole,
+            _dipole=self.scf_dipole,
         )
 
     def _running(self) -> AbstractContextManager[None]:

@@ -12,8 +12,8 @@ from .engine.symmetry.groups import PointGroup, point_group, spherical
 from .engine.symmetry.labels import state_labels
 from .options import Options
 
-#: An atom may lie this far (Angstrom) from its symmetric place.
-TOLERANCE = 0.01
+#: In Angstrom, between equivalent atoms: each may be about half as far from its symmetric place.
+TOLERANCE = 0.02
 
 
 @dataclass(eq=False)

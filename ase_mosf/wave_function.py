@@ -26,6 +26,8 @@ def open_shell(options: Options, hamiltonian: Hamiltonian) -> tuple[int, int] | 
                 "half_electron needs an open shell: give a multiplicity, or the shell's size."
             )
         return unpaired, unpaired
+    if options.ci and options.half_electron is False and electrons % 2:
+        raise InputError("With an odd number of electrons, ci needs the half-electron method.")
     return None if options.ci is None else (electrons % 2, electrons % 2)
 
 

@@ -15,7 +15,7 @@ import quest
 from ase_mosf import ConvergenceError, InputError
 from fit import Problem
 
-OTHERS = ("INDO/S", "CNDO/S", "CNDO/S2", "CNDO/S3", "CNDOL/2CC", "CNDOL/2SS")
+OTHERS = "INDO/S CNDO/S CNDO/S2 CNDO/S3 CNDO/2 CNDOL/2CC CNDOL/2SS CNDOL/2CS CNDOL/2SC".split()
 CLASSES = ("singlet", "triplet", "npi", "ppi", "CT")
 #: All methods are compared on one dye in so many.
 SAMPLE = 4

@@ -114,3 +114,9 @@ def test_the_command_and_qcschema_give_the_same_excitons(capsys):
         np.multiply(result["excitons"]["sizes"], 0.52917721), printed["excitons"]["sizes"], 1e-5
     )
     assert result["point_group"] == printed["point_group"]
+
+
+@pytest.mark.parametrize("name", ["LiF", "HCl", "H2CO"])
+def test_a_mean_distance_never_exceeds_its_root_mean_square(name):
+    excitons = calculator(name).get_excitons()
+    assert (excitons.distances <= excitons.sizes + 1e-9).all()

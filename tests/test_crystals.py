@@ -12,7 +12,7 @@ from ase.calculators.calculator import PropertyNotImplementedError
 from ase.io import read
 from hypothesis import given, settings
 
-from ase_mosf import MOSF, ConvergenceError, InputError
+from ase_mosf import MOSF, ConvergenceError, InputError, MOSFWarning
 from ase_mosf.cli import main
 from ase_mosf.crystal import ewald_energy
 from helpers import ROOT, assert_close, assert_tensor, attached, calculator, distorted, moved, seeds
@@ -197,3 +197,15 @@ def test_a_cif_file_with_and_without_disorder(urea, tmp_path, capsys):
     path.write_text(path.read_text().rstrip()[:-6] + "0.5000\n")
     with pytest.raises(InputError, match="disordered"):
         embedded(read(path)).get_potential_energy()
+
+
+def test_an_ion_with_a_full_shell_adds_no_susceptibility():
+    cation = molecule("CH4")
+    cation.numbers[0] = 7
+    salt = Atoms(cation + Atoms("Cl", [(2.1, 2.1, 2.1)]), cell=[4.2] * 3, pbc=True)
+    crystal = embedded(
+        salt, fragments=[[0, 1, 2, 3, 4], [5]], fragment_charges=[1, -1]
+    ).calc.get_crystal()
+    alpha = crystal.molecules[0].calc.get_polarizability().to("esu").values
+    with pytest.warns(MOSFWarning, match="ions of Cl"):
+        assert_tensor(crystal.chi1(local_field="none"), 4 * np.pi * alpha / 4.2**3, 1e-6)

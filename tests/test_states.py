@@ -1,5 +1,6 @@
 """Configuration interaction, half-electron open shells, and the forces of excited states."""
 
+import json
 from itertools import product
 
 import numpy as np
@@ -9,7 +10,20 @@ from ase.units import kcal, mol
 from hypothesis import given, settings
 
 from ase_mosf import InputError, MOSFWarning
-from helpers import assert_close, atoms_of, attached, calculator, distorted, engine, records, seeds
+from ase_mosf.cli import main
+from ase_mosf.qcschema import run_qcschema
+from ase_mosf.screening import screen
+from helpers import (
+    assert_close,
+    atoms_of,
+    attached,
+    calculator,
+    distorted,
+    engine,
+    records,
+    schema_input,
+    seeds,
+)
 
 KCAL = kcal / mol
 CHARGES = {"charges": [0.3], "positions": [(3, 2, 1)]}
@@ -176,5 +190,32 @@ def test_a_cut_through_degenerate_orbitals_warns():
 def test_response_is_only_for_the_scf():
     with pytest.raises(InputError, match="Remove root"):
         calculator("H2O", root=1).get_polarizability()
-    with pytest.raises(InputError, match="choose a root"):
+    with pytest.raises(InputError, match="no spectrum"):
         calculator("H2O", ci=2).get_excitations()
+
+
+def test_the_command_relaxes_and_names_the_chosen_state(tmp_path, capsys):
+    distorted("H2CO", 0).write(path := tmp_path / "formaldehyde.xyz")
+    command = ["run", str(path), "--method", "AM1", "--root", "1", "--optimize"]
+    assert main([*command, "AM1", "--json"]) == 0
+    relaxed = Atoms("OCH2", json.loads(capsys.readouterr().out)["positions"])
+    assert np.abs(attached(relaxed, method="AM1", root=1).get_forces()).max() < 0.01
+    assert main(command[:-1]) == 0
+    assert "excited singlet 1" in capsys.readouterr().out.splitlines()[0]
+    assert main([*command, "INDO/S"]) == 2
+
+
+def test_qcschemas_scf_properties_are_the_scfs():
+    plain, excited = (
+        run_qcschema(schema_input("H2CO", driver="energy", root=root)).properties for root in (0, 1)
+    )
+    assert_close(excited.scf_dipole_moment, plain.scf_dipole_moment, 1e-9)
+    assert excited.scf_total_energy == plain.return_energy < excited.return_energy
+
+
+def test_screening_asks_only_for_what_the_state_has(tmp_path):
+    (library := tmp_path / "one.smi").write_text("C=O")
+    for options in ({"root": 1}, {"ci": 2}):
+        assert screen(library, tmp_path / "one.db", workers=1, **options).ok == 1
+        with pytest.raises(InputError, match="remove"):
+            screen(library, tmp_path / "one.db", properties=["polarizability"], **options)

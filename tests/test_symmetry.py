@@ -127,3 +127,7 @@ def test_surroundings_and_an_atoms_own_parameters_lower_the_symmetry():
 def test_states_keep_their_labels_through_pickling():
     states = pickle.loads(pickle.dumps(calculator("H2CO").get_excitations()))
     assert "A2" in repr(states).splitlines()[1]
+
+
+def test_a_slightly_rough_geometry_keeps_its_group():
+    assert calculator(distorted("C6H6", 1, size=0.003)).get_point_group() == "D6h"

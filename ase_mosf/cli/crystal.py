@@ -3,6 +3,7 @@
 import argparse
 import json
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 from ase import Atoms
@@ -24,15 +25,17 @@ def run(
     if given := [flag for flag in ("optimize", "plot", "excitons") if getattr(args, flag)]:
         raise InputError(f"--{given[0]} is for a molecule, not for a crystal.")
     crystal = CrystalJob(atoms, options)
-    for job in crystal.free:
-        job.check(Wanted(not args.no_states, tuple(requests)))
+    wanted = Wanted(not args.no_states, tuple(requests))
+    excitable = crystal.excitable if wanted != Wanted() else [False] * len(crystal.free)
+    for job in compress(crystal.free, excitable):
+        job.check(wanted)
     results = [
         (
             job,
-            None if args.no_states else job.excitations(),
-            [(r.name, job.tensor(r)) for r in requests],
+            job.excitations() if can and wanted.excitations else None,
+            [(r.name, job.tensor(r)) for r in requests if can],
         )
-        for job in crystal.jobs
+        for job, can in zip(crystal.jobs, excitable, strict=True)
     ]
     chis = [
         (SUSCEPTIBILITIES[r.name], r, susceptibility(crystal, r, "lorentz"))

@@ -5,7 +5,7 @@ import json
 from typing import Any
 
 from ..engine.errors import InputError
-from ..kinds import Either, Kind, ListOf
+from ..kinds import Either, Flag, Kind, ListOf
 from ..options import DOCS, KINDS, Options
 
 
@@ -17,7 +17,7 @@ def add_option_flags(parser: argparse.ArgumentParser) -> None:
         default = f" Default: {defaults[name]}." if name in defaults else ""
         group.add_argument(
             "--" + name.replace("_", "-"),
-            nargs="+" if _has_list(kind) else 1,
+            nargs="*" if _has(kind, Flag) else "+" if _has(kind, ListOf) else 1,
             metavar="VALUE",
             help=f"{DOCS[name]}{default} Takes {kind.describe()}.".replace("%", "%%"),
         )
@@ -30,14 +30,14 @@ def given_options(args: argparse.Namespace) -> dict[str, Any]:
     }
 
 
-def _has_list(kind: Kind) -> bool:
+def _has(kind: Kind, wanted: type[Kind]) -> bool:
     if isinstance(kind, Either):
-        return any(map(_has_list, kind.kinds))
-    return isinstance(kind, ListOf)
+        return any(_has(part, wanted) for part in kind.kinds)
+    return isinstance(kind, wanted)
 
 
 def _value(name: str, words: list[str]) -> Any:
-    text = " ".join(words).strip()
+    text = " ".join(words or ["true"]).strip()
     if text.startswith(("{", "[")):
         try:
             return json.loads(text)
@@ -45,7 +45,7 @@ def _value(name: str, words: list[str]) -> Any:
             raise InputError(f"--{name.replace('_', '-')} is not valid JSON: {error}.") from None
     kind = KINDS[name]
     items = [_scalar(word) for word in text.replace(",", " ").split()]
-    if isinstance(kind, ListOf) or (_has_list(kind) and len(items) > 1):
+    if isinstance(kind, ListOf) or (_has(kind, ListOf) and len(items) > 1):
         return items
     return _scalar(text)
 

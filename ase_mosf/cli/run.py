@@ -73,7 +73,7 @@ def _run(args: argparse.Namespace) -> int:
     from ..calculator import job_for
     from ..formats import summary
     from ..formats.structures import read_structure
-    from ..geometry import relaxed
+    from ..geometry import geometry_method, relaxed
 
     given, requests = given_options(args), _requests(args)
     atoms = read_structure(args.file, args.index, args.format)
@@ -98,7 +98,9 @@ def _run(args: argparse.Namespace) -> int:
     job.check(Wanted(not args.no_states, tuple(requests), args.excitons))
     if args.optimize:
         state = {"charge": job.molecule.charge, "multiplicity": job.molecule.multiplicity}
-        job = job_for(relaxed(atoms, method=args.optimize, **state), options)
+        if options.root or job.calculation.complete:
+            state |= {key: getattr(options, key) for key in ("root", "spin", "ci", "half_electron")}
+        job = job_for(relaxed(atoms, method=geometry_method(args.optimize), **state), options)
     states = None if args.no_states else job.excitations()
     tensors = [(request.name, job.tensor(request)) for request in requests]
     excitons = job.excitons() if args.excitons else None

@@ -170,8 +170,8 @@ def _sites(molecule: Indices, crystal: Indices, given: Any) -> Indices:
 
 
 def _pair(job: Job, occupied: Any, empty: Any) -> OrbitalPair:
-    if job.molecule.multiplicity > 1:
-        raise InputError("The two-orbital model needs a closed shell.")
+    if job.molecule.multiplicity > 1 or job.options.root or job.calculation.complete:
+        raise InputError("The two-orbital model needs a closed shell, without root or ci.")
     i, a = (orbital_index(job, orbital, 0) for orbital in (occupied, empty))
     if not i < (filled := job.calculation.field.occupied[0]) <= a:
         raise InputError(

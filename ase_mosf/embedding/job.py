@@ -12,7 +12,7 @@ from ..engine.arrays import Array
 from ..engine.environment.crystal import Embedded, embed
 from ..engine.errors import InputError
 from ..initial_state import state_of
-from ..job import Job
+from ..job import Job, warn_user
 from ..options import Options
 from ..running import running
 from ..units import DEBYE
@@ -87,6 +87,24 @@ class CrystalJob:
     def charges(self) -> Array:
         charges = np.concatenate([state.charges for state in self.embedded.states])
         return charges[np.argsort(np.concatenate(self.indices))]
+
+    @cached_property
+    def excitable(self) -> list[bool]:
+        """An ion such as Na+ or Cl- has no excitation in a valence basis, and so no response."""
+        found = [
+            0 < job.hamiltonian.electrons < 2 * job.hamiltonian.basis.size for job in self.free
+        ]
+        inert = {
+            str(Symbols(job.molecule.numbers))
+            for job, can in zip(self.free, found, strict=True)
+            if not can
+        }
+        if inert:
+            warn_user(
+                f"The ions of {', '.join(sorted(inert))} have nothing to excite in a valence "
+                "basis, so their polarizabilities count as zero."
+            )
+        return found
 
     def table(self, first: int = 0) -> str:
         """The energies, and the molecules counted from `first`."""

@@ -1,5 +1,6 @@
 """The oriented-gas model: susceptibilities as sums over the molecules of a cell."""
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,8 @@ def susceptibility(crystal: CrystalJob, request: TensorRequest, local_field: Any
 
     def bare(request: TensorRequest) -> Array:
         volume = abs(np.linalg.det(crystal.cell)) / BOHR**3
-        return 4 * np.pi / volume * np.sum([job.tensor(request).values for job in crystal.jobs], 0)
+        tensors = (job.tensor(request).values for job in compress(crystal.jobs, crystal.excitable))
+        return 4 * np.pi / volume * sum(tensors, np.zeros((3,) * (len(request.multiples) + 1)))
 
     def lorentz(omega: float) -> Array:
         if not screened:

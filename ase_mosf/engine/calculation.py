@@ -74,7 +74,7 @@ class Calculation:
         if self.complete is not None:
             raise InputError(
                 "With ci or half_electron there is no spectrum and no response, only the state "
-                "itself. Remove them, or choose a root."
+                "that root chooses. For a spectrum, remove them."
             )
         if (multiplicity := self.hamiltonian.molecule.multiplicity) > 1:
             raise InputError(

@@ -17,6 +17,12 @@ def coulomb_exchange(singles: Singles, states: ExcitedStates) -> Array:
     return weights @ terms / weights.sum(axis=1)
 
 
+def distances(singles: Singles, states: ExcitedStates) -> Array:
+    """Between the centres of the hole and of the electron, with point-like atoms as below."""
+    basis, positions = singles.hamiltonian.basis, singles.hamiltonian.molecule.positions
+    return np.linalg.norm(states.density_changes[:, basis.diagonal] @ positions[basis.atom], axis=1)
+
+
 def separations(singles: Singles, states: ExcitedStates) -> Array:
     """The root mean square distance between the hole's atom and the electron's.
 

@@ -24,7 +24,8 @@ def as_text(job: Job, states: Excitations | None, tensors: NamedTensors) -> str:
     for symbol, source in job.hamiltonian.sources.items():
         sources.setdefault(source, []).append(symbol)
     lines = [
-        f"{symbols.get_chemical_formula()}, charge {molecule.charge}, {job.options.method}",
+        f"{symbols.get_chemical_formula()}, charge {molecule.charge}, {job.options.method}"
+        + _state(job),
         "Parameters  " + "; ".join(f"{', '.join(v)}: {key}" for key, v in sources.items()),
         f"Point group {job.point_group.name}",
         f"Energy      {job.energy:.6f} eV",
@@ -63,6 +64,15 @@ def as_text(job: Job, states: Excitations | None, tensors: NamedTensors) -> str:
             )
         )
     return "\n".join(lines)
+
+
+def _state(job: Job) -> str:
+    """Which state the energy, dipole and charges are of, if not the SCF's."""
+    options = job.options
+    if job.calculation.complete:
+        kind = "CI" if options.ci else "half-electron method"
+        return f", root {options.root or 0} of the {kind} with <S^2> = {job.state.spin_squared:g}"
+    return f", excited {options.spin} {options.root}" if options.root else ""
 
 
 def coordinates(job: Job) -> str:

@@ -92,7 +92,7 @@ def compute(atomic_input: v2.AtomicInput, memory_limit: float | None = None) -> 
         properties={
             **answers,
             "scf_total_energy": job.ground.energy * job.units.hartree / HARTREE,
-            "scf_dipole_moment": results["dipole"],
+            "scf_dipole_moment": job.scf_dipole / BOHR,
             "scf_iterations": len(job.ground.iterations),
             "calcinfo_natom": len(job.molecule),
             "calcinfo_nbasis": job.hamiltonian.basis.size,

@@ -119,6 +119,8 @@ def _properties(job: Job, wanted: Wanted) -> tuple[dict[str, Any], dict[str, Any
         "dipole_debye": float(np.linalg.norm(job.dipole)) * DEBYE,
     }
     data: dict[str, Any] = {"orbital_energies": job.orbital_energies}
+    if options.root:
+        scalars["root"] = options.root
     if options.solvent is not None:
         scalars["solvent"] = options.solvent if isinstance(options.solvent, str) else "custom"
         scalars["cavity_radius_angstrom"] = job.cavity_radius

@@ -14,9 +14,9 @@ from ..options import COUNT
 from .database import Results, opened
 from .page import write_page
 
-COLUMNS = """id name status formula smiles total_charge solvent method lambda_max_nm
-    oscillator_strength lowest_singlet_ev lowest_triplet_ev dipole_debye alpha_au beta_au gamma_au
-    cavity_radius_angstrom settings warnings error""".split()
+COLUMNS = """id name status formula smiles total_charge solvent method root point_group
+    lambda_max_nm oscillator_strength lowest_singlet_ev lowest_triplet_ev dipole_debye alpha_au
+    beta_au gamma_au cavity_radius_angstrom settings warnings error""".split()
 
 
 def export(

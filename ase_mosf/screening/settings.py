@@ -8,6 +8,7 @@ from typing import Any
 
 from ..engine.errors import InputError
 from ..extras import require
+from ..geometry import geometry_method
 from ..kinds import Number
 from ..options import COUNT, Options
 from ..requests import Wanted
@@ -40,35 +41,24 @@ class Settings:
         seed: Any,
         solvent_column: bool,
     ) -> "Settings":
+        if options.get("embedding"):
+            raise InputError("Screening is for molecules. Remove embedding.")
         # With a solvent column, the options about the solvent have something to act on.
         stand_in = solvent_column and options.get("solvent") is None
         checked = Options.parse({**options, "solvent": "water"} if stand_in else options)
-        if checked.embedding:
-            raise InputError("Screening is for molecules. Remove embedding.")
         defaults = Options().as_dict() | ({"solvent": checked.solvent} if stand_in else {})
         changed = {
             key: value for key, value in checked.as_dict().items() if value != defaults.get(key)
         }
-        triplet = checked.spin == "triplet"
-        wanted = Wanted.parse(
-            DEFAULT_PROPERTIES[: 1 if triplet else 3] if properties is None else properties
-        )
-        if triplet and wanted.tensors:
-            raise InputError(
-                'Polarizabilities are sums over singlet states: remove spin="triplet".'
-            )
-        unrefined = str(optimize).lower() == "none" and optimize is not None
-        relaxing = None if optimize is None or unrefined else Options.parse({"method": optimize})
-        if relaxing and relaxing.chosen_method.spectroscopic:
-            raise InputError(
-                f"{relaxing.method} was never meant for geometries. Optimize with PM6."
-            )
-        if any(given and given.chosen_method.d3 for given in (checked, relaxing)):
+        relaxing = None if optimize is None else str(optimize).lower()
+        if relaxing not in (None, "none"):
+            relaxing = geometry_method(optimize)
+        if checked.chosen_method.d3 or str(relaxing).endswith("-D3"):
             require("dftd3", "d3")
         return cls(
             changed | ({"method": checked.method} if options.get("method") else {}),
-            wanted,
-            relaxing.method if relaxing else "none" if unrefined else None,
+            _wanted(checked, properties),
+            relaxing,
             int(COUNT.parse("conformers", conformers)),
             int(Number(0, 2**31 - 2, whole=True).parse("seed", seed)),
         )
@@ -93,6 +83,24 @@ class Settings:
             "conformers": self.conformers,
             "seed": self.seed,
         }
+
+
+def _wanted(options: Options, properties: Any) -> Wanted:
+    """By default, what the options leave possible. Asking for more would fail every molecule."""
+    no_states = [name for name in ("ci", "half_electron") if getattr(options, name)]
+    no_tensors = (
+        no_states + ["root"] * bool(options.root) + ['spin="triplet"'] * (options.spin == "triplet")
+    )
+    if properties is None:
+        properties = ["dipole"] if no_states else DEFAULT_PROPERTIES[: 1 if no_tensors else None]
+    wanted = Wanted.parse(properties)
+    if wanted.tensors and no_tensors:
+        raise InputError(
+            f"Polarizabilities are sums over the SCF's singlet states: remove {no_tensors[0]}."
+        )
+    if no_states and (wanted.excitations or wanted.excitons):
+        raise InputError(f"There is no spectrum with {no_states[0]}. Remove it.")
+    return wanted
 
 
 def digest(*parts: Any) -> str:

@@ -146,7 +146,7 @@ class MissingParameters(Exception):
 class Method(ABC):
     """A method with one parameter set: what makes the Hamiltonian of any molecule."""
 
-    #: Whether it was fitted to spectra alone, so that its forces mean little.
+    #: Whether it is meant for spectra alone, so that its forces mean little.
     spectroscopic: bool = False
     #: Whether Grimme's D3 dispersion is to be added.
     d3: bool = False

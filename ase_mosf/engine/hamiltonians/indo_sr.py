@@ -30,7 +30,8 @@ class IndoSR(ZeroDifferentialOverlap):
     """Coulomb and exchange terms each have a two-centre formula of their own.
 
     The Coulomb one sets the singlet-triplet splitting and must tend to 1/R. The exchange one binds
-    electron and hole, and may be screened, as in a hybrid functional.
+    electron and hole. Only its variation with distance reaches an excitation energy, and the fit
+    makes that weaker, as a hybrid functional's share of exchange does.
     """
 
     def coulomb_formula(self, r: Array, clouds: Clouds) -> Array:

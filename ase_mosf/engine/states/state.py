@@ -61,7 +61,8 @@ class State:
         if self.separation < DEGENERATE_STATES:
             raise InputError(
                 "The root is degenerate with another, so it has no forces of its own. Distort the "
-                "molecule a little to break its symmetry."
+                "molecule a little to break its symmetry, or give a radical one open orbital, "
+                "with half_electron=True and no ci."
             )
         ground, terms = self.ground, self.terms()
         relaxed = relaxed_change(ground, terms)
