@@ -8,8 +8,13 @@ from .engine.hamiltonians.methods import METHODS
 if TYPE_CHECKING:
     from .options import Options
 
-#: The options that only some methods have.
-SETTINGS = {name for sets in METHODS.values() for m in sets.values() for name in m.settings}
+#: The options that only some methods have. Asking every method would load all their tables.
+SETTINGS = frozenset(
+    """amide_correction atomic_parameters charge_model core_repulsion d_orbitals d_scale dd_scales
+    dispersion_damping exponents hhon hydrogen_p london_dispersion mataga_factor max_pairing
+    modifications modified_resonance pi_scale reaction_parameters repulsion sigma_scale sparkles
+    weiss_factor""".split()
+)
 NOT_IN_CRYSTALS = """charge multiplicity solvent electric_field point_charges site_potentials
 dipole_origin root ci half_electron sparkles charge_model""".split()
 

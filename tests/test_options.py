@@ -9,6 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ase_mosf import MOSF, ConvergenceError, InputError, limits
+from ase_mosf.compatibility import SETTINGS
+from ase_mosf.engine.hamiltonians.methods import METHODS
 from ase_mosf.engine.scf import ground_state
 from ase_mosf.options import KINDS, Options
 from helpers import assert_close, attached, calculator
@@ -277,3 +279,9 @@ def test_any_value_is_refused_or_survives_a_round_trip(name, value):
         assert Options.parse(options.as_dict()) == options
         return
     assert name in message
+
+
+def test_the_list_of_settings_is_that_of_the_methods():
+    assert {
+        name for sets in METHODS.values() for m in sets.values() for name in m.settings
+    } == SETTINGS
