@@ -11,6 +11,8 @@ from ase.calculators import calculator as ase_calculator
 from ase.calculators.calculator import Calculator, Parameters, all_changes
 from numpy.typing import ArrayLike
 
+from . import ase_results
+from .ase_errors import InputError, ase_errors
 from .engine import errors
 from .engine.arrays import Array
 from .initial_state import state_of
@@ -27,31 +29,12 @@ from .results.tensors import (
     SecondHyperpolarizability,
     Tensor,
 )
-from .surroundings import sparkle_energy
 
 if TYPE_CHECKING:
     from .embedding.job import CrystalJob
     from .embedding.result import Crystal
 
 WATCHED = ("numbers", "positions", "initial_charges", "initial_magmoms")
-
-
-class InputError(errors.InputError, ase_calculator.InputError):
-    """Bad input, as both this package and ASE know it."""
-
-
-class SCFError(errors.ConvergenceError, ase_calculator.SCFError):
-    """A failure to converge, as both this package and ASE know it."""
-
-
-@contextmanager
-def _ase_errors() -> Iterator[None]:
-    try:
-        yield
-    except errors.InputError as error:
-        raise InputError(*error.args) from None
-    except errors.ConvergenceError as error:
-        raise SCFError(*error.args) from None
 
 
 class MOSF(Calculator):
@@ -89,7 +72,7 @@ class MOSF(Calculator):
 
     def set(self, **options: Any) -> dict[str, Any]:
         """Change options; None restores a default. If one is refused, nothing changes."""
-        with _ase_errors():
+        with ase_errors():
             new = Options.parse({**self.parameters, **options})
         old, self._options = self._options, new
         self.parameters = Parameters(new.as_dict())
@@ -140,19 +123,19 @@ class MOSF(Calculator):
             return
         if self._options.sparkles and not len(subject := self._subject(atoms)):
             self.atoms = subject.copy()
-            with _ase_errors():
-                self.results = _sparkle_results(self._options)
+            with ase_errors():
+                self.results = ase_results.of_sparkles(self._options)
             return
         with self._working_on(atoms) as job:
             forces = job.forces() if properties and "forces" in properties else None
-            self.results |= _ground_results(job)
+            self.results |= ase_results.of_molecule(job)
             if forces is not None:
                 self.results["forces"] = forces
                 if job.options.chosen_method.spectroscopic and not self._warned_of_forces:
                     self._warned_of_forces = True
                     warn_user(NOT_FOR_GEOMETRIES.format(job.options.method))
             if properties and {"magmom", "magmoms"}.intersection(properties):
-                self.results |= _spin_results(job)
+                self.results |= ase_results.of_spins(job)
 
     def get_eigenvalues(self, kpt: int = 0, spin: int = 0, *, atoms: Atoms | None = None) -> Array:
         """Orbital energies in eV. In an open shell, spin 0 is alpha and 1 is beta."""
@@ -204,7 +187,7 @@ class MOSF(Calculator):
         from .embedding.result import Crystal
 
         job = self._crystal_job(atoms)
-        return Crystal([_attached_to(part) for part in job.jobs], job, _ase_errors)
+        return Crystal([_attached_to(part) for part in job.jobs], job)
 
     def get_excitations(self, atoms: Atoms | None = None) -> Excitations:
         """The lowest `nstates` excited states."""
@@ -305,7 +288,7 @@ class MOSF(Calculator):
     def _working_on(self, atoms: Atoms | None) -> Iterator[Job]:
         """The job for these atoms; a change drops every old result."""
         atoms = self._subject(atoms)
-        with _ase_errors():
+        with ase_errors():
             if self._options.embedding:
                 raise errors.InputError(
                     "That is a property of one molecule. Ask the calculator of one of "
@@ -323,14 +306,14 @@ class MOSF(Calculator):
                 self.atoms = atoms.copy()
             yield job
             if job.calculation.has("ground") and not self.results:
-                self.results = _ground_results(job)
+                self.results = ase_results.of_molecule(job)
 
     def _crystal_job(self, atoms: Atoms | None) -> "CrystalJob":
         """The converged job for this cell."""
         from .embedding.job import CrystalJob
 
         atoms = self._subject(atoms)
-        with _ase_errors():
+        with ase_errors():
             if not self._options.embedding:
                 raise errors.InputError('There is no crystal. Give embedding="crystal".')
             key = [*_key(atoms), atoms.cell.array.tobytes(), atoms.pbc.tobytes()]
@@ -338,9 +321,7 @@ class MOSF(Calculator):
                 self.reset()
                 self._crystal, self._job_key = CrystalJob(atoms, self._options), key
             job = self._crystal
-            self.results = {"energy": job.energy, "free_energy": job.energy, "charges": job.charges}
-            if not any(free.molecule.charge for free in job.free):
-                self.results["dipole"] = sum(part.dipole for part in job.jobs)
+            self.results = ase_results.of_crystal(job)
             self.atoms = atoms.copy()
         return job
 
@@ -398,26 +379,3 @@ def _channel(job: Job, kpt: Any, spin: Any) -> int:
             "keyword: atoms=."
         )
     return int(spin)
-
-
-def _ground_results(job: Job) -> dict[str, Any]:
-    results = {
-        "energy": job.energy,
-        "free_energy": job.energy,
-        "dipole": job.dipole,
-        "charges": job.charges,
-    }
-    return results | (_spin_results(job) if job.molecule.multiplicity > 1 else {})
-
-
-def _sparkle_results(options: Options) -> dict[str, Any]:
-    """Of sparkles without any atoms, as MOPAC allows."""
-    if options.charge or (options.multiplicity or 1) > 1:
-        raise errors.InputError("There are no atoms to have a charge or a spin, only sparkles.")
-    energies = dict.fromkeys(("energy", "free_energy"), sparkle_energy(options))
-    return energies | {"forces": np.zeros((0, 3)), "dipole": np.zeros(3), "charges": np.zeros(0)}
-
-
-def _spin_results(job: Job) -> dict[str, Any]:
-    spins = job.state.spin_populations
-    return {"magmom": float(np.rint(spins.sum())), "magmoms": spins}

@@ -1,12 +1,11 @@
 """What the user gets of an embedded crystal."""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 import numpy as np
 from ase import Atoms
 
+from ..ase_errors import ase_errors
 from ..engine.arrays import Array, Indices
 from ..requests import TensorRequest
 from .job import CrystalJob
@@ -20,7 +19,6 @@ class Crystal:
     #: Whole, and each with a calculator that holds the frozen field of all the others.
     molecules: list[Atoms]
     _job: CrystalJob
-    _errors: Callable[[], AbstractContextManager[None]]
 
     @property
     def indices(self) -> list[Indices]:
@@ -50,7 +48,7 @@ class Crystal:
         self, omega: float = 0.0, *, damping: float | None = None, local_field: str = "lorentz"
     ) -> Array:
         """The linear susceptibility in SI: the relative permittivity minus one, (3, 3)."""
-        with self._errors():
+        with ase_errors():
             request = TensorRequest.parse("polarizability", None, omega, damping)
             return susceptibility(self._job, request, local_field)
 
@@ -63,7 +61,7 @@ class Crystal:
         local_field: str = "lorentz",
     ) -> Array:
         """The second-order susceptibility in pm/V, (3, 3, 3). For "shg" it is twice d."""
-        with self._errors():
+        with ase_errors():
             request = TensorRequest.parse("first_hyperpolarizability", process, omega, damping)
             return susceptibility(self._job, request, local_field)
 
