@@ -25,3 +25,8 @@ def onto_atoms(count: int, a: Indices, b: Indices, vectors: Array) -> Array:
         axis=1,
         dtype=float,
     )
+
+
+def along_distances(pulls: Array, positions: Array) -> Array:
+    """The gradient, (atoms, 3), given the symmetric matrix of (dE/dR_ab) / R_ab."""
+    return pulls.sum(axis=1)[:, None] * positions - pulls @ positions

@@ -153,6 +153,17 @@ def numbered_lines(text: str) -> list[Line]:
     return [Line(number, piece) for number, piece in enumerate(pieces, 1)]
 
 
+def once_each(warn: Warn, heard: list[str]) -> Warn:
+    """Pass on only new messages, and keep them in `heard`. Related jobs share their doubts."""
+
+    def note(message: str) -> None:
+        if message not in heard:
+            heard.append(message)
+            warn(message)
+
+    return note
+
+
 def read_lines(path: Path) -> list[Line]:
     if not path.is_file():
         raise InputError("There is no such file.")

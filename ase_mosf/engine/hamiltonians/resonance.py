@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..basis import Basis
+from ..derivatives import along_distances
 from ..integrals.gaussian_overlap import gaussian_overlap_gradient, gaussian_overlap_matrix
 from ..integrals.overlap import overlap_gradient, overlap_matrix
 from ..molecule import Molecule
@@ -40,7 +41,7 @@ class Resonance:
             slopes = weights * self._overlaps(molecule, basis) * _spread(self.growth, basis)
             distances, positions = molecule.distances + np.eye(len(molecule)), molecule.positions
             pulls = 2 * basis.per_atom(basis.per_atom(slopes).T) / distances
-            gradient += pulls.sum(axis=1)[:, None] * positions - pulls @ positions
+            gradient += along_distances(pulls, positions)
         return gradient
 
     def _overlaps(self, molecule: Molecule, basis: Basis) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array, Indices
 from ..basis import Basis, Block, Shell
-from ..derivatives import slope
+from ..derivatives import along_distances, slope
 from ..elements import d_shell, period
 from ..integrals.overlap import overlap_gradient, overlap_matrix
 from ..integrals.two_centre import FORMULAS, Clouds
@@ -203,11 +203,8 @@ class ZeroDifferentialOverlap(Hamiltonian):
         along = slope(pair_energies, r)
         pulls = (along + along.T) * self.inverse(r)
         weights = densities.total * slope(self.coupling, self.overlap)
-        return (
-            overlap_gradient(self.molecule, basis, weights, self.overlap_scales)
-            + pulls.sum(axis=1)[:, None] * positions
-            - pulls @ positions
-        )
+        gradient = overlap_gradient(self.molecule, basis, weights, self.overlap_scales)
+        return gradient + along_distances(pulls, positions)
 
     def coupling(self, overlap: Array) -> Array:
         """The core matrix between atoms."""

@@ -62,8 +62,11 @@ class CompleteSpace(NamedTuple):
         return cls(slice(full - doubly, full - doubly + size), alpha, beta)
 
 
-def complete_state(ground: GroundState, space: CompleteSpace, root: int) -> State:
-    """One of the states with the space's spin, in the frozen field of any surroundings."""
+def complete_roots(ground: GroundState, space: CompleteSpace) -> tuple[Array, Array]:
+    """The energies of all states with the space's spin, and their columns over the determinants.
+
+    The field of any surroundings is frozen.
+    """
     hamiltonian, basis = ground.hamiltonian, ground.hamiltonian.basis
     active, scf = ground.orbitals[:, space.orbitals], np.diag(2 * ground.filling[space.orbitals])
     n, products = len(scf), basis.products(active, active)
@@ -75,15 +78,27 @@ def complete_state(ground: GroundState, space: CompleteSpace, root: int) -> Stat
     strings = determinants(n, space.alpha, space.beta)
     matrix = strings.matrix(core - np.einsum("prrq->pq", integrals) / 2, integrals)
     energies, vectors = np.linalg.eigh(strings.spin_adapted.T @ matrix @ strings.spin_adapted)
-    distances = np.abs(energies - energies[root])
-    level = (strings.spin_adapted @ vectors[:, distances < DEGENERATE_STATES]).T
+    energies = ground.energy + energies - np.vdot(scf, core + mean_field / 2)
+    return energies, strings.spin_adapted @ vectors
+
+
+def complete_state(ground: GroundState, space: CompleteSpace, root: int) -> State:
+    """One of those states, with the mean density of its level."""
+    energies, vectors = complete_roots(ground, space)
+    basis, active = ground.hamiltonian.basis, ground.orbitals[:, space.orbitals]
+    scf, products = np.diag(2 * ground.filling[space.orbitals]), basis.products(active, active)
+    strings, distances = (
+        determinants(len(scf), space.alpha, space.beta),
+        np.abs(energies - energies[root]),
+    )
+    level = vectors[:, distances < DEGENERATE_STATES].T
     alpha, beta, two = (
         np.mean(part, axis=0) for part in zip(*map(strings.densities, level), strict=True)
     )
     spin = (space.alpha - space.beta) / 2
     return State(
         ground,
-        ground.energy + energies[root] - np.vdot(scf, core + mean_field / 2),
+        energies[root],
         ground.pairs + np.tensordot(alpha + beta - scf, products, 2),
         basis.per_atom(np.tensordot(alpha - beta, products, 2)[basis.diagonal]),
         spin * (spin + 1),

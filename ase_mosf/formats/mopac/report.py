@@ -7,8 +7,7 @@ import numpy as np
 from ...engine.arrays import Array
 from ...engine.basis import ORBITAL_NAMES
 from ...engine.errors import InputError
-from ...engine.states.complete import complete_state
-from ...engine.states.determinants import determinants
+from ...engine.states.complete import complete_roots
 from ...job import Job
 from ...requests import TensorRequest
 from ...search import Found
@@ -175,12 +174,10 @@ def _orbitals(keywords: Keywords, job: Job, atoms: list[str]) -> Iterator[str]:
 def _states(job: Job) -> Iterator[str]:
     space = job.calculation.complete
     assert space is not None
-    size = space.orbitals.stop - space.orbitals.start
-    total = determinants(size, space.alpha, space.beta).spin_adapted.shape[1]
-    yield from heading(f"The lowest of the {total} states of this spin")
+    energies = complete_roots(job.ground, space)[0] * job.units.hartree
+    yield from heading(f"The lowest of the {len(energies)} states of this spin")
     yield "State  Heat (kcal/mol)  Above SCF (eV)"
-    for root in range(min(total, LISTED_STATES)):
-        energy = complete_state(job.ground, space, root).energy * job.units.hartree
+    for root, energy in enumerate(energies[:LISTED_STATES]):
         above = energy - job.ground.energy * job.units.hartree
         yield f"{root + 1:5d}{numbers([energy * KCAL, above], 16, 5)}"
 

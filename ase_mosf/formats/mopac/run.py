@@ -9,7 +9,7 @@ from ... import __version__, limits
 from ...engine.errors import ConvergenceError, InputError
 from ...search import Controls, Found, search
 from ..layout import ending
-from ..text import Line, Warn, located, naming, read_lines, spare_inputs, whole_file
+from ..text import Line, Warn, located, naming, once_each, read_lines, spare_inputs, whole_file
 from ..zmatrix import check_apart
 from . import cards, report
 from .geometry import Geometry, read_geometry
@@ -32,12 +32,7 @@ SPELLINGS = {
 def run_deck(source: Path, warn: Warn) -> Path:
     """Write the report beside the deck, whole or not at all, and return its name."""
     warnings: list[str] = []
-
-    def note(message: str) -> None:
-        if message not in warnings:  # every step of a search has the same doubts
-            warnings.append(message)
-            warn(located(source, message))
-
+    note = once_each(lambda message: warn(located(source, message)), warnings)
     try:
         with naming(source):
             deck = cards.split(read_lines(source))

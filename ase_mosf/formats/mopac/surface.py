@@ -1,6 +1,7 @@
 """The energy of a deck's atoms and sparkles, wherever they are."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import count
 from typing import Any
 
@@ -30,7 +31,7 @@ class Surface:
     criterion: float = 1.0
     _last: Job | None = None
 
-    @property
+    @cached_property
     def numbers(self) -> Indices:
         return np.array([atomic_number(symbol) for symbol in self.symbols])
 

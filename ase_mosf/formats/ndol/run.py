@@ -8,7 +8,7 @@ from ... import __version__
 from ...engine.errors import ConvergenceError
 from ...running import running
 from ..layout import ending
-from ..text import Warn, located, naming, spare_inputs, whole_file
+from ..text import Warn, located, naming, once_each, spare_inputs, whole_file
 from . import report
 from .files import further_files
 from .study import Study, read_study
@@ -22,13 +22,7 @@ def run_files(
     None is written until all have been computed and may be written.
     """
     warnings: list[str] = []
-
-    def note(message: str) -> None:
-        if message not in warnings:  # the jobs of both spins have the same doubts
-            warnings.append(message)
-            warn(message)
-
-    study = read_study(geometry, options, symmetry, note)
+    study = read_study(geometry, options, symmetry, once_each(warn, warnings))
     written: list[Path] = []
     with ExitStack() as stack:
 
