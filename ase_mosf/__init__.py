@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .engine.errors import ConvergenceError, InputError, MOSFWarning
+from .engine.core.errors import ConvergenceError, InputError, MOSFWarning
 
 if TYPE_CHECKING:
     from .calculator import MOSF

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from ase.calculators import calculator as ase_calculator
 
-from .engine import errors
+from .engine.core import errors
 
 
 class InputError(errors.InputError, ase_calculator.InputError):

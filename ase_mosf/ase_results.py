@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .engine.arrays import Array
-from .engine.errors import InputError
+from .engine.core.arrays import Array
+from .engine.core.errors import InputError
 from .job import Job
 from .options import Options
 from .surroundings import sparkle_energy

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 
 from . import ase_results
 from .ase_errors import InputError, ase_errors
-from .engine import errors
-from .engine.arrays import Array
+from .engine.core import errors
+from .engine.core.arrays import Array
 from .initial_state import state_of
 from .job import NOT_FOR_GEOMETRIES, Job, warn_user
 from .options import Options

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from .engine.errors import InputError
+from .engine.core.errors import InputError
 from .engine.hamiltonians.methods import METHODS
 
 if TYPE_CHECKING:

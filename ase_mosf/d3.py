@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-from .engine.arrays import Array
+from .engine.core.arrays import Array
+from .engine.core.molecule import Molecule
 from .engine.environment.base import Environment
-from .engine.molecule import Molecule
 from .engine.parameters import Units
 from .extras import require
 from .units import BOHR, HARTREE

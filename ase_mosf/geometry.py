@@ -5,8 +5,8 @@ from typing import Any
 from ase import Atoms
 
 from .calculator import MOSF
-from .engine.arrays import Array
-from .engine.errors import ConvergenceError, InputError
+from .engine.core.arrays import Array
+from .engine.core.errors import ConvergenceError, InputError
 from .model_hessian import model_hessian
 from .options import Options
 from .units import BOHR, HARTREE

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from ase import Atoms
 
-from .engine.errors import InputError
+from .engine.core.errors import InputError
 
 
 def state_of(atoms: Atoms, charge: int | None, multiplicity: int | None) -> tuple[int, int]:

@@ -10,23 +10,24 @@ from pathlib import Path
 import numpy as np
 
 from . import limits, wave_function
-from .engine import excitons, memory
-from .engine.active_space import ActiveSpace, Lowest
-from .engine.arrays import Array
+from .engine import memory
+from .engine.analysis import excitons
+from .engine.analysis.charge_model import check_cm2, cm2_charges
 from .engine.calculation import Calculation
-from .engine.charge_model import check_cm2, cm2_charges
+from .engine.core.arrays import Array
+from .engine.core.errors import ConvergenceError, InputError, MOSFWarning
+from .engine.core.molecule import Molecule
 from .engine.environment.onsager import Onsager
-from .engine.environment.runaway import solvent_of
-from .engine.errors import ConvergenceError, InputError, MOSFWarning
+from .engine.excited.active_space import ActiveSpace, Lowest
+from .engine.excited.gradient import State
 from .engine.hamiltonians import methods
 from .engine.hamiltonians.base import mass_weights
-from .engine.model import Model
-from .engine.molecule import Molecule
+from .engine.hamiltonians.model import Model
 from .engine.response.processes import Waves
 from .engine.scf.control import Control
 from .engine.scf.ground_state import GroundState
 from .engine.scf.mean_field import MeanField
-from .engine.states.state import State
+from .engine.scf.solvation import solvent_of
 from .engine.symmetry.groups import PointGroup
 from .engine.symmetry.labels import orbital_labels
 from .options import Options

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from .engine.arrays import Array
-from .engine.elements import SYMBOLS
-from .engine.errors import InputError
+from .engine.core.arrays import Array
+from .engine.core.elements import SYMBOLS
+from .engine.core.errors import InputError
+from .engine.core.molecule import Molecule
 from .engine.hamiltonians.base import Hamiltonian
-from .engine.molecule import Molecule
 
 MAX_ATOMS = 5000
 MAX_ORBITALS = 10000

@@ -9,8 +9,8 @@ import numpy as np
 from ase import Atoms
 from ase.data import covalent_radii
 
-from .engine.arrays import Array, Indices
-from .engine.derivatives import slope
+from .engine.core.arrays import Array, Indices
+from .engine.core.derivatives import slope
 
 #: Force constants of a single bond, an angle, a torsion, and of any motion at all.
 STRETCH, BEND, TWIST, FLOOR = 30.0, 3.5, 0.12, 0.05

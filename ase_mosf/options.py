@@ -6,20 +6,20 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from .compatibility import check_together
-from .engine.active_space import Lowest
-from .engine.elements import NUMBERS, SYMBOLS
+from .engine.core.elements import NUMBERS, SYMBOLS
+from .engine.core.errors import InputError, suggestion
+from .engine.core.validators import Choice, Either, Flag, Kind, ListOf, Number, Record, Table
 from .engine.environment.onsager import MODELS
-from .engine.errors import InputError, suggestion
-from .engine.hamiltonians import modifications as mods
+from .engine.excited.active_space import Lowest
 from .engine.hamiltonians.base import Method
-from .engine.hamiltonians.dispersion_terms import DAMPINGS
 from .engine.hamiltonians.methods import METHODS
+from .engine.hamiltonians.model import Model
+from .engine.hamiltonians.nddo import modifications as mods
+from .engine.hamiltonians.nddo.dispersion_terms import DAMPINGS
+from .engine.hamiltonians.nddo.settings import HHON, ReactionParameters
 from .engine.integrals.two_centre import FORMULAS
-from .engine.model import Model
 from .engine.parameters.names import TARGETS, allowed_range
 from .engine.scf.control import Control
-from .kinds import Choice, Either, Flag, Kind, ListOf, Number, Record, Table
-from .reaction_options import HHON, ReactionParameters
 from .solvents import SolventName
 
 COUNT = Number(1, whole=True)

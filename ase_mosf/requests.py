@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .engine.errors import InputError
+from .engine.core.errors import InputError
+from .engine.core.validators import Choice, Either, ListOf, Number, Record
 from .engine.response.processes import PROCESSES
-from .kinds import Choice, Either, ListOf, Number, Record
 
 #: Names of the tensors, and how many waves come in.
 ORDERS = {"polarizability": 1, "first_hyperpolarizability": 2, "second_hyperpolarizability": 3}

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any
 
-from .engine import progress
+from .engine.core import progress
 
 #: With fewer orbitals, BLAS threads cost more than they gain.
 THREADS_FROM = 400

@@ -13,8 +13,8 @@ import numpy as np
 from ase import Atoms
 from ase.constraints import FixAtoms
 
-from .engine.arrays import Array, Indices
-from .engine.errors import ConvergenceError, InputError
+from .engine.core.arrays import Array, Indices
+from .engine.core.errors import ConvergenceError, InputError
 from .extras import require
 from .model_hessian import model_hessian
 from .units import BOHR, HARTREE

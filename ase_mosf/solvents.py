@@ -5,9 +5,9 @@ import unicodedata
 from functools import cache
 from typing import Any
 
-from .engine.errors import InputError, suggestion
+from .engine.core.errors import InputError, suggestion
+from .engine.core.validators import Kind, Schema
 from .engine.parameters import load
-from .kinds import Kind, Schema
 
 
 def _key(name: str) -> str:

@@ -7,17 +7,17 @@ import numpy as np
 import scipy
 
 from .d3 import D3
-from .engine.arrays import Array
-from .engine.elements import SYMBOLS
+from .engine.core.arrays import Array
+from .engine.core.elements import SYMBOLS
+from .engine.core.errors import InputError
 from .engine.environment.base import Environment
 from .engine.environment.external import ExternalPotential, PointCharges, UniformField
 from .engine.environment.onsager import Onsager
-from .engine.environment.sparkles import Sparkles, mutual_energy
 from .engine.environment.volume import union_volume
-from .engine.errors import InputError
 from .engine.hamiltonians.base import Hamiltonian
-from .engine.hamiltonians.nddo import Nddo
-from .engine.hamiltonians.nddo_method import NddoMethod
+from .engine.hamiltonians.nddo.hamiltonian import Nddo
+from .engine.hamiltonians.nddo.method import NddoMethod
+from .engine.hamiltonians.nddo.sparkles import Sparkles, mutual_energy
 from .engine.parameters import Units, load
 from .limits import MIN_DISTANCE
 from .options import Options

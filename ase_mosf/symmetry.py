@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .engine.arrays import Array
-from .engine.basis import Basis
-from .engine.molecule import Molecule
+from .engine.core.arrays import Array
+from .engine.core.basis import Basis
+from .engine.core.molecule import Molecule
 from .engine.symmetry.groups import PointGroup, point_group, spherical
 from .engine.symmetry.labels import state_labels
 from .options import Options

@@ -1,10 +1,10 @@
 """From the options ci, half_electron and root to the state that a job describes."""
 
 from .engine.calculation import Calculation
-from .engine.errors import InputError
+from .engine.core.errors import InputError
+from .engine.excited.cas import CompleteSpace
 from .engine.hamiltonians.base import Hamiltonian
 from .engine.scf.mean_field import MeanField
-from .engine.states.complete import CompleteSpace
 from .options import Options
 
 

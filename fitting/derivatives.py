@@ -8,7 +8,7 @@ one new Hamiltonian and no SCF.
 import numpy as np
 
 import parameters
-from ase_mosf.engine.elements import SYMBOLS
+from ase_mosf.engine.core.elements import SYMBOLS
 from ase_mosf.engine.hamiltonians import methods
 from ase_mosf.engine.scf.mean_field import MeanField
 from ase_mosf.engine.solvers.linear import conjugate_gradients

@@ -5,7 +5,7 @@ import numpy as np
 import data
 import derivatives
 from ase_mosf.engine.environment.onsager import Onsager
-from ase_mosf.engine.environment.runaway import solvent_of
+from ase_mosf.engine.scf.solvation import solvent_of
 from ase_mosf.results.excitations import lowest_bright_band
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ase_mosf.engine.elements import NUMBERS
+from ase_mosf.engine.core.elements import NUMBERS
 from ase_mosf.engine.hamiltonians.methods import METHODS
 from ase_mosf.options import Options
 

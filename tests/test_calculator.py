@@ -18,7 +18,7 @@ from ase.calculators.singlepoint import SinglePointCalculator
 from ase.optimize import BFGS
 
 from ase_mosf import MOSF, InputError
-from ase_mosf.engine import excited_states
+from ase_mosf.engine.excited import states as excited_states
 from ase_mosf.engine.scf import ground_state
 from helpers import assert_close, attached, calculator
 

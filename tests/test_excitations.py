@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ase_mosf import ConvergenceError, MOSFWarning
-from ase_mosf.engine import excited_states
+from ase_mosf.engine.excited import states as excited_states
 from ase_mosf.engine.solvers.davidson import lowest_eigenpairs
 from helpers import assert_close, attached, calculator, distorted, engine, seeds
 

@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 from scipy.spatial.transform import Rotation
 
-from ase_mosf.engine.basis import Basis, Shell
+from ase_mosf.engine.core.basis import Basis, Shell
+from ase_mosf.engine.core.molecule import Molecule
 from ase_mosf.engine.integrals.dipole import atomic_dipoles
 from ase_mosf.engine.integrals.harmonics import harmonics
 from ase_mosf.engine.integrals.one_centre import SLATER_CONDON, multipole_integrals
 from ase_mosf.engine.integrals.overlap import overlap_matrix
 from ase_mosf.engine.integrals.two_centre import FORMULAS, Clouds, analytic_one_centre
-from ase_mosf.engine.molecule import Molecule
 from ase_mosf.engine.parameters import Units
 from helpers import assert_close, seeds
 

@@ -16,11 +16,11 @@ from scipy.integrate import simpson
 
 from ase_mosf import InputError, MOSFWarning, formats
 from ase_mosf.calculator import job_for
-from ase_mosf.engine.basis import Basis, Shell
-from ase_mosf.engine.integrals.gaussian_fit import gaussian_expansion
-from ase_mosf.engine.molecule import Molecule
-from ase_mosf.engine.real_space import Grid, RealSpace
-from ase_mosf.engine.transition_orbitals import Transition
+from ase_mosf.engine.analysis.gaussian_fit import gaussian_expansion
+from ase_mosf.engine.analysis.real_space import Grid, RealSpace
+from ase_mosf.engine.analysis.transition_orbitals import Transition
+from ase_mosf.engine.core.basis import Basis, Shell
+from ase_mosf.engine.core.molecule import Molecule
 from ase_mosf.formats import cube, molden
 from ase_mosf.options import Options
 from helpers import assert_close, attached, calculator, distorted, engine, moved, seeds

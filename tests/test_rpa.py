@@ -10,7 +10,7 @@ from ase.units import Bohr, Hartree
 from scipy.integrate import solve_ivp
 
 from ase_mosf import InputError
-from ase_mosf.engine import rpa
+from ase_mosf.engine.excited import rpa
 from ase_mosf.engine.response.processes import PROCESSES, Waves
 from ase_mosf.engine.scf.control import Control
 from helpers import assert_close, assert_tensor, calculator, distorted, engine

@@ -10,7 +10,7 @@ from ase.build import molecule
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from ase_mosf import running
-from ase_mosf.engine import progress
+from ase_mosf.engine.core import progress
 from ase_mosf.engine.scf.control import Classical, Control
 from helpers import assert_close, attached, calculator, distorted, engine
 

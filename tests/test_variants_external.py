@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ase_mosf.engine.errors import InputError
+from ase_mosf.engine.core.errors import InputError
 from ase_mosf.formats import read_external
 from ase_mosf.options import KINDS
 

@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from .. import __version__
-from ..engine.errors import ConvergenceError, InputError
+from ..engine.core.errors import ConvergenceError, InputError
 from . import deck, mopac, ndol, qcschema, run, screen
 
 

@@ -10,7 +10,7 @@ from ase import Atoms
 
 from ..embedding.job import CrystalJob
 from ..embedding.susceptibility import susceptibility
-from ..engine.errors import InputError
+from ..engine.core.errors import InputError
 from ..formats import summary
 from ..options import Options
 from ..requests import TensorRequest, Wanted

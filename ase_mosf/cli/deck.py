@@ -4,7 +4,7 @@ import sys
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from ..engine.errors import ConvergenceError, InputError, suggestion
+from ..engine.core.errors import ConvergenceError, InputError, suggestion
 
 
 def find_deck(name: str) -> Path | None:

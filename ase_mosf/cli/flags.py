@@ -4,8 +4,8 @@ import argparse
 import json
 from typing import Any
 
-from ..engine.errors import InputError
-from ..kinds import Either, Flag, Kind, ListOf
+from ..engine.core.errors import InputError
+from ..engine.core.validators import Either, Flag, Kind, ListOf
 from ..options import DOCS, KINDS, Options
 
 

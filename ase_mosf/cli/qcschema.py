@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from ..engine.errors import ConvergenceError, InputError
+from ..engine.core.errors import ConvergenceError, InputError
 
 
 def add_parser(commands: Any) -> None:

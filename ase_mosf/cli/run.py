@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..engine.errors import InputError
+from ..engine.core.errors import InputError
 from ..engine.response.processes import PROCESSES
 from ..options import Options
 from ..requests import TensorRequest, Wanted

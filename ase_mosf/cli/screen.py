@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from ..engine.errors import InputError
+from ..engine.core.errors import InputError
 from .flags import add_option_flags, given_options
 
 SETTINGS = ("optimize", "conformers", "seed", "workers", "scheduler", "timeout", "retry_failed")

@@ -12,9 +12,9 @@ from ase import Atoms
 from numpy.typing import ArrayLike
 
 from ..calculator import MOSF, job_of
-from ..engine.active_space import ActiveSpace
-from ..engine.arrays import Array, Indices
-from ..engine.errors import InputError
+from ..engine.core.arrays import Array, Indices
+from ..engine.core.errors import InputError
+from ..engine.excited.active_space import ActiveSpace
 from ..engine.mixing import OrbitalPair
 from ..job import Job, warn_user
 from ..results.orbitals import orbital_index

@@ -8,10 +8,10 @@ from ase.neighborlist import neighbor_list
 from numpy.typing import ArrayLike
 
 from ..embedding.fragments import reduced_cell
-from ..engine import ewald
-from ..engine.arrays import Array
-from ..engine.errors import InputError
-from ..kinds import Number
+from ..engine.core.arrays import Array
+from ..engine.core.errors import InputError
+from ..engine.core.validators import Number
+from ..engine.environment import ewald
 from ..units import BOHR, HARTREE
 
 COULOMB = HARTREE * BOHR

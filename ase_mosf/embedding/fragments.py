@@ -11,8 +11,8 @@ from ase.geometry import find_mic, minkowski_reduce
 from ase.neighborlist import neighbor_list
 
 from .. import limits
-from ..engine.arrays import Array, Indices
-from ..engine.errors import InputError
+from ..engine.core.arrays import Array, Indices
+from ..engine.core.errors import InputError
 
 #: As fractions of the sum of the covalent radii.
 BONDED, OVERLAPPING = 1.2, 0.65

@@ -8,9 +8,9 @@ import numpy as np
 from ase import Atoms
 from ase.symbols import Symbols
 
-from ..engine.arrays import Array
-from ..engine.environment.crystal import Embedded, embed
-from ..engine.errors import InputError
+from ..engine.core.arrays import Array
+from ..engine.core.errors import InputError
+from ..engine.scf.embedding import Embedded, embed
 from ..initial_state import state_of
 from ..job import Job, warn_user
 from ..options import Options

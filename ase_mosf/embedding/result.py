@@ -6,7 +6,7 @@ import numpy as np
 from ase import Atoms
 
 from ..ase_errors import ase_errors
-from ..engine.arrays import Array, Indices
+from ..engine.core.arrays import Array, Indices
 from ..requests import TensorRequest
 from .job import CrystalJob
 from .susceptibility import susceptibility

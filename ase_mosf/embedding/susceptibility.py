@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.arrays import Array
-from ..engine.errors import InputError
-from ..kinds import Choice
+from ..engine.core.arrays import Array
+from ..engine.core.errors import InputError
+from ..engine.core.validators import Choice
 from ..requests import TensorRequest
 from ..units import BOHR, HARTREE
 from .job import CrystalJob

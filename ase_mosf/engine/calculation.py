@@ -7,27 +7,27 @@ from functools import cached_property
 
 import numpy as np
 
-from . import excited_states
-from .active_space import ActiveSpace, Lowest
-from .arrays import Array
-from .environment import runaway
-from .errors import InputError
-from .excited_states import ExcitedStates
+from .core.arrays import Array
+from .core.errors import InputError
+from .excited import states as excited_states
+from .excited.active_space import ActiveSpace, Lowest
+from .excited.cas import CompleteSpace, complete_state
+from .excited.cis import cis_state
+from .excited.gradient import State
+from .excited.singles import Singles
+from .excited.states import ExcitedStates
 from .hamiltonians.base import Hamiltonian
 from .parameters import Units
-from .response.coupled import Coupled
 from .response.processes import Waves
 from .response.sum_over_states import SumOverStates
+from .response.tdhf import Coupled
 from .scf import ground_state
+from .scf import solvation as runaway
 from .scf.control import Control
 from .scf.ground_state import GroundState
 from .scf.mean_field import MeanField
 from .scf.orbitals import Determinant
-from .singles import Singles
 from .solvers.linear import NotPositiveDefinite
-from .states.cis import cis_state
-from .states.complete import CompleteSpace, complete_state
-from .states.state import State
 
 
 @dataclass(eq=False)

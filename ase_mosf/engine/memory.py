@@ -1,8 +1,8 @@
 """Estimates of the peak memory of each step, in bytes. They err on the large side."""
 
-from .active_space import ActiveSpace
-from .basis import Basis
-from .excited_states import is_dense
+from .core.basis import Basis
+from .excited.active_space import ActiveSpace
+from .excited.states import is_dense
 from .hamiltonians.base import Hamiltonian
 from .response.processes import Waves
 from .solvers.davidson import GUARD_ROOTS, VECTORS_PER_ROOT

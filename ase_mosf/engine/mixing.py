@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .active_space import ActiveSpace
-from .arrays import Array
+from .core.arrays import Array
+from .excited.active_space import ActiveSpace
+from .excited.singles import Singles
 from .scf.ground_state import GroundState
 from .scf.orbitals import densities_of
-from .singles import Singles
 
 
 @dataclass(frozen=True, eq=False)

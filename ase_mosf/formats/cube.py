@@ -9,11 +9,11 @@ from ase import Atoms
 
 from .. import __version__, limits
 from ..calculator import MOSF, job_of
-from ..engine.arrays import Array
-from ..engine.errors import InputError
-from ..engine.real_space import Grid, RealSpace
+from ..engine.analysis.real_space import Grid, RealSpace
+from ..engine.core.arrays import Array
+from ..engine.core.errors import InputError
+from ..engine.core.validators import Choice, Number
 from ..job import Job
-from ..kinds import Choice, Number
 from ..results.orbitals import check_state, orbital_index, real_space, state_name, transition
 from ..results.saving import check_destination
 from ..units import BOHR

@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ..engine.errors import InputError, suggestion
-from ..engine.hamiltonians.reaction_parameters import PARAMETERS, Entry
-from ..reaction_options import ATOM, PMODS_NUMBER, value_kind
+from ..engine.core.errors import InputError, suggestion
+from ..engine.hamiltonians.nddo.reaction_parameters import PARAMETERS, Entry
+from ..engine.hamiltonians.nddo.settings import ATOM, PMODS_NUMBER, value_kind
 from .text import Line, decode, naming, numbered_lines, quoted
 
 #: What stands between the name and the value.

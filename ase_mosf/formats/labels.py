@@ -2,7 +2,7 @@
 
 import re
 
-from ..engine.elements import NUMBERS, SYMBOLS
+from ..engine.core.elements import NUMBERS, SYMBOLS
 from .text import Line, Warn, quoted
 
 #: The atomic number of a dummy atom, which only helps to place others.

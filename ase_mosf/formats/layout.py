@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from ..engine.arrays import Array
+from ..engine.core.arrays import Array
 
 
 def heading(title: str) -> tuple[str, ...]:

@@ -8,10 +8,10 @@ from ase import Atoms
 
 from .. import __version__, limits
 from ..calculator import MOSF, job_of
-from ..engine.arrays import Array
-from ..engine.basis import Basis, Shell
-from ..engine.elements import SYMBOLS
-from ..engine.integrals.gaussian_fit import gaussian_expansion
+from ..engine.analysis.gaussian_fit import gaussian_expansion
+from ..engine.core.arrays import Array
+from ..engine.core.basis import Basis, Shell
+from ..engine.core.elements import SYMBOLS
 from ..job import Job
 from ..results.orbitals import check_state, real_space, state_name, transition
 from ..results.saving import check_destination

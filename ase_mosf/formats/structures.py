@@ -7,7 +7,7 @@ import ase.io
 from ase import Atoms
 from ase.io.formats import filetype, open_with_compression
 
-from ..engine.errors import InputError
+from ..engine.core.errors import InputError
 from ..job import warn_user
 from . import xyz
 from .text import decode, located, naming, numbered_lines

@@ -14,7 +14,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO
 
-from ..engine.errors import InputError
+from ..engine.core.errors import InputError
 from ..results.saving import check_destination, write_whole
 
 Warn = Callable[[str], None]

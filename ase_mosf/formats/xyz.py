@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import ase.io
 from ase import Atoms
 
-from ..engine.elements import SYMBOLS
+from ..engine.core.elements import SYMBOLS
 from .labels import atomic_number
 from .text import Line, Warn, quoted, real
 

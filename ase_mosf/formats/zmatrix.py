@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ..engine.arrays import Array
+from ..engine.core.arrays import Array
 from .text import Line, Warn
 
 #: Three atoms count as lying in line, or nearly so, if the sine of their angle is below these.

@@ -9,7 +9,7 @@ from qcengine.programs.model import ProgramHarness
 from threadpoolctl import threadpool_limits
 
 from .. import __version__
-from ..engine.errors import ConvergenceError, InputError
+from ..engine.core.errors import ConvergenceError, InputError
 from .runner import compute
 
 

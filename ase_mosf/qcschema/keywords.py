@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..engine.errors import InputError
-from ..kinds import Schema
+from ..engine.core.errors import InputError
+from ..engine.core.validators import Schema
 from ..options import DOCS, KINDS, Options
 from ..requests import PROPERTIES, Wanted
 

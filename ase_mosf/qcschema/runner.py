@@ -8,7 +8,7 @@ from qcelemental import exceptions
 from qcelemental.models import v2
 
 from .. import __version__
-from ..engine.errors import InputError
+from ..engine.core.errors import InputError
 from ..job import NOT_FOR_GEOMETRIES, Job, warn_user
 from ..options import Options
 from ..units import BOHR, HARTREE

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from ..engine.arrays import Array
+from ..engine.core.arrays import Array
+from ..engine.core.validators import Choice, ListOf
 from ..engine.response.processes import PROCESSES
-from ..kinds import Choice, ListOf
 from ..requests import ENERGY, ORDERS, TensorRequest
 from .plots import plot_curve
 from .tensors import Tensor

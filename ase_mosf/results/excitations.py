@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..engine.arrays import Array
+from ..engine.core.arrays import Array
 from ..units import DEBYE, HC
 from .plots import plot_spectrum
 from .spectrum import DEFAULT_WIDTH, Spectrum, broadened

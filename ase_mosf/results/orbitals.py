@@ -4,10 +4,10 @@ import re
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ..engine.errors import InputError
-from ..engine.real_space import RealSpace
-from ..engine.transition_orbitals import Transition
-from ..kinds import Number
+from ..engine.analysis.real_space import RealSpace
+from ..engine.analysis.transition_orbitals import Transition
+from ..engine.core.errors import InputError
+from ..engine.core.validators import Number
 from ..units import BOHR
 
 if TYPE_CHECKING:

@@ -9,9 +9,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..engine.arrays import Array
-from ..engine.errors import InputError
-from ..kinds import Choice
+from ..engine.core.arrays import Array
+from ..engine.core.errors import InputError
+from ..engine.core.validators import Choice
 from ..units import HC
 from .saving import check_destination, write_whole
 from .spectrum import absorption_lines, broadened, check_width, peak_height

@@ -5,7 +5,7 @@ import uuid
 from pathlib import Path
 from typing import Any
 
-from ..engine.errors import InputError
+from ..engine.core.errors import InputError
 
 
 def check_destination(path: Any) -> Path:

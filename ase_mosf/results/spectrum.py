@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..engine.arrays import Array
-from ..engine.errors import InputError
-from ..kinds import ListOf, Number
+from ..engine.core.arrays import Array
+from ..engine.core.errors import InputError
+from ..engine.core.validators import ListOf, Number
 from ..units import BOHR, HARTREE, HC
 
 #: CODATA 2014, like the other constants.

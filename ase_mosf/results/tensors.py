@@ -5,9 +5,9 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ..engine.arrays import Array
-from ..engine.errors import InputError
-from ..kinds import Choice
+from ..engine.core.arrays import Array
+from ..engine.core.errors import InputError
+from ..engine.core.validators import Choice
 from ..units import BOHR, DEBYE
 
 UNITS = Choice(["au", "esu"])

@@ -10,7 +10,7 @@ from ase import Atoms
 from ase.data import covalent_radii
 
 from ..calculator import job_for
-from ..engine.errors import ConvergenceError, InputError, MOSFWarning
+from ..engine.core.errors import ConvergenceError, InputError, MOSFWarning
 from ..geometry import relaxed
 from ..job import Job, warn_user
 from ..options import Options

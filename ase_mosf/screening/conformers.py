@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from ase import Atoms
 
-from ..engine.errors import InputError
+from ..engine.core.errors import InputError
 from ..extras import require
 
 

@@ -18,7 +18,7 @@ from ase.db.row import AtomsRow
 from ase.db.sqlite import SQLite3Database
 
 from .. import __version__
-from ..engine.errors import InputError
+from ..engine.core.errors import InputError
 from .compute import Outcome
 from .inputs import Entry
 from .settings import Settings, digest

@@ -12,10 +12,10 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..engine.errors import InputError
+from ..engine.core.errors import InputError
+from ..engine.core.validators import Flag, Number
 from ..extras import require
 from ..job import warn_user
-from ..kinds import Flag, Number
 from ..options import COUNT
 from .compute import Outcome
 from .database import Results, opened

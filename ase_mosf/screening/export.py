@@ -8,7 +8,7 @@ from typing import IO, Any
 
 from ase.db.row import AtomsRow
 
-from ..engine.errors import InputError
+from ..engine.core.errors import InputError
 from ..formats.text import whole_file
 from ..options import COUNT
 from .database import Results, opened

@@ -11,7 +11,7 @@ import ase.db
 import ase.io
 from ase import Atoms
 
-from ..engine.errors import InputError
+from ..engine.core.errors import InputError
 from ..formats import xyz
 from ..formats.text import Line, naming, streamed_lines
 from .tables import Row, table_rows

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from ..engine.errors import InputError
+from ..engine.core.errors import InputError
+from ..engine.core.validators import Number
 from ..extras import require
 from ..geometry import geometry_method
-from ..kinds import Number
 from ..options import COUNT, Options
 from ..requests import Wanted
 

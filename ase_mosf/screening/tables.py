@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from ..engine.errors import InputError
+from ..engine.core.errors import InputError
 from ..formats.text import Line
 
 #: Each column, and its headings in order of preference, without case, spaces or punctuation.

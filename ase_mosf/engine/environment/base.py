@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from ..arrays import Array
+from ..core.arrays import Array
 
 
 class Environment(ABC):

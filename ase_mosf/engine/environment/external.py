@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Array
+from ..core.arrays import Array
 from ..hamiltonians.base import Hamiltonian
 from .base import Environment
 

@@ -7,7 +7,7 @@ is involved, so the volume does not depend on orientation, and it has a derivati
 
 import numpy as np
 
-from ..arrays import Array
+from ..core.arrays import Array
 
 # Any direction serves as the pole of the area formula, if no arc ends exactly opposite to it.
 _POLE = np.array([0.3141, 0.5772, np.sqrt(1 - 0.3141**2 - 0.5772**2)])

@@ -7,13 +7,13 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Indices
-from ..basis import Basis
-from ..elements import SYMBOLS
+from ..core.arrays import Array, Indices
+from ..core.basis import Basis
+from ..core.elements import SYMBOLS
+from ..core.molecule import Molecule
 from ..integrals.dipole import atomic_dipoles
-from ..model import Model
-from ..molecule import Molecule
 from ..parameters import Units, load
+from .model import Model
 
 
 class Densities(NamedTuple):

@@ -3,16 +3,17 @@
 from dataclasses import replace
 from functools import partial
 
-from ..elements import SYMBOLS
-from ..errors import InputError
-from ..model import Model
-from ..molecule import Molecule
-from . import cndo, cndol_method, indo
+from ..core.elements import SYMBOLS
+from ..core.errors import InputError
+from ..core.molecule import Molecule
 from .base import Hamiltonian, Method, MissingParameters
-from .indo_sr import RefittedMethod
 from .mindo3 import Mindo3Method
-from .nddo_variants import nddo_methods
-from .zdo_method import ZdoMethod
+from .model import Model
+from .nddo.variants import nddo_methods
+from .zdo import cndo, indo
+from .zdo import ndol_method as cndol_method
+from .zdo.indo_sr import RefittedMethod
+from .zdo.method import ZdoMethod
 
 _NM, _NMW, _PP = "nishimoto-mataga", "nishimoto-mataga-weiss", "pariser-parr"
 

@@ -7,20 +7,20 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..arrays import Array
-from ..basis import Shell
-from ..elements import SYMBOLS
-from ..errors import InputError
+from ..core.arrays import Array
+from ..core.basis import Shell
+from ..core.elements import SYMBOLS
+from ..core.errors import InputError
+from ..core.molecule import Molecule
 from ..integrals.one_centre import multipole_integrals
 from ..integrals.two_centre import Clouds
-from ..model import Model
-from ..molecule import Molecule
 from ..parameters import Units, load
 from .base import Densities, Method, MissingParameters, mass_weights
-from .bond_terms import amide_torsion
-from .core_terms import Cores, Pairs
-from .nddo_atoms import radial_integrals
-from .zdo import AtomType, ZeroDifferentialOverlap
+from .model import Model
+from .nddo.atoms import radial_integrals
+from .nddo.bond_terms import amide_torsion
+from .nddo.core_terms import Cores, Pairs
+from .zdo.hamiltonian import AtomType, ZeroDifferentialOverlap
 
 #: e^2 in eV Angstrom, and twice the debyes in an e bohr, as the method has them.
 E_SQUARED, HYBRID_UNIT = 14.399, 5.0832

@@ -4,8 +4,8 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from ..arrays import Array, Indices
-from ..derivatives import slope
+from ..core.arrays import Array, Indices
+from ..core.derivatives import slope
 from .harmonics import bond_frames, generators, orbital_rotations
 from .multipoles import Terms, distributions
 

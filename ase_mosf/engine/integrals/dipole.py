@@ -6,8 +6,8 @@ from math import factorial
 
 import numpy as np
 
-from ..arrays import Array
-from ..basis import ANGULAR, Shell
+from ..core.arrays import Array
+from ..core.basis import ANGULAR, Shell
 from .harmonics import angular_products
 from .overlap import radial_norm
 

@@ -9,10 +9,10 @@ from itertools import combinations_with_replacement, product
 
 import numpy as np
 
-from ..arrays import Array, Indices
-from ..basis import Basis
-from ..derivatives import onto_atoms, slope
-from ..molecule import Molecule
+from ..core.arrays import Array, Indices
+from ..core.basis import Basis
+from ..core.derivatives import onto_atoms, slope
+from ..core.molecule import Molecule
 from ..parameters import load
 
 #: A product of two Gaussians is left out once it has fallen by exp(-REACH).

@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Array
-from ..derivatives import slope
+from ..core.arrays import Array
+from ..core.derivatives import slope
 
 # A d orbital is the quadratic form r.Q.r of a traceless tensor; these five are orthonormal.
 D_TENSORS = np.array(

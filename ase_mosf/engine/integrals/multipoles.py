@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Indices
-from ..basis import ANGULAR
+from ..core.arrays import Array, Indices
+from ..core.basis import ANGULAR
 from .harmonics import angular_products
 
 #: The kinds of multipole. Each atom gives a length D and a softening radius rho for each.

@@ -6,8 +6,8 @@ from math import factorial, prod
 
 import numpy as np
 
-from ..arrays import Array
-from ..basis import ANGULAR
+from ..core.arrays import Array
+from ..core.basis import ANGULAR
 from .harmonics import angular_products
 from .overlap import radial_norm
 

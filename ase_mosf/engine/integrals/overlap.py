@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Indices
-from ..basis import Basis
-from ..derivatives import onto_atoms
-from ..molecule import Molecule
+from ..core.arrays import Array, Indices
+from ..core.basis import Basis
+from ..core.derivatives import onto_atoms
+from ..core.molecule import Molecule
 from .harmonics import generators, pi_part, sigma_part
 from .spheroidal import R_A, R_B, RHO_SQUARED, Z_A, Z_B, integrate, product
 

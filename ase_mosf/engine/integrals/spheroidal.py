@@ -10,7 +10,7 @@ from functools import reduce
 
 import numpy as np
 
-from ..arrays import Array
+from ..core.arrays import Array
 
 R_A = np.array([[0.0, 1.0], [1.0, 0.0]])
 R_B = np.array([[0.0, -1.0], [1.0, 0.0]])

@@ -7,7 +7,7 @@ from math import comb, factorial
 
 import numpy as np
 
-from ..arrays import Array, Indices
+from ..core.arrays import Array, Indices
 from ..parameters import Units
 from .spheroidal import R_A, R_B, integrate, product
 

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ..arrays import Array
+from ..core.arrays import Array
 
 #: For alpha, beta and gamma: the incoming frequencies of each process, in multiples of omega.
 PROCESSES: dict[int, dict[str, tuple[int, ...]]] = {

@@ -10,8 +10,8 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from ..arrays import Array, total
-from ..singles import Singles
+from ..core.arrays import Array, total
+from ..excited.singles import Singles
 from ..solvers.linear import conjugate_gradients
 from .processes import Waves, arranged, solve_for_pair
 

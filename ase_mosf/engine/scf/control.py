@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..errors import ConvergenceError
-from ..progress import report
+from ..core.errors import ConvergenceError
+from ..core.progress import report
 
 
 @dataclass(frozen=True)

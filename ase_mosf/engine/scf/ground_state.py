@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, fixing_signs
+from ..core.arrays import Array, fixing_signs
 from ..hamiltonians.base import Densities, Hamiltonian
 from .classical import iterate
 from .control import Control, History, Iteration

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array
+from ..core.arrays import Array
 from ..environment.base import Environment
 from ..hamiltonians.base import Hamiltonian
 

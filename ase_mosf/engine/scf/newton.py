@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array
+from ..core.arrays import Array
 from ..solvers.davidson import lowest_eigenpairs, unit_guesses
 from ..solvers.linear import trust_region_step
 from .control import History

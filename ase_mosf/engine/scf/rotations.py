@@ -9,7 +9,7 @@ a diagonalisation, or a sixth in single precision.
 import numpy as np
 import scipy
 
-from ..arrays import Array
+from ..core.arrays import Array
 from ..solvers.diis import Diis
 from .control import History
 from .mean_field import MeanField

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Array, row_norms
-from ..errors import ConvergenceError
-from ..progress import report
+from ..core.arrays import Array, row_norms
+from ..core.errors import ConvergenceError
+from ..core.progress import report
 
 #: Eigenvalues closer than this form one level.
 DEGENERATE = 1e-6

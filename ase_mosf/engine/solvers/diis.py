@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from ..arrays import Array
+from ..core.arrays import Array
 
 
 class Diis:

@@ -7,9 +7,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Array, row_norms
-from ..errors import ConvergenceError
-from ..progress import report
+from ..core.arrays import Array, row_norms
+from ..core.errors import ConvergenceError
+from ..core.progress import report
 from .davidson import VECTORS_PER_ROOT, orthonormal_complement, unfinished, with_noise
 from .linear import NotPositiveDefinite
 

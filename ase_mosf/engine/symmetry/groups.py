@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 
-from ..arrays import Array, Indices
+from ..core.arrays import Array, Indices
 from .operations import LINEAR_ORDER, Operation, find_operations, is_group
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Array
-from ..basis import Basis
+from ..core.arrays import Array
+from ..core.basis import Basis
 from ..integrals.harmonics import orbital_rotations
 from .groups import PointGroup
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Indices
+from ..core.arrays import Array, Indices
 from ..integrals.harmonics import bond_frames
 
 #: An axis of infinite order is sampled at this many angles, enough for d to d excitations.

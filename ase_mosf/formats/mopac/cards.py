@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...engine.errors import InputError
+from ...engine.core.errors import InputError
 from .. import zmatrix
 from ..labels import DUMMY, atomic_number
 from ..text import Line, Warn, real

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ...engine.arrays import Array, Indices
-from ...engine.elements import SYMBOLS
-from ...engine.errors import InputError
+from ...engine.core.arrays import Array, Indices
+from ...engine.core.elements import SYMBOLS
+from ...engine.core.errors import InputError
 from ...search import rigid_motions
 from .. import zmatrix
 from ..labels import DUMMY

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ...engine.errors import InputError, suggestion
+from ...engine.core.errors import InputError, suggestion
 from ..text import Line, Warn, quoted
 
 #: Reads what follows a keyword's name: from the line, the name and that text to a value.

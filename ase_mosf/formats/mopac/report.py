@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...engine.arrays import Array
-from ...engine.basis import ORBITAL_NAMES
-from ...engine.errors import InputError
-from ...engine.states.complete import complete_roots
+from ...engine.core.arrays import Array
+from ...engine.core.basis import ORBITAL_NAMES
+from ...engine.core.errors import InputError
+from ...engine.excited.cas import complete_roots
 from ...job import Job
 from ...requests import TensorRequest
 from ...search import Found

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ... import __version__, limits
-from ...engine.errors import ConvergenceError, InputError
+from ...engine.core.errors import ConvergenceError, InputError
 from ...search import Controls, Found, search
 from ..layout import ending
 from ..text import Line, Warn, located, naming, once_each, read_lines, spare_inputs, whole_file

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from ...engine.elements import NUMBERS
+from ...engine.core.elements import NUMBERS
 from ...options import Options
 from ...search import Controls
 from ..external import read_external

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import Array, Indices
-from ...engine.errors import InputError
+from ...engine.core.arrays import Array, Indices
+from ...engine.core.errors import InputError
 from ...engine.scf.control import Control
 from ...job import Job
 from ...options import Options

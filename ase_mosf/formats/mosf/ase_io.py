@@ -6,7 +6,7 @@ from typing import IO, Any
 import numpy as np
 from ase import Atoms
 
-from ...engine.errors import InputError
+from ...engine.core.errors import InputError
 from ...job import warn_user
 from ..text import encode, located, naming, numbered_lines
 from .deck import read_deck

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ...engine.arrays import Array
-from ...engine.errors import suggestion
+from ...engine.core.arrays import Array
+from ...engine.core.errors import suggestion
 from ..labels import DUMMY, atomic_number
 from ..text import Line, Warn, quoted, real
 from ..zmatrix import Row, cartesian

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from ... import limits
-from ...engine.elements import NOBLE_GASES, SYMBOLS, TRANSITION_METALS
+from ...engine.core.elements import NOBLE_GASES, SYMBOLS, TRANSITION_METALS
+from ...engine.core.molecule import Molecule
 from ...engine.hamiltonians.base import Hamiltonian, MissingParameters
 from ...engine.hamiltonians.methods import METHODS
-from ...engine.model import Model
-from ...engine.molecule import Molecule
+from ...engine.hamiltonians.model import Model
 from ...engine.parameters.names import TARGETS, allowed_range
 from ...engine.scf.control import Classical, Control
 from ...job import Job

@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, cast
 
-from ...engine.elements import TRANSITION_METALS
+from ...engine.core.elements import TRANSITION_METALS
 from ...engine.hamiltonians.methods import METHODS
-from ...engine.hamiltonians.zdo_method import WITHOUT_D, ZdoMethod
+from ...engine.hamiltonians.zdo.method import WITHOUT_D, ZdoMethod
 
 if TYPE_CHECKING:
     from .deck import Deck

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any
 
-from ...engine.errors import InputError, suggestion
+from ...engine.core.errors import InputError, suggestion
 from ...solvents import SolventName
 from ..text import Line, Warn, quoted, real
 

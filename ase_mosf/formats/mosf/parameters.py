@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ...engine.elements import SYMBOLS
-from ...engine.errors import suggestion
+from ...engine.core.elements import SYMBOLS
+from ...engine.core.errors import suggestion
 from ...engine.integrals.one_centre import SLATER_CONDON
 from ...engine.parameters.names import TARGETS, allowed_range
 from ..labels import DUMMY

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from ...engine.errors import InputError
+from ...engine.core.errors import InputError
 from ..cube import difference_density_text
 from ..layout import heading
 from ..molden import molden_text

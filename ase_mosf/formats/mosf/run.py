@@ -5,8 +5,8 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from ... import __version__
-from ...engine import progress
-from ...engine.errors import InputError
+from ...engine.core import progress
+from ...engine.core.errors import InputError
 from ...running import running
 from ..layout import heading
 from ..text import Warn

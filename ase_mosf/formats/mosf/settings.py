@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ...engine.errors import InputError, suggestion
+from ...engine.core.errors import InputError, suggestion
 from ..text import Line, Warn, quoted
 from .keywords import DEFAULTS, KEYWORDS, OBSOLETE, Keyword, Optical
 from .operands import Operand, Word

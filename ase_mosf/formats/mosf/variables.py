@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ...engine.errors import suggestion
+from ...engine.core.errors import suggestion
 from ..text import Line, Warn, quoted, real
 from .sections import SIGNIFICANT, Sections, matching
 

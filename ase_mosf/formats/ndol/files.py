@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import combinations, product
 from pathlib import Path
 
-from ...engine.arrays import Array
+from ...engine.core.arrays import Array
 from ..layout import numbers
 from .report import WIDE_PAGE, orbital_names
 from .study import Study

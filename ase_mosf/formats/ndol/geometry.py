@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from ... import limits
-from ...engine.arrays import Array
-from ...engine.errors import InputError
+from ...engine.core.arrays import Array
+from ...engine.core.errors import InputError
 from .. import xyz, zmatrix
 from ..labels import DUMMY, atomic_number
 from ..mopac import cards

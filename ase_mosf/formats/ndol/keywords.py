@@ -3,7 +3,7 @@
 import re
 from typing import Any, NamedTuple
 
-from ...engine.errors import suggestion
+from ...engine.core.errors import suggestion
 from ..text import Line, quoted
 from .settings import GAMMAS, GROUPS, TABLES, Settings
 

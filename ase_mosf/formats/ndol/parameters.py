@@ -3,9 +3,9 @@
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from ...engine.elements import SYMBOLS
-from ...engine.hamiltonians.zdo_method import ZdoMethod
-from ...engine.model import Model
+from ...engine.core.elements import SYMBOLS
+from ...engine.hamiltonians.model import Model
+from ...engine.hamiltonians.zdo.method import ZdoMethod
 from ...engine.parameters.names import allowed_range
 from ..text import Line, Warn
 from .records import cells

@@ -5,12 +5,12 @@ from typing import cast
 
 import numpy as np
 
-from ...engine.arrays import Array
-from ...engine.basis import ORBITAL_NAMES
-from ...engine.elements import NUMBERS
-from ...engine.errors import InputError
-from ...engine.hamiltonians.cndol_method import NdolMethod
-from ...engine.hamiltonians.zdo_method import shells_of
+from ...engine.core.arrays import Array
+from ...engine.core.basis import ORBITAL_NAMES
+from ...engine.core.elements import NUMBERS
+from ...engine.core.errors import InputError
+from ...engine.hamiltonians.zdo.method import shells_of
+from ...engine.hamiltonians.zdo.ndol_method import NdolMethod
 from ...engine.parameters.names import expand
 from ...job import Job
 from ...results.excitations import Excitations

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from ... import __version__
-from ...engine.errors import ConvergenceError
+from ...engine.core.errors import ConvergenceError
 from ...running import running
 from ..layout import ending
 from ..text import Warn, located, naming, once_each, spare_inputs, whole_file

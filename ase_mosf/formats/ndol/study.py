@@ -8,12 +8,12 @@ from typing import Any, cast
 
 import numpy as np
 
-from ...engine.elements import SYMBOLS, valence_electrons
-from ...engine.errors import InputError
+from ...engine.core.elements import SYMBOLS, valence_electrons
+from ...engine.core.errors import InputError
+from ...engine.core.molecule import Molecule
 from ...engine.hamiltonians.base import MissingParameters
-from ...engine.hamiltonians.cndol import Ndol
-from ...engine.hamiltonians.cndol_method import NdolMethod
-from ...engine.molecule import Molecule
+from ...engine.hamiltonians.zdo.ndol import Ndol
+from ...engine.hamiltonians.zdo.ndol_method import NdolMethod
 from ...engine.scf.control import Control
 from ...job import Job
 from ...options import Options

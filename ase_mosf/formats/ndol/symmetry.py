@@ -9,7 +9,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ...engine.errors import InputError
+from ...engine.core.errors import InputError
 from ...engine.symmetry.groups import PointGroup
 from ...engine.symmetry.operations import Operation
 from ...symmetry import TOLERANCE

@@ -6,10 +6,10 @@ from typing import cast
 
 from .... import limits
 from ....engine import memory
-from ....engine.basis import ORBITAL_NAMES
-from ....engine.elements import SYMBOLS
-from ....engine.errors import InputError
-from ....engine.hamiltonians.zdo import ZeroDifferentialOverlap
+from ....engine.core.basis import ORBITAL_NAMES
+from ....engine.core.elements import SYMBOLS
+from ....engine.core.errors import InputError
+from ....engine.hamiltonians.zdo.hamiltonian import ZeroDifferentialOverlap
 from ....engine.response.processes import PROCESSES, Waves
 from ....job import Job
 from ...layout import Page

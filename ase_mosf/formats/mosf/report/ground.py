@@ -5,8 +5,8 @@ from contextlib import contextmanager, suppress
 
 import numpy as np
 
-from ....engine.arrays import Array, fixing_signs
-from ....engine.errors import ConvergenceError
+from ....engine.core.arrays import Array, fixing_signs
+from ....engine.core.errors import ConvergenceError
 from ....engine.integrals.overlap import overlap_matrix
 from ....engine.scf.control import Control
 from ....engine.scf.ground_state import solve

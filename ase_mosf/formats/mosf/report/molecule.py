@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from ase.data import atomic_masses
 from ase.symbols import Symbols
 
-from ....engine.arrays import Array
-from ....engine.elements import SYMBOLS
+from ....engine.core.arrays import Array
+from ....engine.core.elements import SYMBOLS
 from ....engine.parameters import load
 from ....solvents import permittivities
 from ...layout import heading, numbers

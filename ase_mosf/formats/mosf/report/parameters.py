@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from itertools import groupby
 
-from ....engine.elements import NOBLE_GASES, SYMBOLS
-from ....engine.hamiltonians.zdo_method import DEFAULT_KLONDIKE, shells_of
+from ....engine.core.elements import NOBLE_GASES, SYMBOLS
+from ....engine.hamiltonians.zdo.method import DEFAULT_KLONDIKE, shells_of
 from ....engine.parameters.names import MEANINGS
 from ....surroundings import van_der_waals_radius
 from ...layout import heading

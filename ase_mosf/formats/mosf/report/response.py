@@ -5,7 +5,7 @@ from itertools import count, product, takewhile
 
 import numpy as np
 
-from ....engine.arrays import Array
+from ....engine.core.arrays import Array
 from ....engine.response.processes import PROCESSES, Waves
 from ....results.tensors import FirstHyperpolarizability, Polarizability, SecondHyperpolarizability
 from ...layout import heading, numbers

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from ....engine.arrays import fixing_signs
+from ....engine.core.arrays import fixing_signs
 from ....results.excitations import leading_configurations
 from ...layout import heading, numbers
 from .. import needs

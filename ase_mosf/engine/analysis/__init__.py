@@ -1,0 +1,1 @@
+"""Reading a result: excitons, transition orbitals, charge models, and functions in space."""

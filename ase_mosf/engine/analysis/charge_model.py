@@ -1,0 +1,36 @@
+"""Charge Model 2. Li, Zhu, Cramer and Truhlar, J. Phys. Chem. A 102, 1820 (1998)."""
+
+import numpy as np
+
+from ..core.arrays import Array, Indices
+from ..core.elements import NUMBERS, SYMBOLS
+from ..core.errors import InputError
+from ..excited.gradient import State
+from ..parameters import load
+from ..scf.ground_state import GroundState
+
+
+def check_cm2(numbers: Indices) -> None:
+    """Refuse an element that the model was not fitted for."""
+    known = load("cm2")["elements"]
+    if missing := [SYMBOLS[z] for z in np.unique(numbers) if SYMBOLS[z] not in known]:
+        raise InputError(
+            f"CM2 has no parameters for {missing[0]}, only for {', '.join(known)}. Remove "
+            "charge_model."
+        )
+
+
+def cm2_charges(state: GroundState | State, family: str) -> Array:
+    """q_A + sum_B B_AB (d_AB + c_AB B_AB), with bond orders B_AB = sum P_mu,nu^2."""
+    ground = state.ground if isinstance(state, State) else state
+    density = ground.terms.total
+    if isinstance(state, State):
+        density = density + ground.orbitals @ state.terms().change @ ground.orbitals.T
+    basis, numbers = ground.hamiltonian.basis, ground.hamiltonian.molecule.numbers
+    orders = basis.per_atom(basis.per_atom(density**2).T)
+    table = np.zeros((2, len(SYMBOLS), len(SYMBOLS)))
+    for pair, values in load("cm2")[family].items():
+        a, b = (NUMBERS[symbol] for symbol in pair.split("-"))
+        table[:, a, b], table[:, b, a] = values, np.negative(values)
+    c, d = table[:, numbers[:, None], numbers]
+    return state.charges + (orders * (d + c * orders)).sum(axis=1)

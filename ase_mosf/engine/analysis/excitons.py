@@ -1,0 +1,37 @@
+"""How electron and hole are bound in each excited state."""
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..excited.singles import Singles
+from ..excited.states import ExcitedStates
+
+
+def coulomb_exchange(singles: Singles, states: ExcitedStates) -> Array:
+    """The mean of J - 2K over each state's configurations, or of J for triplets."""
+    weights = states.amplitudes.reshape(len(states.energies), -1) ** 2
+    terms = singles.attractions.flatten()
+    if not singles.triplet:
+        places = np.flatnonzero(weights.max(axis=0) > 1e-12)
+        terms[places] -= 2 * singles.exchanges(places)
+    return weights @ terms / weights.sum(axis=1)
+
+
+def distances(singles: Singles, states: ExcitedStates) -> Array:
+    """Between the centres of the hole and of the electron, with point-like atoms as below."""
+    basis, positions = singles.hamiltonian.basis, singles.hamiltonian.molecule.positions
+    return np.linalg.norm(states.density_changes[:, basis.diagonal] @ positions[basis.atom], axis=1)
+
+
+def separations(singles: Singles, states: ExcitedStates) -> Array:
+    """The root mean square distance between the hole's atom and the electron's.
+
+    Each pair of atoms weighs as much as its block of the squared transition density.
+    """
+    per_atom, squares = (
+        singles.hamiltonian.basis.per_atom,
+        singles.hamiltonian.molecule.distances**2,
+    )
+    shares = (per_atom(per_atom(singles.transition_densities(x) ** 2).T) for x in states.amplitudes)
+    means = np.array([np.average(squares, weights=share) for share in shares])
+    return np.sqrt(means)

@@ -1,0 +1,61 @@
+"""The few orbitals that describe one excited state."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..calculation import Calculation
+from ..core.arrays import Array, fixing_signs
+
+#: Orbitals that gain or lose fewer electrons than this are left out of a difference density.
+EMPTY = 1e-10
+
+
+class Pairs(NamedTuple):
+    """Natural transition orbitals (columns), the pair of the largest weight first."""
+
+    weights: Array
+    holes: Array
+    particles: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Transition:
+    """From the ground state to one excited state."""
+
+    energy: float
+    #: The active orbitals, (N, o) and (N, v).
+    occupied: Array
+    virtual: Array
+    #: x for CIS; x and y for the RPA: (1 or 2, o, v).
+    amplitudes: Array
+
+    @classmethod
+    def to_state(cls, calculation: Calculation, state: int) -> "Transition":
+        states, singles = calculation.excited, calculation.singles
+        parts = [x[state] for x in (states.amplitudes, states.deexcitations) if x is not None]
+        return cls(float(states.energies[state]), singles.holes, singles.particles, np.array(parts))
+
+    def natural_orbitals(self) -> Pairs:
+        """The singular vectors of x + y, and the squared singular values scaled to add up to 1.
+
+        The transition density sum (x + y)_ia phi_i phi_a is then proportional to
+        sum_k sqrt(weight_k) hole_k particle_k.
+        """
+        left, values, right = np.linalg.svd(self.amplitudes.sum(axis=0), full_matrices=False)
+        holes, particles = self.occupied @ left, self.virtual @ right.T
+        signs = fixing_signs(holes.T).T
+        return Pairs(values**2 / (values @ values), holes * signs, particles * signs)
+
+    def density_change(self) -> tuple[Array, Array]:
+        """The unrelaxed difference density, as orbitals (N, k) and the electrons each gains.
+
+        The virtual orbitals gain x^T x + y^T y, and the occupied ones lose x x^T + y y^T.
+        """
+        holes, lost, _ = np.linalg.svd(np.hstack([*self.amplitudes]), full_matrices=False)
+        _, gained, particles = np.linalg.svd(np.vstack([*self.amplitudes]), full_matrices=False)
+        orbitals = np.hstack([self.occupied @ holes, self.virtual @ particles.T])
+        electrons = np.concatenate([-(lost**2), gained**2])
+        kept = np.abs(electrons) > EMPTY
+        return orbitals[:, kept], electrons[kept]

@@ -1,0 +1,1 @@
+"""What everything else stands on: arrays, errors, elements, the molecule and its basis."""

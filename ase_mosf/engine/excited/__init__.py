@@ -1,0 +1,1 @@
+"""Excited states: active spaces, CIS, the RPA, CAS-CI, and the gradients of their roots."""

@@ -1,0 +1,1 @@
+"""Neglect of diatomic differential overlap: MNDO and its descendants."""

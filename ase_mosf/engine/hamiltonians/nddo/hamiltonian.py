@@ -1,0 +1,243 @@
+"""Neglect of diatomic differential overlap. Dewar and Thiel, JACS 99, 4899 (1977)."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, cached_property
+from itertools import combinations_with_replacement
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Array, Indices
+from ...core.basis import Basis, Block
+from ...core.derivatives import onto_atoms
+from ...core.molecule import Molecule
+from ...integrals.diatomic import Diatomics
+from ...integrals.multipoles import Terms, distributions, terms
+from ..base import Densities, Hamiltonian, mass_weights
+from .atoms import NddoAtom
+from .core_terms import Cores
+from .resonance import Resonance
+
+
+class Group(NamedTuple):
+    """Pairs of atoms of the same two sizes."""
+
+    a: Indices
+    b: Indices
+    diatomics: Diatomics
+    #: Each atom's places among the orbital products, (pairs, products).
+    rows: Indices
+    columns: Indices
+    #: The blocks (a, b) and (b, a) in a flattened matrix, (pairs, n_a n_b, 2).
+    elements: Indices
+
+
+class Integrals(NamedTuple):
+    """All repulsion integrals, arranged for each of their uses."""
+
+    #: Between orbital products, (products, products).
+    coulomb: Array
+    #: Elements of a flattened matrix, and the matrices that take D to -K there.
+    exchange: list[tuple[Indices, Array]]
+    #: Of each product by the other atoms' cores.
+    attraction: Array
+
+
+class Nddo(Hamiltonian):
+    """Every integral (mu nu|lambda sigma) with mu, nu on one atom and lambda, sigma on one atom.
+
+    H_mu,nu = U - sum_B Z_B (mu nu|core_B) on an atom, and a resonance rule between atoms.
+    """
+
+    def __init__(
+        self,
+        molecule: Molecule,
+        types: Sequence[NddoAtom],
+        kinds: Indices,
+        *,
+        sources: Mapping[str, str],
+        cores: Cores,
+        resonance: Resonance,
+        like_pairs: Mapping[int, Terms],
+    ) -> None:
+        """Two atoms of a kind in `like_pairs` have those integrals in place of the usual ones."""
+        self.molecule, self.types, self.sources, self.cores = molecule, types, sources, cores
+        self.basis = Basis([kind.shells for kind in types], kinds)
+        self.core_charges = np.array([kind.core_charge for kind in types], float)[kinds]
+        self._resonance, self._like_pairs = resonance, like_pairs
+
+        # The pairs (mu, nu) and (nu, mu) are one product; the integrals are kept for products.
+        counts = self.basis.sizes * (self.basis.sizes + 1) // 2
+        self._first_product, self._products = np.cumsum(counts) - counts, int(counts.sum())
+        mu, nu = self.basis.place[self.basis.rows], self.basis.place[self.basis.columns]
+        self._product_of = (
+            self._first_product[self.basis.atom[self.basis.rows]] + _packing(9)[mu, nu]
+        )
+
+    @property
+    def origin_weights(self) -> Array:
+        """The centre of mass."""
+        return mass_weights(self.molecule.numbers)
+
+    @property
+    def stored_numbers(self) -> int:
+        return 12 * self._products**2
+
+    @cached_property
+    def hybrid_dipoles(self) -> Array:
+        return -self.basis.per_pair([kind.dipoles for kind in self.types])
+
+    @cached_property
+    def core(self) -> Array:
+        core = self._resonance.matrix(self.molecule, self.basis)
+        np.fill_diagonal(core, self.basis.per_orbital([kind.core_integrals for kind in self.types]))
+        self.basis.add_pairs(core, self._integrals.attraction[self._product_of])
+        return core
+
+    @cached_property
+    def core_repulsion(self) -> float:
+        return self.cores.energy()
+
+    def guess(self) -> Array:
+        """The Fock matrix of neutral atoms. More resonance stands in for the bonds' exchange."""
+        populations = self.basis.per_orbital([kind.populations for kind in self.types])
+        fock = self.core + self.two_electron(np.diag(populations / 2)[None], coulomb=2.0)[0]
+        return np.where(self.basis.atom[:, None] == self.basis.atom, fock, 1.5 * fock)
+
+    def coulomb(self, pairs: Array) -> Array:
+        return (self._folded(pairs) @ self._integrals.coulomb).take(self._product_of, axis=1)
+
+    def two_electron(self, densities: Array, coulomb: float) -> Array:
+        source = densities.reshape(len(densities), -1)
+        target = np.empty_like(source)
+        for elements, integrals in self._exchange(source.dtype):
+            blocks = source.take(elements, axis=1)
+            blocks = integrals * blocks if integrals.shape[1] == 1 else integrals @ blocks
+            for row, block in zip(target, blocks, strict=True):
+                row[elements] = block
+        matrices = target.reshape(densities.shape)
+        if coulomb:
+            self.basis.add_pairs(matrices, coulomb * self.coulomb(self.basis.pairs_of(densities)))
+        return matrices
+
+    def gradient(self, densities: Densities) -> Array:
+        basis, charges = self.basis, self.core_charges
+        gradient = self.cores.gradient()
+        gradient += self._resonance.gradient(self.molecule, basis, densities.total)
+        (total,) = self._folded(basis.pairs_of(densities.total[None]))
+        direct = [self._folded(np.array(two)) for two in densities.coulomb]
+        for a, b, diatomics, rows, columns, elements in self._groups:
+            n_a, n_b = diatomics.sizes
+            crossed = sum(
+                left.take(elements) @ right.take(elements).swapaxes(1, 2)
+                for left, right in densities.exchange
+            )
+            crossed = np.reshape(crossed, (-1, n_a, n_b, n_a, n_b)).swapaxes(2, 3)
+            crossed = (crossed.reshape(-1, n_b**2) @ _fold(n_b)).reshape(len(a), n_a**2, -1)
+            weights = np.zeros((len(a), rows.shape[1] + 1, columns.shape[1] + 1))
+            weights[:, :-1, :-1] = -_fold(n_a).T @ crossed
+            for p, q in direct:
+                weights[:, :-1, :-1] += p[rows, None] * q[columns][:, None]
+                weights[:, :-1, :-1] += q[rows, None] * p[columns][:, None]
+            weights[:, :-1, -1] = -total[rows] * charges[b, None]
+            weights[:, -1, :-1] = -total[columns] * charges[a, None]
+            gradient += onto_atoms(len(charges), a, b, diatomics.gradient(weights))
+        return gradient
+
+    def _exchange(self, precision: np.dtype[Any]) -> list[tuple[Indices, Array]]:
+        return self._integrals.exchange if precision.itemsize == 8 else self._single_exchange
+
+    @cached_property
+    def _single_exchange(self) -> list[tuple[Indices, Array]]:
+        return [(places, array.astype(np.float32)) for places, array in self._integrals.exchange]
+
+    def _folded(self, pairs: Array) -> Array:
+        """Add up (mu, nu) and (nu, mu): (k, pairs) to (k, products)."""
+        places = self._product_of + self._products * np.arange(len(pairs))[:, None]
+        return np.bincount(places.ravel(), pairs.ravel()).reshape(len(pairs), -1)
+
+    @cached_property
+    def _integrals(self) -> Integrals:
+        count, charges = self._products, self.core_charges
+        coulomb, exchange, attraction = np.zeros((count, count)), [], np.zeros(count)
+        for a, b, diatomics, rows, columns, elements in self._groups:
+            integrals = diatomics.integrals()
+            coulomb[rows[:, :, None], columns[:, None]] = integrals[:, :-1, :-1]
+            exchange.append((elements, _exchange_order(-integrals, *diatomics.sizes)))
+            for places, terms_ in (
+                (rows, integrals[:, :-1, -1] * charges[b, None]),
+                (columns, integrals[:, -1, :-1] * charges[a, None]),
+            ):
+                attraction -= np.bincount(places.ravel(), terms_.ravel(), count)
+        coulomb += coulomb.T
+        for block in self.basis.blocks:
+            n = block.orbitals.shape[1]
+            own = np.array([self.types[kind].repulsion for kind in self.basis.kinds[block.atoms]])
+            mu, nu = distributions(n)
+            places = self._places(block)
+            coulomb[places[:, :, None], places[:, None]] = own[:, mu, nu][:, :, mu, nu]
+            elements = block.elements.reshape(-1, n * n, 1)
+            exchange.append((elements, -own.swapaxes(2, 3).reshape(-1, n * n, n * n)))
+        return Integrals(coulomb, exchange, attraction)
+
+    @cached_property
+    def _groups(self) -> list[Group]:
+        return list(self._make_groups())
+
+    def _make_groups(self) -> Iterator[Group]:
+        basis, positions = self.basis, self.molecule.positions
+        lengths = np.array([kind.lengths for kind in self.types])
+        radii = np.array([kind.radii for kind in self.types])
+        for first, second, chosen, own in self._selections():
+            i, j = np.nonzero(chosen)
+            if not len(i):
+                continue
+            a, b = first.atoms[i], second.atoms[j]
+            shift, softening = (
+                table[basis.kinds[a], basis.kinds[b]] for table in own.offsets(lengths, radii)
+            )
+            mu, nu = first.orbitals[i, :, None], second.orbitals[j, None, :]
+            elements = np.stack([mu * basis.size + nu, nu * basis.size + mu], axis=-1)
+            yield Group(
+                a,
+                b,
+                Diatomics(own, positions[b] - positions[a], shift, softening),
+                self._places(first)[i],
+                self._places(second)[j],
+                elements.reshape(len(a), -1, 2),
+            )
+
+    def _selections(self) -> Iterator[tuple[Block, Block, Array, Terms]]:
+        """Two blocks, a mask over the pairs of their atoms, and the integrals of those pairs."""
+        for second, first in combinations_with_replacement(self.basis.blocks, 2):
+            rest = (first.atoms[:, None] < second.atoms) | (first is not second)
+            for kind, own in self._like_pairs.items():
+                alike = np.outer(*(self.basis.kinds[x.atoms] == kind for x in (first, second)))
+                yield first, second, rest & alike, own
+                rest = rest & ~alike
+            yield first, second, rest, terms(first.orbitals.shape[1], second.orbitals.shape[1])
+
+    def _places(self, block: Block) -> Indices:
+        n = block.orbitals.shape[1]
+        return self._first_product[block.atoms, None] + np.arange(n * (n + 1) // 2)
+
+
+@cache
+def _packing(size: int) -> Indices:
+    """The product that each (mu, nu) belongs to, (size, size)."""
+    mu, nu = distributions(size)
+    table = np.empty((size, size), int)
+    table[mu, nu] = table[nu, mu] = np.arange(len(mu))
+    return table
+
+
+@cache
+def _fold(size: int) -> Array:
+    """The same as a matrix of ones, (size^2, products)."""
+    return np.eye(size * (size + 1) // 2)[_packing(size).ravel()]
+
+
+def _exchange_order(integrals: Array, n_a: int, n_b: int) -> Array:
+    """(mu nu|lambda sigma) as a matrix from (nu, sigma) to (mu, lambda)."""
+    places = _packing(n_a)[:, None, :, None] * integrals.shape[2] + _packing(n_b)[:, None, :]
+    return integrals.reshape(len(integrals), -1).take(places.reshape(n_a * n_b, -1), axis=1)

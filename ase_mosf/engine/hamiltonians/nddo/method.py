@@ -1,0 +1,212 @@
+"""From an NDDO method's parameter files and terms to the Hamiltonian of a molecule."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Array, Indices
+from ...core.elements import SYMBOLS
+from ...core.errors import InputError
+from ...core.molecule import Molecule
+from ...parameters import Units, load
+from ..base import Method, MissingParameters
+from ..model import Model
+from . import core_terms, modifications
+from .atoms import HP, NddoAtom, atomic_number, nddo_atom
+from .bond_terms import amide_torsion
+from .core_terms import BondTerm, Cores, PairTerm
+from .dispersion_terms import DAMPINGS
+from .hamiltonian import Nddo
+from .reaction_parameters import OF_P_SHELL, PARAMETERS, Entry, changed_table, entries
+from .resonance import mean_resonance
+
+_GAUSSIANS = " ".join(name for name in PARAMETERS if name.startswith("FN"))
+#: The reaction parameters that each term, and each modification, reads.
+READS: dict[PairTerm | str, str] = {
+    core_terms.mndo_repulsion: "ALP",
+    core_terms.pm6_repulsion: "ALPM6 XPM6",
+    core_terms.gaussians: _GAUSSIANS,
+    core_terms.am1_gaussians: _GAUSSIANS,
+    DAMPINGS["fermi"]: "C6 S6 RVDW ALPD",
+    DAMPINGS["sdamp"]: "C6 S6 ATMIP",
+    modifications.general_repulsion: "ALP C0AB C1AB C2AB C3AB ALPPR ALPP3 C3PWR",
+    modifications.like_repulsion: "PMODS1 PMODS2",
+    "MOD1": "PMODS3 PMODS4 PMODS5 PMODS6",
+    "MOD7": "KPRSS KPRSP KPRPP",
+}
+
+
+@dataclass(frozen=True)
+class NddoMethod(Method):
+    """A method with one parameter set."""
+
+    #: Parameter files. A later one replaces the sections that it shares with an earlier one.
+    tables: tuple[str, ...]
+    pair_terms: tuple[PairTerm, ...]
+    bond_terms: tuple[BondTerm, ...] = ()
+    d3: bool = False
+    #: The method whose repulsive H-H Gaussian, and whose CM2 parameters, suit this one.
+    hhon: str | None = None
+    cm2: str | None = None
+    #: Whether it takes MOD1 to MOD7, and those that are part of it.
+    modifiable: bool = False
+    modifications: frozenset[str] = frozenset()
+
+    @property
+    def table(self) -> Mapping[str, Any]:
+        return _merged(self.tables)
+
+    @property
+    def settings(self) -> frozenset[str]:
+        table = self.table
+        optional = {
+            "amide_correction": "amide_barrier" in table,
+            "dispersion_damping": "dispersion" in table,
+            "hydrogen_p": "H" in table["elements"] and HP in table["elements"],
+            "hhon": self.hhon,
+            "charge_model": self.cm2,
+            "modifications": self.modifiable,
+        }
+        return frozenset({"reaction_parameters", "sparkles", *filter(optional.get, optional)})
+
+    @property
+    def units(self) -> Units:
+        return Units(**self.table["units"])
+
+    def covers(self, number: int) -> bool:
+        return self._has(SYMBOLS[number]) or (number == 1 and self._has(HP))
+
+    def check(self, model: Model) -> None:
+        given, chosen = model.modifications, self.modifications | model.modifications
+        if twice := given & self.modifications:
+            raise InputError(f"modifications: {min(twice)} is part of {model.method}. Remove it.")
+        for strong, weak in modifications.SUPERSEDES:
+            if strong in chosen and weak in given:
+                raise InputError(f"modifications: {weak} has no effect with {strong}. Remove it.")
+        if (idle := given & {*modifications.NEED_HP}) and HP not in self._hydrogens(model):
+            raise InputError(f"modifications: {min(idle)} has no effect without hydrogen_p.")
+        if model.reaction_parameters:
+            used, unused = self._sorted_entries(model)
+            if not used:
+                raise InputError(f"{_without_effect(unused, model)} Remove them.")
+            changed_table(self.table, used)
+
+    def doubts(self, numbers: Array, model: Model) -> list[str]:
+        # Not an error, since one EXTERNAL file often serves several methods.
+        unused = self._sorted_entries(model)[1]
+        return [_without_effect(unused, model)] if unused else []
+
+    def build(self, molecule: Molecule, model: Model) -> Nddo:
+        labels, kinds = self._kinds(molecule.numbers, model)
+        table, chosen = self._table_for(model), self.modifications | model.modifications
+        types = [
+            _atom(self.tables, label)
+            if (row := table["elements"][label]) is self.table["elements"][label]
+            else nddo_atom(row, self.units.hartree)
+            for label in labels
+        ]
+        bond_terms = self.bond_terms + (amide_torsion,) * model.amide_correction
+        like_pairs = {}
+        if HP in labels and chosen & {*modifications.NEED_HP}:
+            like_pairs[labels.index(HP)] = modifications.hydrogen_terms(chosen, self.units.bohr)
+        return Nddo(
+            molecule,
+            types,
+            kinds,
+            sources={SYMBOLS[atomic_number(label)]: table["source"] for label in labels},
+            cores=Cores(molecule, table, labels, kinds, (self._pair_terms(model), bond_terms)),
+            resonance=modifications.modified_resonance(
+                mean_resonance(table, labels, types), table, labels, chosen
+            ),
+            like_pairs=like_pairs,
+        )
+
+    def _has(self, label: str) -> bool:
+        table = self.table
+        return label in table["elements"] and label in table.get("dispersion", table)["elements"]
+
+    def _hydrogens(self, model: Model) -> tuple[str, ...]:
+        """The kinds of hydrogen that a molecule can have."""
+        if model.hydrogen_p is True or not self._has("H"):
+            return (HP,)
+        return ("H", HP) if model.hydrogen_p else ("H",)
+
+    def _kinds(self, numbers: Indices, model: Model) -> tuple[list[str], Indices]:
+        """The rows of the table that the atoms need, and each atom's place among them."""
+        keys = np.array(numbers)  # zero stands for Hp
+        if self._hydrogens(model) == (HP,):
+            keys[numbers == 1] = 0
+        elif not isinstance(model.hydrogen_p, bool):
+            for atom in model.hydrogen_p:
+                if atom >= len(numbers) or numbers[atom] != 1:
+                    what = SYMBOLS[numbers[atom]] if atom < len(numbers) else "not there"
+                    raise InputError(
+                        f"hydrogen_p takes hydrogen atoms, but atom {atom} (counting from 0) is "
+                        f"{what}."
+                    )
+                keys[atom] = 0
+        unique, kinds = np.unique(keys, return_inverse=True)
+        labels = [SYMBOLS[key] if key else HP for key in unique.tolist()]
+        for label in labels:
+            if not self._has(label):
+                raise MissingParameters(atomic_number(label))
+        return labels, kinds
+
+    def _pair_terms(self, model: Model) -> tuple[PairTerm, ...]:
+        chosen = self.modifications | model.modifications
+        return (
+            modifications.modified_terms(self.pair_terms, chosen)
+            + (DAMPINGS[model.dispersion_damping],) * ("dispersion" in self.table)
+            + (core_terms.hydrogen_gaussians,) * bool(model.hhon)
+        )
+
+    def _table_for(self, model: Model) -> Mapping[str, Any]:
+        table = self.table
+        if model.reaction_parameters:
+            table = changed_table(table, self._sorted_entries(model)[0])
+        if model.hhon:
+            own = f"{self.hhon}-CHC-SRP" if model.hhon is True else model.hhon
+            table = {**table, "hhon": load("hhon")[own] if isinstance(own, str) else own}
+        return table
+
+    def _sorted_entries(self, model: Model) -> tuple[list[Entry], list[Entry]]:
+        """The reaction parameters that can have an effect on some molecule, and the others."""
+        if not model.reaction_parameters:
+            return [], []
+        parts: list[PairTerm | str] = [*self._pair_terms(model)]
+        parts += self.modifications | model.modifications
+        names = "USS UPP ZS ZP GSS GSP GPP GP2 HSP BETSS BETSP BETPP".split()
+        names += ["BETAS", "BETAP"] * ("by_pair" not in self.table) + ["S6", "SR6", "S8"] * self.d3
+        names += [name for part in parts for name in READS.get(part, "").split()]
+        absent = {"H", HP} - {*self._hydrogens(model)}
+
+        def acts(entry: Entry) -> bool:
+            if entry.name == "PMODS":
+                return entry.name + entry.keys[0] in names
+            shells = zip(entry.keys, OF_P_SHELL.get(entry.name, ()), strict=False)
+            return (
+                entry.name in names
+                and all(self._has(label) and label not in absent for label in entry.keys)
+                and all("np" in self.table["elements"][label] for label, p in shells if p)
+            )
+
+        given = list(entries(model.reaction_parameters))
+        return [entry for entry in given if acts(entry)], [e for e in given if not acts(e)]
+
+
+def _without_effect(unused: list[Entry], model: Model) -> str:
+    listed = ", ".join(map(str, unused[:6])) + f" and {len(unused) - 6} more" * (len(unused) > 6)
+    return f"These reaction_parameters have no effect on {model.method} as it is set up: {listed}."
+
+
+@cache
+def _merged(tables: tuple[str, ...]) -> Mapping[str, Any]:
+    return {key: value for name in tables for key, value in load(name).items()}
+
+
+@cache
+def _atom(tables: tuple[str, ...], label: str) -> NddoAtom:
+    return nddo_atom(_merged(tables)["elements"][label], _merged(tables)["units"]["hartree"])

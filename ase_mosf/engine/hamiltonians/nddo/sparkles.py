@@ -1,0 +1,97 @@
+"""MOPAC's sparkles: ions without orbitals, which an NDDO method sees as soft, repulsive cores."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.basis import Block
+from ...core.derivatives import slope
+from ...environment.base import Environment
+from ...integrals.diatomic import Diatomics
+from ...integrals.multipoles import distributions, terms
+from ...parameters import Units
+from .atoms import Row
+from .core_terms import Pairs, gaussians, pm6_wall
+from .hamiltonian import Nddo
+
+#: The softening radius of a sparkle's core in bohr, by the program that a table comes from.
+RADII = {"MOPAC 5.022mn": 1.0, "OpenMOPAC": 0.5}
+#: Of its core repulsion, in 1/Angstrom.
+ALPHA = 1.5
+
+
+class Sparkles(Environment):
+    """Electrons feel -q (mu nu|core). The sparkles' energy with each other is included."""
+
+    def __init__(self, hamiltonian: Nddo, charges: Array, positions: Array) -> None:
+        self._hamiltonian, self._charges = hamiltonian, charges
+        cores, kinds = hamiltonian.cores, hamiltonian.basis.kinds
+        self._units = units = Units(**cores.table["units"])
+        #: From each atom to each sparkle, (atoms, sparkles, 3).
+        self._bonds = positions - hamiltonian.molecule.positions[:, None]
+        self._distances = np.linalg.norm(self._bonds, axis=2).ravel() * units.bohr
+        signs = len(cores.labels) + (charges < 0)
+        partners = np.array([np.repeat(kinds, len(charges)), np.tile(signs, len(kinds))])
+        self._pairs = Pairs(_with_sparkles(cores.table), [*cores.labels, "+", "-"], partners)
+        self._constant = mutual_energy(cores.table, charges, positions)
+        self._constant += self._core_energies(self._distances).sum()
+        self._operator = np.zeros(len(hamiltonian.basis.rows))
+        for block, diatomics in self._diatomics():
+            integrals = diatomics.integrals()[:, :-1, -1]
+            potential = -charges @ integrals.reshape(len(block.atoms), len(charges), -1)
+            matrices, (mu, nu) = block.stacked(self._operator), distributions(diatomics.sizes[0])
+            matrices[:, mu, nu] = matrices[:, nu, mu] = potential
+
+    def interact(self, pairs: Array) -> tuple[Array, float]:
+        return self._operator, float(self._constant + self._operator @ pairs)
+
+    def gradient(self, pairs: Array) -> Array:
+        r, count = self._distances, len(self._charges)
+        along = slope(self._core_energies, r) / r * self._units.bohr**2
+        gradient = -np.einsum("aq,aqx->ax", along.reshape(-1, count), self._bonds)
+        for block, diatomics in self._diatomics():
+            density, (mu, nu) = block.stacked(pairs), distributions(diatomics.sizes[0])
+            folded = density[:, mu, nu] + (mu != nu) * density[:, nu, mu]
+            weights = np.zeros((len(folded) * count, len(mu) + 1, 2))
+            weights[:, :-1, -1] = -(folded[:, None] * self._charges[:, None]).reshape(-1, len(mu))
+            gradient[block.atoms] -= diatomics.gradient(weights).reshape(-1, count, 3).sum(axis=1)
+        return gradient
+
+    def _core_energies(self, r: Array) -> Array:
+        return _repulsion(self._pairs, np.tile(self._charges, len(self._bonds)), r)
+
+    def _diatomics(self) -> Iterator[tuple[Block, Diatomics]]:
+        basis, types = self._hamiltonian.basis, self._hamiltonian.types
+        lengths = np.array([*(kind.lengths for kind in types), np.zeros(len(types[0].lengths))])
+        radius = self._pairs.rows[-1]["rho_ss"]
+        radii = np.array([*(kind.radii for kind in types), np.full(lengths.shape[1], radius)])
+        for block in basis.blocks:
+            own = terms(block.orbitals.shape[1], 1)
+            kinds = np.repeat(basis.kinds[block.atoms], len(self._charges))
+            shift, softening = (table[kinds, -1] for table in own.offsets(lengths, radii))
+            yield block, Diatomics(own, self._bonds[block.atoms].reshape(-1, 3), shift, softening)
+
+
+def mutual_energy(table: Row, charges: Array, positions: Array) -> float:
+    """The energy of the sparkles alone, in atomic units."""
+    a, b = both = np.array(np.triu_indices(len(charges), 1))
+    r = np.linalg.norm(positions[a] - positions[b], axis=1) * table["units"]["bohr"]
+    pairs = Pairs(_with_sparkles(table), ["+", "-"], (charges < 0).astype(int)[both])
+    return float(_repulsion(pairs, charges[a] * charges[b], r).sum())
+
+
+def _with_sparkles(table: Row) -> Row:
+    unit = {"core": 1, "rho_ss": RADII[table["source"]], "alpha": ALPHA}
+    return {**table, "elements": {**table["elements"], "+": unit, "-": unit}}
+
+
+def _repulsion(pairs: Pairs, q: Array, r: Array) -> Array:
+    """As between atoms, but the exponentials repel whatever the sign of q. Angstrom to hartree."""
+    rest = q * gaussians(pairs, r)
+    if "wall_power" in pairs.table:  # PM6, as OpenMOPAC treats any pair without parameters
+        exponentials, rest = 10 * np.exp(-2.18 * r), 2 * rest + pm6_wall(pairs, r)
+    else:
+        exponentials = np.exp(-pairs.atomic("alpha") * r).sum(axis=0)
+    energies = pairs.repulsion(r) * (q + np.abs(q) * exponentials) + rest
+    return energies / pairs.table["units"]["hartree"]

@@ -1,0 +1,1 @@
+"""Zero differential overlap between spherical clouds: CNDO, INDO and their relatives."""

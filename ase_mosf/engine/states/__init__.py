@@ -1,1 +1,0 @@
-"""One state beyond the SCF, with its forces: a CIS root, or one of a small complete CI."""
