@@ -4,11 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .engine.core.errors import ConvergenceError, InputError, MOSFWarning
+from .legacy import keep_old_paths
 
 if TYPE_CHECKING:
     from .calculator import MOSF
-    from .geometry import RamanPolarizability
-    from .search import saddle_point
+    from .workflows.raman import RamanPolarizability
+    from .workflows.saddle_points import saddle_point
 
 __version__ = "0.1.0"
 __all__ = [
@@ -21,10 +22,16 @@ __all__ = [
     "saddle_point",
 ]
 
+keep_old_paths()
+
 
 def __getattr__(name: str) -> Any:
     # On demand, so that the QCSchema adapter and the engine load without ASE.
-    modules = {"MOSF": ".calculator", "RamanPolarizability": ".geometry", "saddle_point": ".search"}
+    modules = {
+        "MOSF": ".calculator",
+        "RamanPolarizability": ".workflows.raman",
+        "saddle_point": ".workflows.saddle_points",
+    }
     if module := modules.get(name):
         return getattr(import_module(module, __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -7,7 +7,7 @@ import sys
 import numpy as np
 
 from ase_mosf import MOSF
-from ase_mosf.calculator import job_for
+from ase_mosf.calculator.mosf import job_for
 from ase_mosf.options import Options
 from timing import best, cpu_time, molecules, parser
 

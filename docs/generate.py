@@ -6,9 +6,10 @@ from pathlib import Path
 
 from ase_mosf.engine.parameters import load
 from ase_mosf.engine.parameters.names import MEANINGS, SHORTHANDS
-from ase_mosf.formats.mosf.keywords import GROUPS, OBSOLETE
-from ase_mosf.formats.mosf.operands import Operand
-from ase_mosf.options import DOCS, KINDS, Options
+from ase_mosf.options import Options
+from ase_mosf.options.vocabulary import DOCS, KINDS
+from ase_mosf.programs.mosf.keywords import GROUPS, OBSOLETE
+from ase_mosf.programs.mosf.operands import Operand
 from ase_mosf.qcschema import run_qcschema
 from ase_mosf.qcschema.keywords import keywords_schema
 

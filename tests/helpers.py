@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from ase_mosf import MOSF
-from ase_mosf.calculator import job_for
+from ase_mosf.calculator.mosf import job_for
 from ase_mosf.options import Options
 
 ROOT = Path(__file__).parent.parent

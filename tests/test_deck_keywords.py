@@ -7,9 +7,9 @@ from ase import Atoms
 
 from ase_mosf import ConvergenceError, InputError
 from ase_mosf.engine.parameters.names import TARGETS
-from ase_mosf.formats.mosf.keywords import KEYWORDS
-from ase_mosf.formats.mosf.settings import read_settings
 from ase_mosf.formats.text import Line
+from ase_mosf.programs.mosf.keywords import KEYWORDS
+from ase_mosf.programs.mosf.settings import read_settings
 from helpers import assert_close, attached
 from test_deck_support import FORMALDEHYDE, WATER, Report, deck
 

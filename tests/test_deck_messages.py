@@ -5,9 +5,10 @@ import re
 
 import pytest
 
-from ase_mosf import ConvergenceError, InputError, limits
-from ase_mosf.formats.mosf.deck import read_deck
-from ase_mosf.formats.mosf.keywords import KEYWORDS
+from ase_mosf import ConvergenceError, InputError
+from ase_mosf.job import limits
+from ase_mosf.programs.mosf.deck import read_deck
+from ase_mosf.programs.mosf.keywords import KEYWORDS
 from test_deck_support import EXAMPLE, WATER, Report, deck
 
 Z = "O1\nH1 O1 R\nH2 O1 R H1 A"

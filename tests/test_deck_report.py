@@ -9,7 +9,7 @@ from ase.build import molecule
 from ase.io.cube import read_cube_data
 
 import manual
-from ase_mosf.formats.mosf import pictures
+from ase_mosf.programs.mosf import pictures
 from helpers import MOSF_BOHR, MOSF_DEBYE, MOSF_HARTREE, assert_close, calculator
 from test_deck_support import EXAMPLE, FORMALDEHYDE, Report, deck
 

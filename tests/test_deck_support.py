@@ -5,8 +5,8 @@ import re
 import numpy as np
 from ase.build import molecule
 
-from ase_mosf.formats.mosf.deck import read_deck
-from ase_mosf.formats.mosf.run import run_deck
+from ase_mosf.programs.mosf.deck import read_deck
+from ase_mosf.programs.mosf.run import run_deck
 from helpers import ROOT, distorted
 
 EXAMPLE = (ROOT / "examples" / "p_nitroaniline.mos").read_text()

@@ -9,9 +9,9 @@ from ase.optimize import BFGS
 from hypothesis import given
 
 from ase_mosf import ConvergenceError, InputError
-from ase_mosf.formats.mopac.geometry import read_geometry
 from ase_mosf.formats.text import numbered_lines
-from ase_mosf.search import Controls, _Cartesian, saddle_point, search
+from ase_mosf.programs.mopac.geometry import read_geometry
+from ase_mosf.workflows.saddle_points import Controls, _Cartesian, saddle_point, search
 from helpers import assert_close, attached, seeds
 
 

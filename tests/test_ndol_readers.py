@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ase_mosf import InputError
-from ase_mosf.formats.ndol.geometry import read_geometry
-from ase_mosf.formats.ndol.numeric import MODES
-from ase_mosf.formats.ndol.records import cells, integers
-from ase_mosf.formats.ndol.study import read_study
 from ase_mosf.formats.text import Line
+from ase_mosf.programs.ndol.geometry import read_geometry
+from ase_mosf.programs.ndol.numeric import MODES
+from ase_mosf.programs.ndol.records import cells, integers
+from ase_mosf.programs.ndol.study import read_study
 from helpers import ROOT, assert_close
 
 EXAMPLES = ROOT / "examples"

@@ -8,11 +8,13 @@ from ase.calculators import calculator as ase_calculator
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ase_mosf import MOSF, ConvergenceError, InputError, limits
-from ase_mosf.compatibility import SETTINGS
+from ase_mosf import MOSF, ConvergenceError, InputError
 from ase_mosf.engine.hamiltonians.methods import METHODS
 from ase_mosf.engine.scf import ground_state
-from ase_mosf.options import KINDS, Options
+from ase_mosf.job import limits
+from ase_mosf.options import Options
+from ase_mosf.options.compatibility import SETTINGS
+from ase_mosf.options.vocabulary import KINDS
 from helpers import assert_close, attached, calculator
 
 #: For each option: a value, and the options that it is tried with.

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from scipy.integrate import simpson
 
 from ase_mosf import InputError, MOSFWarning, formats
-from ase_mosf.calculator import job_for
+from ase_mosf.calculator.mosf import job_for
 from ase_mosf.engine.analysis.gaussian_fit import gaussian_expansion
 from ase_mosf.engine.analysis.real_space import Grid, RealSpace
 from ase_mosf.engine.analysis.transition_orbitals import Transition

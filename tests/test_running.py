@@ -9,9 +9,9 @@ import pytest
 from ase.build import molecule
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from ase_mosf import running
 from ase_mosf.engine.core import progress
 from ase_mosf.engine.scf.control import Classical, Control
+from ase_mosf.job import running
 from helpers import assert_close, attached, calculator, distorted, engine
 
 

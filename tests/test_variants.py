@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ase_mosf import MOSF, InputError, MOSFWarning
-from ase_mosf.calculator import job_for
+from ase_mosf.calculator.mosf import job_for
 from ase_mosf.engine.hamiltonians.nddo.derived_parameters import INPUTS, atom_energy, rederived
 from ase_mosf.engine.parameters import load
 from ase_mosf.engine.scf.control import Control

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from ase_mosf.engine.core.errors import InputError
 from ase_mosf.formats import read_external
-from ase_mosf.options import KINDS
+from ase_mosf.options.vocabulary import KINDS
 
 TEXT = """* for one reaction
 USS N -50.9

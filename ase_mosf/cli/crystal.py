@@ -8,12 +8,12 @@ from itertools import compress
 import numpy as np
 from ase import Atoms
 
-from ..embedding.job import CrystalJob
-from ..embedding.susceptibility import susceptibility
 from ..engine.core.errors import InputError
 from ..formats import summary
+from ..job.crystal.cell import CrystalJob
+from ..job.crystal.susceptibility import susceptibility
 from ..options import Options
-from ..requests import TensorRequest, Wanted
+from ..options.properties import TensorRequest, Wanted
 
 SUSCEPTIBILITIES = {"polarizability": "chi1", "first_hyperpolarizability": "chi2"}
 

@@ -15,8 +15,8 @@ def find_deck(name: str) -> Path | None:
 
 def run(names: Sequence[str], commands: Collection[str]) -> int:
     """A named deck reports to a .oms file beside it; without a name, use the standard streams."""
-    from ..formats.mosf.run import refuse_overwriting, run_deck
     from ..formats.text import encode, located, naming, whole_file
+    from ..programs.mosf.run import refuse_overwriting, run_deck
 
     source = _source(names, commands) if names else None
     name = source or "standard input"

@@ -6,7 +6,8 @@ from typing import Any
 
 from ..engine.core.errors import InputError
 from ..engine.core.validators import Either, Flag, Kind, ListOf
-from ..options import DOCS, KINDS, Options
+from ..options import Options
+from ..options.vocabulary import DOCS, KINDS
 
 
 def add_option_flags(parser: argparse.ArgumentParser) -> None:

@@ -19,7 +19,7 @@ def add_parser(commands: Any) -> None:
 
 
 def _run(args: argparse.Namespace) -> int:
-    from ..formats.mopac.run import run_deck
+    from ..programs.mopac.run import run_deck
 
     wrote(run_deck(args.deck, warn))
     return 0

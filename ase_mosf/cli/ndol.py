@@ -26,7 +26,7 @@ def add_parser(commands: Any) -> None:
 
 
 def _run(args: argparse.Namespace) -> int:
-    from ..formats.ndol.run import run_files
+    from ..programs.ndol.run import run_files
 
     for path in run_files(args.geometry, args.options, args.symmetry, warn):
         wrote(path)

@@ -8,7 +8,7 @@ from typing import Any
 from ..engine.core.errors import InputError
 from ..engine.response.processes import PROCESSES
 from ..options import Options
-from ..requests import TensorRequest, Wanted
+from ..options.properties import TensorRequest, Wanted
 from ..results.plots import check_picture_name
 from ..results.spectrum import DEFAULT_WIDTH, check_width
 from .flags import add_option_flags, given_options
@@ -70,10 +70,10 @@ def add_parser(commands: Any) -> None:
 
 
 def _run(args: argparse.Namespace) -> int:
-    from ..calculator import job_for
+    from ..calculator.mosf import job_for
     from ..formats import summary
     from ..formats.structures import read_structure
-    from ..geometry import geometry_method, relaxed
+    from ..workflows.relax import geometry_method, relaxed
 
     given, requests = given_options(args), _requests(args)
     atoms = read_structure(args.file, args.index, args.format)

@@ -11,14 +11,16 @@ import scipy
 from ase import Atoms
 from numpy.typing import ArrayLike
 
-from ..calculator import MOSF, job_of
+from ..calculator import MOSF
+from ..calculator.mosf import job_of
 from ..engine.core.arrays import Array, Indices
 from ..engine.core.errors import InputError
 from ..engine.excited.active_space import ActiveSpace
-from ..engine.mixing import OrbitalPair
-from ..job import Job, warn_user
-from ..results.orbitals import orbital_index
+from ..job import Job
+from ..job.notices import warn_user
+from ..job.orbitals import orbital_index
 from ..results.plots import drawing
+from .orbital_pair import OrbitalPair
 from .sums import COULOMB, finite, lattice
 
 if TYPE_CHECKING:

@@ -7,11 +7,11 @@ from ase import Atoms
 from ase.neighborlist import neighbor_list
 from numpy.typing import ArrayLike
 
-from ..embedding.fragments import reduced_cell
 from ..engine.core.arrays import Array
 from ..engine.core.errors import InputError
 from ..engine.core.validators import Number
 from ..engine.environment import ewald
+from ..job.crystal.fragments import reduced_cell
 from ..units import BOHR, HARTREE
 
 COULOMB = HARTREE * BOHR

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 from ase import Atoms
 
-from .. import __version__, limits
-from ..calculator import MOSF, job_of
+from .. import __version__
+from ..calculator import MOSF
+from ..calculator.mosf import job_of
 from ..engine.analysis.real_space import Grid, RealSpace
 from ..engine.core.arrays import Array
 from ..engine.core.errors import InputError
 from ..engine.core.validators import Choice, Number
-from ..job import Job
-from ..results.orbitals import check_state, orbital_index, real_space, state_name, transition
+from ..job import Job, limits
+from ..job.orbitals import check_state, orbital_index, real_space, state_name, transition
 from ..results.saving import check_destination
 from ..units import BOHR
 from .text import whole_file

@@ -6,14 +6,15 @@ from pathlib import Path
 import numpy as np
 from ase import Atoms
 
-from .. import __version__, limits
-from ..calculator import MOSF, job_of
+from .. import __version__
+from ..calculator import MOSF
+from ..calculator.mosf import job_of
 from ..engine.analysis.gaussian_fit import gaussian_expansion
 from ..engine.core.arrays import Array
 from ..engine.core.basis import Basis, Shell
 from ..engine.core.elements import SYMBOLS
-from ..job import Job
-from ..results.orbitals import check_state, real_space, state_name, transition
+from ..job import Job, limits
+from ..job.orbitals import check_state, real_space, state_name, transition
 from ..results.saving import check_destination
 from ..units import HARTREE
 from .text import whole_file

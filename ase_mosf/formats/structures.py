@@ -8,7 +8,7 @@ from ase import Atoms
 from ase.io.formats import filetype, open_with_compression
 
 from ..engine.core.errors import InputError
-from ..job import warn_user
+from ..job.notices import warn_user
 from . import xyz
 from .text import decode, located, naming, numbered_lines
 

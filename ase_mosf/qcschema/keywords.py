@@ -5,8 +5,9 @@ from typing import Any
 
 from ..engine.core.errors import InputError
 from ..engine.core.validators import Schema
-from ..options import DOCS, KINDS, Options
-from ..requests import PROPERTIES, Wanted
+from ..options import Options
+from ..options.properties import PROPERTIES, Wanted
+from ..options.vocabulary import DOCS, KINDS
 
 
 def read_keywords(method: str, driver: str, keywords: Mapping[str, Any]) -> tuple[Options, Wanted]:

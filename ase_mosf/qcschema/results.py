@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..job import Job
-from ..requests import Wanted
+from ..options.properties import Wanted
 from ..units import BOHR, HARTREE
 
 

@@ -9,7 +9,8 @@ from qcelemental.models import v2
 
 from .. import __version__
 from ..engine.core.errors import InputError
-from ..job import NOT_FOR_GEOMETRIES, Job, warn_user
+from ..job import Job
+from ..job.notices import NOT_FOR_GEOMETRIES, warn_user
 from ..options import Options
 from ..units import BOHR, HARTREE
 from .keywords import read_keywords

@@ -12,7 +12,7 @@ import numpy as np
 from ..engine.core.arrays import Array
 from ..engine.core.validators import Choice, ListOf
 from ..engine.response.processes import PROCESSES
-from ..requests import ENERGY, ORDERS, TensorRequest
+from ..options.properties import ENERGY, ORDERS, TensorRequest
 from .plots import plot_curve
 from .tensors import Tensor
 

@@ -9,13 +9,14 @@ import numpy as np
 from ase import Atoms
 from ase.data import covalent_radii
 
-from ..calculator import job_for
+from ..calculator.mosf import job_for
 from ..engine.core.errors import ConvergenceError, InputError, MOSFWarning
-from ..geometry import relaxed
-from ..job import Job, warn_user
+from ..job import Job
+from ..job.notices import warn_user
 from ..options import Options
-from ..requests import Wanted
+from ..options.properties import Wanted
 from ..units import DEBYE
+from ..workflows.relax import relaxed
 from .conformers import from_rdkit
 from .inputs import Entry
 from .settings import Settings

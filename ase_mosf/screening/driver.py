@@ -15,8 +15,8 @@ from tqdm import tqdm
 from ..engine.core.errors import InputError
 from ..engine.core.validators import Flag, Number
 from ..extras import require
-from ..job import warn_user
-from ..options import COUNT
+from ..job.notices import warn_user
+from ..options.vocabulary import COUNT
 from .compute import Outcome
 from .database import Results, opened
 from .inputs import Entry, read_library

@@ -10,7 +10,7 @@ from ase.db.row import AtomsRow
 
 from ..engine.core.errors import InputError
 from ..formats.text import whole_file
-from ..options import COUNT
+from ..options.vocabulary import COUNT
 from .database import Results, opened
 from .page import write_page
 

@@ -9,9 +9,10 @@ from typing import Any
 from ..engine.core.errors import InputError
 from ..engine.core.validators import Number
 from ..extras import require
-from ..geometry import geometry_method
-from ..options import COUNT, Options
-from ..requests import Wanted
+from ..options import Options
+from ..options.properties import Wanted
+from ..options.vocabulary import COUNT
+from ..workflows.relax import geometry_method
 
 SOLVENT_OPTIONS = ("solvent", "solvent_model", "cavity_radius")
 DEFAULT_PROPERTIES = ["excitations", "polarizability", "first_hyperpolarizability"]

@@ -10,8 +10,7 @@ from .base import Hamiltonian, Method, MissingParameters
 from .mindo3 import Mindo3Method
 from .model import Model
 from .nddo.variants import nddo_methods
-from .zdo import cndo, indo
-from .zdo import ndol_method as cndol_method
+from .zdo import cndo, indo, ndol_method
 from .zdo.indo_sr import RefittedMethod
 from .zdo.method import ZdoMethod
 
@@ -58,12 +57,12 @@ METHODS: dict[str, dict[str, Method]] = {
             ("indo_sr", *_INDO_S.tables), indo.required, indo.atom_type, ("", "")
         )
     },
-    "CNDO/S": {"mosf": _CNDO_S, "ndol": cndol_method.cndo("S")},
+    "CNDO/S": {"mosf": _CNDO_S, "ndol": ndol_method.cndo("S")},
     "CNDO/S2": {"mosf": _CNDO_S2},
     "CNDO/S3": {"mosf": replace(_CNDO_S2, tetrahedral_carbon=True)},
-    "CNDO/2": {"mosf": _CNDO_2, "ndol": cndol_method.cndo("2")},
-    "CNDO/1": {"ndol": cndol_method.cndo("1")},
-    **{name: {"ndol": method} for name, method in cndol_method.cndol_variants().items()},
+    "CNDO/2": {"mosf": _CNDO_2, "ndol": ndol_method.cndo("2")},
+    "CNDO/1": {"ndol": ndol_method.cndo("1")},
+    **{name: {"ndol": method} for name, method in ndol_method.cndol_variants().items()},
     **nddo_methods(),
     "MINDO/3": {"mopac-mn": Mindo3Method()},
 }

@@ -1,0 +1,115 @@
+"""Refusing a job that is malformed or too large, before any heavy work."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from ..engine.core.arrays import Array
+from ..engine.core.elements import SYMBOLS
+from ..engine.core.errors import InputError
+from ..engine.core.molecule import Molecule
+from ..engine.hamiltonians.base import Hamiltonian
+
+MAX_ATOMS = 5000
+MAX_ORBITALS = 10000
+MIN_DISTANCE = 0.3  # Angstrom
+
+
+def check_atoms(numbers: Array, positions: Array) -> None:
+    """There must be real atoms, not too many, at real places."""
+    if not len(numbers):
+        raise InputError("There are no atoms.")
+    if len(numbers) > MAX_ATOMS:
+        raise InputError(
+            f"{len(numbers):,} atoms are more than the limit of {MAX_ATOMS:,}. Cut out the "
+            "chromophore and its surroundings."
+        )
+    if len(ghosts := np.flatnonzero((numbers < 1) | (numbers >= len(SYMBOLS)))):
+        raise InputError(
+            f"Atom {ghosts[0]} (counting from 0) is a ghost or dummy atom, which these methods "
+            "cannot use. Remove it."
+        )
+    if len(lost := np.flatnonzero(~(np.abs(positions) < 1e8).all(axis=1))):
+        raise InputError(
+            f"The position of atom {lost[0]} (counting from 0) is {positions[lost[0]].tolist()}. "
+            "Give finite coordinates, without NaN."
+        )
+
+
+def check_distances(molecule: Molecule, bohr: float) -> None:
+    """No two nuclei may nearly coincide."""
+    close = molecule.distances < MIN_DISTANCE / bohr
+    if np.count_nonzero(close) > len(molecule):
+        a, b = np.argwhere(np.triu(close, 1))[0]
+        raise InputError(
+            f"Atoms {a} and {b} (counting from 0) are only {molecule.distances[a, b] * bohr:.3f} "
+            f"Angstrom apart, closer than {MIN_DISTANCE}. Check the units, and look for an atom "
+            "that is listed twice."
+        )
+
+
+def check_electrons(hamiltonian: Hamiltonian) -> None:
+    """The electrons must fit the basis and the multiplicity."""
+    electrons, orbitals = hamiltonian.electrons, hamiltonian.basis.size
+    molecule = hamiltonian.molecule
+    if orbitals > MAX_ORBITALS:
+        raise InputError(
+            f"{orbitals:,} orbitals are more than the limit of {MAX_ORBITALS:,}. Cut out the "
+            "chromophore and its surroundings."
+        )
+    if not 0 <= electrons <= 2 * orbitals:
+        raise InputError(
+            f"A charge of {molecule.charge} leaves {electrons} valence electrons for {orbitals} "
+            "orbitals. Check the charge."
+        )
+    unpaired = molecule.multiplicity - 1
+    if (electrons - unpaired) % 2:
+        parity = "odd" if electrons % 2 else "even"
+        raise InputError(
+            f"With charge {molecule.charge} there is an {parity} number of valence electrons "
+            f"({electrons}), which does not fit multiplicity {molecule.multiplicity}. Check the "
+            f"charge, look for a missing hydrogen atom, or give multiplicity={1 + electrons % 2}."
+        )
+    if unpaired > min(electrons, 2 * orbitals - electrons):
+        raise InputError(
+            f"{electrons} valence electrons in {orbitals} orbitals cannot have multiplicity "
+            f"{molecule.multiplicity}."
+        )
+
+
+def check_memory(needed: float, limit: float | None, task: str, remedy: str) -> None:
+    """Compare an estimate in bytes with the free memory, and with the caller's limit."""
+    available = min(limit or np.inf, free_memory() if needed > 5e7 else np.inf)
+    if needed > available:
+        raise InputError(
+            f"{task} would need about {needed / 1e9:.3g} GB of memory, but only "
+            f"{available / 1e9:.3g} GB are free. {remedy}"
+        )
+
+
+def free_memory() -> float:
+    """Bytes still to be had: the least that the machine, its container and ulimit allow."""
+    try:
+        free = _field("/proc/meminfo", "MemAvailable:") * 1024
+    except (OSError, LookupError):  # not Linux: settle for all the memory there is, if known
+        try:
+            return float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+        except (AttributeError, OSError, ValueError):
+            return np.inf
+    with suppress(OSError, LookupError, ValueError):  # ValueError: "max" or "unlimited"
+        ceiling = _field("/sys/fs/cgroup/memory.max", "")
+        free = min(free, ceiling - _field("/sys/fs/cgroup/memory.stat", "anon "))
+    with suppress(OSError, LookupError, ValueError):
+        ceiling = _field("/proc/self/limits", "Max address space")
+        free = min(free, ceiling - _field("/proc/self/status", "VmSize:") * 1024)
+    return free
+
+
+def _field(path: str, label: str) -> float:
+    """The first number after a label in a system file."""
+    for line in Path(path).read_text().splitlines():
+        if line.startswith(label):
+            return float(line.removeprefix(label).split()[0])
+    raise LookupError(label)

@@ -1,0 +1,57 @@
+"""Solvents by name."""
+
+import re
+import unicodedata
+from functools import cache
+from typing import Any
+
+from ..engine.core.errors import InputError, suggestion
+from ..engine.core.validators import Kind, Schema
+from ..engine.parameters import load
+
+
+def _key(name: str) -> str:
+    """Case, spaces and punctuation do not tell solvents apart."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).lower())
+
+
+@cache
+def _names() -> dict[str, str]:
+    """Each name and alias, and the name that it stands for."""
+    return {
+        alias: name
+        for name, entry in load("solvents").items()
+        for alias in (name, *entry["aliases"])
+    }
+
+
+@cache
+def _by_key() -> dict[str, str]:
+    return {_key(alias): name for alias, name in _names().items()}
+
+
+class SolventName(Kind):
+    """A name or alias from the table, as people type it."""
+
+    def takes(self, value: Any) -> bool:
+        return isinstance(value, str)
+
+    def convert(self, name: str, value: Any) -> str:
+        if solvent := _by_key().get(_key(value)):
+            return solvent
+        raise InputError(
+            f"Unknown solvent {value!r}.{suggestion(value, _names())} A solvent that is not in "
+            "the table is given by its epsilon and refractive_index."
+        )
+
+    def describe(self) -> str:
+        return "the name of a solvent"
+
+    def schema(self) -> Schema:
+        return {"type": "string", "examples": ["water", "DMSO", "1,2-dichloroethane"]}
+
+
+def permittivities(solvent: str | dict[str, float]) -> tuple[float, float]:
+    """Epsilon and the refractive index of a checked `solvent` option."""
+    entry = load("solvents")[solvent] if isinstance(solvent, str) else solvent
+    return entry["epsilon"], entry.get("refractive_index", 1.0)

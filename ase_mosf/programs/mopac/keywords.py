@@ -1,0 +1,200 @@
+"""The one table of keywords, and reading them."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ...engine.core.errors import InputError, suggestion
+from ...formats.text import Line, Warn, quoted
+
+#: Reads what follows a keyword's name: from the line, the name and that text to a value.
+Reader = Callable[[Line, str, str], Any]
+
+
+def _number(least: float = -1e9, whole: bool = False) -> Reader:
+    def read(line: Line, name: str, text: str) -> float:
+        value = (line.integer if whole else line.real)(text, f"The value of {name}")
+        if value < least:
+            raise line.error(f"{name} must be at least {least:g}, not {value:g}.")
+        return value
+
+    return read
+
+
+def _pair(line: Line, name: str, text: str) -> list[int]:
+    if not (match := re.fullmatch(r"\(\s*([0-9]+)\s*,\s*([0-9]+)\s*\)", text)):
+        raise line.error(f"{name} takes two whole numbers, as in {name}(2,1), not {quoted(text)}.")
+    return [line.integer(field, name) for field in match.groups()]
+
+
+def _space(line: Line, name: str, text: str) -> int | list[int]:
+    return (_pair if text.startswith("(") else COUNT)(line, name, text)
+
+
+def _hessian(line: Line, name: str, text: str) -> str:
+    if text not in (kinds := {"0": "model", "1": "forward", "3": "central"}):
+        raise line.error("HESS must be 0, 1 or 3. No Hessian is kept on disk for HESS=2.")
+    return kinds[text]
+
+
+def _text(line: Line, name: str, text: str) -> str:
+    return text.strip('"')
+
+
+COUNT, INDEX, REAL, LENGTH = _number(1, True), _number(0, True), _number(), _number(1e-6)
+
+
+@dataclass(frozen=True)
+class Keyword:
+    #: For the report; or, if `idle`, why the keyword changes nothing.
+    meaning: str
+    read: Reader | None = None
+    #: Keywords that share a setting exclude each other. By default it is the keyword's own name.
+    setting: str | None = None
+    #: The setting's value if the keyword is given bare; None if it must have one.
+    value: Any = True
+    idle: bool = False
+    #: It matters only to a search.
+    search: bool = False
+
+
+def _valued(meaning: str, read: Reader, **more: Any) -> Keyword:
+    return Keyword(meaning, read, value=None, **more)
+
+
+BASES = ("MNDO", "AM1", "PM3", "RM1", "PM6")
+METHODS = {
+    **{base + suffix: base + suffix for base in BASES for suffix in ("", "-D", "-D3")},
+    **{name.upper(): name for name in ("PM6G09", "PM6G09-D", "PMOv1", "PMO2", "PMO2a")},
+    **{"PDG": "PDDG/PM3", "MDG": "PDDG/MNDO", "MINDO3": "MINDO/3"},
+}
+MODIFICATIONS = tuple(f"MOD{n}" for n in range(1, 8))
+SPINS = ("SINGLET", "DOUBLET", "TRIPLET", "QUARTET", "QUINTET", "SEXTET")
+_OWN_TEST = "geomeTRIC has its own rule for rejecting a step"
+_OWN_STEP = "geomeTRIC has its own formula for a step"
+_OWN_SCF = "the SCF chooses its own way to converge"
+
+KEYWORDS = {
+    **{k: Keyword(f"the {m} Hamiltonian", None, "method", m) for k, m in METHODS.items()},
+    **{k: Keyword(f"multiplicity {n}", None, "spin", n) for n, k in enumerate(SPINS, 1)},
+    **dict.fromkeys(MODIFICATIONS, Keyword("a functional form of the PMO methods")),
+    "CHARGE": _valued("the total charge, with any sparkles", _number(whole=True)),
+    "UHF": Keyword("unrestricted Hartree-Fock"),
+    "OPEN": _valued("the electrons and the orbitals of the open shell", _pair),
+    "BIRADICAL": Keyword("the lowest singlet of two open orbitals", None, "singlet", 1),
+    "EXCITED": Keyword("the second singlet of two open orbitals", None, "singlet", 2),
+    "C.I.": _valued("complete configuration interaction", _space),
+    "ROOT": _valued("the state, counted from 1", COUNT),
+    "MMOK": Keyword("the barrier of amides is corrected", None, "amide", True),
+    "NOMM": Keyword("the barrier of amides is not corrected", None, "amide", False),
+    "SDAMP": Keyword("Tang and Toennies's damping of the dispersion"),
+    "HHON": Keyword("repulsive Gaussians between hydrogen atoms", _text),
+    "EXTERNAL": _valued("parameters from a file", _text),
+    "CM2": Keyword("charges and dipole of Charge Model 2"),
+    "ITRY": _valued("the limit on SCF iterations", COUNT),
+    "SCFCRT": _valued("the SCF's energy converges at least this far, in kcal/mol", _number(1e-25)),
+    "SYMMETRY": Keyword("dependent coordinates follow the atoms"),
+    "GEO-OK": Keyword("atoms may be closer than 0.8 Angstrom"),
+    "1SCF": Keyword("the geometry stays as it is"),
+    "EF": Keyword("search for a minimum", search=True),
+    "TS": Keyword("search for a transition state", search=True),
+    "XYZ": Keyword("search in Cartesian coordinates", search=True),
+    "PRECISE": Keyword("the default GNORM is 0.01 instead of 0.1"),
+    "GNORM": _valued("the limit on the gradient's norm", _number(1e-4), search=True),
+    "CYCLES": _valued("the limit on the steps of the search", COUNT, search=True),
+    "MODE": _valued("the eigenvector to climb along", INDEX, search=True),
+    "HESS": _valued("how the Hessian is made", _hessian, search=True),
+    "RECALC": _valued("steps between new Hessians", COUNT, search=True),
+    "DMAX": _valued("the first trust radius", LENGTH, search=True),
+    "DDMIN": _valued("the least trust radius", LENGTH, search=True),
+    "DDMAX": _valued("the largest trust radius", LENGTH, search=True),
+    "GRADIENTS": Keyword("print the gradient"),
+    "VECTORS": Keyword("print the orbitals"),
+    "DENSITY": Keyword("print the SCF's density matrix"),
+    "1ELEC": Keyword("print the one-electron matrix"),
+    "HCORE": Keyword("print the one-electron matrix"),
+    "MECI": Keyword("print the lowest states of the configuration interaction"),
+    "POLAR": Keyword("print the static polarizability and hyperpolarizabilities"),
+    "DIPG09": Keyword("print the dipole about the centre of nuclear charge too"),
+    "NOINTER": Keyword("print no interatomic distances"),
+    "NOXYZ": Keyword("print no Cartesian coordinates"),
+    "RMIN": _valued(_OWN_TEST, REAL, idle=True),
+    "RMAX": _valued(_OWN_TEST, REAL, idle=True),
+    "OMIN": _valued(_OWN_TEST, REAL, idle=True),
+    "IUPD": _valued("geomeTRIC updates by BFGS, and for TS by Bofill's formula", INDEX, idle=True),
+    "RSCAL": Keyword(_OWN_STEP, idle=True),
+    "NONR": Keyword(_OWN_STEP, idle=True),
+    "LET": Keyword("there are no safeguards of MOPAC's search to lift", idle=True),
+    "PRNT": _valued("the report lists every step of a search, and no more", INDEX, idle=True),
+    "DERIV": Keyword("the parts of the derivatives are not printed", idle=True),
+    "ANALYT": Keyword("gradients are always analytic, with the method's own overlaps", idle=True),
+    "PULAY": Keyword(_OWN_SCF, idle=True),
+    "SHIFT": _valued(_OWN_SCF, REAL, idle=True),
+    "T": _valued("there is no limit on the time", _text, idle=True),
+}
+ALIASES = {
+    "GRAD": "GRADIENTS",
+    "GRADIENT": "GRADIENTS",
+    "MINDO": "MINDO3",
+    "MINDO/3": "MINDO3",
+    "SYM": "SYMMETRY",
+    "VECT": "VECTORS",
+}
+#: MOPAC 5 knows these, so they are not misspelt.
+UNSUPPORTED = """0SCF BAR BONDS CAMP COMPFG DCART DEBUG DENOUT DEP DEPVAR DFORCE DOUBLE DRC DUMP
+EIGS ENPART ESR FILL FLEPO FMAT FOCK FORCE GRAPH H-PRIORITY IRC ISOTOPE ITER KINETIC KING LARGE
+LINMIN LOCALIZE MICROS MOLDAT MULLIK NLLSQ OLDENS PI PL POWSQ RESTART ROT SADDLE SIGMA SPIN STEP
+STEP1 STEP2 T-PRIORITY THERMO TIMES TRANS X-PRIORITY""".split()
+
+
+class Given(NamedTuple):
+    name: str
+    value: Any
+    line: Line
+    text: str
+
+
+class Keywords(dict[str, Given]):
+    """What a deck gives, by setting."""
+
+    def value(self, setting: str, default: Any = None) -> Any:
+        return self[setting].value if setting in self else default
+
+    def error(self, setting: str, message: str) -> InputError:
+        """The message goes on from the keyword's name."""
+        return self[setting].line.error(f"{self[setting].name} {message}")
+
+
+def read_keywords(lines: list[Line], warn: Warn) -> Keywords:
+    found = Keywords()
+    for line in lines:
+        text = re.sub(r"\s*=\s*", "=", line.plain)
+        for word in re.findall(r'(?:"[^"]*"|\([^()]*\)|[^\s,;]|(?<=\d),(?=\d))+', text):
+            if word == "+":
+                continue
+            given = _read(line, word)
+            keyword = KEYWORDS[given.name]
+            earlier = found.setdefault(keyword.setting or given.name, given)
+            if earlier.value != given.value:
+                raise line.error(f"{word} contradicts {earlier.text}. Remove one of them.")
+            if keyword.idle:
+                warn(line.says(f"{given.name} has no effect: {keyword.meaning}."))
+    return found
+
+
+def _read(line: Line, word: str) -> Given:
+    head = re.split(r"[=(]", word)[0]
+    name, rest = ALIASES.get(head.upper(), head.upper()), word[len(head) :]
+    if name in UNSUPPORTED:
+        raise line.error(f"MOPAC's keyword {name} is not supported.")
+    if name not in KEYWORDS:
+        raise line.error(f"Unknown keyword {quoted(head or word)}.{suggestion(name, KEYWORDS)}")
+    keyword = KEYWORDS[name]
+    if not rest and keyword.value is not None:
+        return Given(name, keyword.value, line, word)
+    if keyword.read is None:
+        raise line.error(f"{name} takes no value, but here it is {quoted(word)}.")
+    if not (rest := rest.removeprefix("=")):
+        raise line.error(f"{name} needs a value after an equals sign.")
+    return Given(name, keyword.read(line, name, rest), line, word)

@@ -1,0 +1,143 @@
+"""Running a MOPAC deck, from its name to the report."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from ... import __version__
+from ...engine.core.errors import ConvergenceError, InputError
+from ...formats.text import (
+    Line,
+    Warn,
+    located,
+    naming,
+    once_each,
+    read_lines,
+    spare_inputs,
+    whole_file,
+)
+from ...formats.zmatrix import check_apart
+from ...job import limits
+from ...workflows.saddle_points import Controls, Found, search
+from ..layout import ending
+from . import cards, report
+from .geometry import Geometry, read_geometry
+from .keywords import Keywords, read_keywords
+from .settings import controls_of, options_of, parameter_files
+from .surface import Surface
+
+#: Without GEO-OK, atoms may come no closer (Angstrom). Two hydrogen atoms are let off, for H2.
+CLOSEST = 0.8
+#: What a deck calls the options that messages name.
+SPELLINGS = {
+    "max_iterations": "ITRY",
+    "half_electron": "OPEN",
+    "ci": "C.I.",
+    "hydrogen_p": "Hp",
+    "reaction_parameters": "EXTERNAL parameters",
+}
+
+
+def run_deck(source: Path, warn: Warn) -> Path:
+    """Write the report beside the deck, whole or not at all, and return its name."""
+    warnings: list[str] = []
+    note = once_each(lambda message: warn(located(source, message)), warnings)
+    try:
+        with naming(source):
+            deck = cards.split(read_lines(source))
+            keywords = read_keywords(deck.keywords, note)
+            geometry = _geometry(deck, keywords, note)
+            files, target = parameter_files(keywords, source.parent), source.with_suffix(".out")
+            spare_inputs(target, {"input": source, **files})
+            surface = Surface(
+                geometry.symbols,
+                options_of(keywords, geometry, files),
+                note,
+                keywords.value("SCFCRT", Surface.criterion),
+            )
+            with whole_file(target) as output:
+                lines = [
+                    f"ase-mosf {__version__}: semiempirical chemistry from the input of MOPAC 5",
+                    f"Input file: {source}",
+                    *report.echo(deck.title, keywords),
+                    *_compute(keywords, geometry, surface),
+                    *ending(report.PAGE, warnings),
+                ]
+                output.writelines(f"{line}\n" for line in lines)
+    except InputError as error:
+        raise InputError(_respelt(str(error), source)) from None
+    except ConvergenceError as error:
+        raise ConvergenceError(_respelt(located(source, str(error)), source)) from None
+    return target
+
+
+def _respelt(message: str, source: Path) -> str:
+    """A word of its own, not one in a file's name or in quotes."""
+    names = rf"(?<=\s)({'|'.join(SPELLINGS)})(?=[\s:]|\.$)"
+    return str(source) + re.sub(names, lambda m: SPELLINGS[m[0]], message[len(str(source)) :])
+
+
+def _geometry(deck: cards.Cards, keywords: Keywords, warn: Warn) -> Geometry:
+    symmetry: list[Line] = []
+    rest = deck.rest[1:]
+    if "SYMMETRY" in keywords:
+        symmetry, rest = cards.block(rest)
+        if not symmetry and not cards.filled(rest):
+            warn(keywords["SYMMETRY"].line.says("SYMMETRY has no effect: no data follow."))
+    if extra := cards.filled(deck.rest[:1] + rest):
+        raise extra[0].error(
+            "Text follows the blank line or the 0 that ends the data. Symmetry data need the "
+            "keyword SYMMETRY and one such line before them, and a file holds one job."
+        )
+    if len(deck.atoms) > limits.MAX_ATOMS:
+        raise deck.atoms[limits.MAX_ATOMS].error(f"The limit is {limits.MAX_ATOMS:,} atoms.")
+    geometry = read_geometry(deck.atoms, symmetry, warn)
+    positions = geometry.positions(geometry.start, warn)
+    lines = [geometry.lines[k] for k in geometry.kept]
+    check_apart(lines, positions, limits.MIN_DISTANCE)
+    if "GEO-OK" not in keywords:
+        hydrogen = [k for k, symbol in enumerate(geometry.symbols) if symbol in ("H", "Hp")]
+        check_apart(lines, positions, CLOSEST, " If that is meant, give GEO-OK.", hydrogen)
+    if "XYZ" in keywords and "1SCF" not in keywords:
+        if not geometry.all_free:
+            raise keywords.error("XYZ", "frees every coordinate, but some are frozen or tied.")
+        return geometry.in_cartesians()
+    return geometry
+
+
+def _compute(keywords: Keywords, geometry: Geometry, surface: Surface) -> Iterator[str]:
+    variables, start = geometry.start, geometry.positions(geometry.start)
+    controls = controls_of(keywords, geometry, surface.warn)
+    if not surface.numbers.any():
+        if surface.options["charge"] or {"C.I.", "OPEN", "spin", "singlet"} & set(keywords):
+            raise geometry.lines[0].error(
+                "Sparkles alone have no electrons: CHARGE must be their sum, and there is no state "
+                "to choose."
+            )
+    elif {"C.I.", "OPEN"} & set(keywords) and not {"spin", "singlet"} & set(keywords):
+        count = surface.choose_spin(start)
+        if count < keywords.value("ROOT", 1):
+            raise keywords.error("ROOT", f"is too high: there are {count} states.")
+    if "UHF" in keywords and surface.options["multiplicity"] == 1:
+        surface.warn(keywords["UHF"].line.says("UHF has no effect on a singlet: it is restricted."))
+    if controls:
+        if controls.mode >= len(variables):
+            raise keywords.error("MODE", f"is too high for {len(variables)} free coordinates.")
+        surface(start)  # what is refused here is the deck's fault, and later the search's
+        geometry, found = _search(geometry, surface, controls)
+        variables = found.variables
+        yield from report.steps(found)
+    yield from report.results(keywords, geometry, surface, variables)
+
+
+def _search(geometry: Geometry, surface: Surface, controls: Controls) -> tuple[Geometry, Found]:
+    """A Z-matrix breaks down when atoms come into line. If it holds nothing, do without it."""
+    spare = geometry.references is not None and geometry.all_free
+    try:
+        return geometry, search(surface, surface.numbers, replace(geometry, strict=spare), controls)
+    except InputError as error:
+        if not spare:
+            raise ConvergenceError(f"The search cannot go on: {error}") from None
+    surface.warn("The Z-matrix broke down, so the search began again in Cartesian coordinates.")
+    return _search(geometry.in_cartesians(), surface, controls)

@@ -1,0 +1,183 @@
+"""The molecule's section of a deck, in its four formats."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ...engine.core.arrays import Array
+from ...engine.core.errors import suggestion
+from ...formats.labels import DUMMY, atomic_number
+from ...formats.text import Line, Warn, quoted, real
+from ...formats.zmatrix import Row, cartesian
+from .sections import Sections, matching
+from .settings import Settings
+from .variables import Variables
+
+#: What a line holds in each format, and how many fields it may have from the fourth atom on.
+#: MOPAC's own files add an atom's charge, and zeros for the connectivity of Cartesian atoms.
+LAYOUTS = {
+    "Inter": ("atom, length, flag, angle, flag, dihedral, flag and three atoms", (10, 11)),
+    "Z": ("atom, atom, length, atom, angle, atom, dihedral and perhaps j", (7, 8)),
+    "MCart": ("atom, x, flag, y, flag, z, flag", (7, 8, 10, 11)),
+    "Cart": ("atom, x, y, z", (4,)),
+}
+#: A Z-matrix needs less for its first atoms. No count is left that Cartesian lines could slip by.
+_FIRST_THREE: dict[str, list[tuple[int, ...]]] = {
+    "Inter": [(10, 1, 7, 8, 11), (10, 2, 3, 8, 9, 11), (10, 4, 5, 9, 11)],
+    "Z": [(1,), (3,), (5,)],
+}
+
+
+class Labels:
+    """Finds a centre, counted from 0 with the dummy atoms, by its serial number or its label."""
+
+    def __init__(self, lines: Sequence[Line]) -> None:
+        self._lines = lines
+        self._centres: dict[str, list[int]] = {}
+        for centre, line in enumerate(lines):
+            self._centres.setdefault(line.fields[0].lower(), []).append(centre)
+
+    def find(self, line: Line, name: str, warn: Warn, before: int | None = None) -> int:
+        """Of several centres with one label, only those `before` a given one compete."""
+        if real(name) is not None:
+            if not 0 < (serial := line.integer(name, "An atom's number")) <= len(self._lines):
+                raise line.error(
+                    f"There is no atom {serial}: with any dummy atoms they count from 1 to "
+                    f"{len(self._lines)}."
+                )
+            return serial - 1
+        if (label := matching(line, name, self._centres, warn)) is None:
+            advice = suggestion(name[:40], (other.fields[0] for other in self._lines))
+            raise line.error(f"No atom has the label {quoted(name)}.{advice}")
+        first, *others = self._centres[label]
+        if others and (before is None or others[0] < before):
+            raise line.error(
+                f"{quoted(name)} labels the atoms in lines {self._lines[first].number} and "
+                f"{self._lines[others[0]].number}. Give the serial number, or distinct labels."
+            )
+        return first
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    """*Centres* are all entries of the section; *atoms* are those that are not dummies."""
+
+    #: For each centre its line, its atomic number and its coordinates in Angstrom.
+    lines: Sequence[Line]
+    elements: Sequence[int]
+    coordinates: Array
+    #: Empty for Cartesian input.
+    rows: Sequence[Row] = ()
+    variables: dict[str, float] = field(default_factory=dict)
+
+    @cached_property
+    def centres(self) -> list[int]:
+        """The centre of each atom."""
+        return [centre for centre, number in enumerate(self.elements) if number != DUMMY]
+
+    @cached_property
+    def numbers(self) -> list[int]:
+        return [self.elements[centre] for centre in self.centres]
+
+    @property
+    def positions(self) -> Array:
+        return self.coordinates[self.centres]
+
+    def line_of(self, atom: int) -> Line:
+        return self.lines[self.centres[atom]]
+
+
+def element_of(line: Line, warn: Warn) -> int:
+    """The atomic number in the first field of a line, where 99 is one more name for a dummy."""
+    number = atomic_number(line, line.fields[0], warn)
+    if real(line.fields[0]) is not None and number >= 99:
+        if number > 99:
+            raise line.error(f"Atomic numbers run from 1 to 99, the dummy atom, not to {number}.")
+        return DUMMY
+    return number
+
+
+def read_geometry(sections: Sections, settings: Settings, warn: Warn) -> Geometry:
+    """Take the atoms' section, and those of any Z-matrix variables."""
+    lines, layout = sections.take(), settings["coordinates"]
+    if layout in ("Inter", "MCart") and len(lines) > 1 and set(map(real, lines[-1].fields)) == {0}:
+        lines.pop()  # MOPAC closes its geometry with a line of zeros
+    for centre, line in enumerate(lines):
+        line.refuse_decimal_commas()
+        _check_count(line, centre, layout)
+    elements = [element_of(line, warn) for line in lines]
+    if layout in ("Cart", "MCart"):
+        columns = slice(1, 4) if layout == "Cart" else slice(1, 6, 2)
+        places = [[line.real(x, "A coordinate") for x in line.fields[columns]] for line in lines]
+        return Geometry(lines, elements, np.array(places))
+
+    if layout == "Z":
+        variables, labels = Variables(lines, sections, warn), Labels(lines)
+        rows = [_symbolic(line, k, labels, variables, warn) for k, line in enumerate(lines)]
+        values = variables.as_typed
+    else:
+        rows, values = [_internal(line, centre) for centre, line in enumerate(lines)], {}
+    for row in rows:
+        _check_angles(row)
+    positions = cartesian(rows, warn, settings["plane"], settings["Pi"])
+    return Geometry(lines, elements, positions, rows, values)
+
+
+def looks_like_atom(line: Line, centre: int, layout: str) -> bool:
+    """Whether a line after the geometry may be meant as an atom, not as parameters or orbitals."""
+    whole_numbers = all(field.isdigit() for field in line.fields)
+    return (
+        len(line.fields) in _counts(layout, centre) and "=" not in line.plain and not whole_numbers
+    )
+
+
+def _counts(layout: str, centre: int) -> tuple[int, ...]:
+    """How many fields the line of a centre may have."""
+    return (
+        _FIRST_THREE[layout][centre]
+        if layout in _FIRST_THREE and centre < 3
+        else LAYOUTS[layout][1]
+    )
+
+
+def _check_count(line: Line, centre: int, layout: str) -> None:
+    if (count := len(line.fields)) not in _counts(layout, centre):
+        fits = [f"Coord={other}" for other in LAYOUTS if count == _counts(other, centre)[0]]
+        raise line.error(
+            f"Atom {centre + 1} has {count} field{'s' * (count != 1)}, but Coord={layout} expects "
+            f"{_counts(layout, centre)[0]} here. A full line holds: {LAYOUTS[layout][0]}."
+            + (f" Is the format {' or '.join(fits)}?" if fits else "")
+        )
+
+
+def _internal(line: Line, centre: int) -> Row:
+    """MOPAC's format. Atoms 2 and 3 may leave out whom they are placed from."""
+    count = min(centre, 3)
+    names = ("The bond length", "The bond angle", "The dihedral angle")[:count]
+    values = tuple(line.real(line.fields[2 * k + 1], name) for k, name in enumerate(names))
+    serials = [line.integer(x, "An atom's number") for x in line.fields[7 : 7 + count]]
+    if centre < 3 and not any(serials):
+        serials = list(range(centre, 0, -1))
+    return Row(line, tuple(serial - 1 for serial in serials), values)
+
+
+def _symbolic(line: Line, centre: int, labels: Labels, variables: Variables, warn: Warn) -> Row:
+    """Gaussian's format."""
+    side = line.integer(line.fields[7], "j, the eighth field,") if len(line.fields) > 7 else 0
+    if abs(side) > 1:
+        raise line.error(f"j, the eighth field, must be 0, 1 or -1, not {side}.")
+    references = tuple(labels.find(line, name, warn, centre) for name in line.fields[1:7:2])
+    return Row(line, references, tuple(variables.value(line, x) for x in line.fields[2:7:2]), side)
+
+
+def _check_angles(row: Row) -> None:
+    for angle in row.values[1 : 3 if row.side else 2]:
+        if not 0 < angle < 180:
+            raise row.line.error(
+                f"A bond angle must lie between 0 and 180 degrees, and {angle:g} does not. For "
+                "atoms in line, measure 90 degrees from a dummy atom, X."
+            )
+    if len(row.values) == 3 and abs(row.values[2]) > 360:
+        raise row.line.error(f"A dihedral angle must be from -360 to 360, not {row.values[2]:g}.")

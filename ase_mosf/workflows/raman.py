@@ -1,0 +1,25 @@
+"""Static Raman intensities, through ASE's own tools."""
+
+from typing import Any
+
+from ase import Atoms
+
+from ..calculator import MOSF
+from ..engine.core.arrays import Array
+from ..units import BOHR, HARTREE
+
+
+class RamanPolarizability:
+    """The static polarizability as `ase.vibrations.raman.StaticRamanCalculator` wants it.
+
+    >>> StaticRamanCalculator(atoms, RamanPolarizability, exkwargs={"method": "PM6"}).run()
+
+    The keywords are the calculator's, but `theory` is "rpa" by default.
+    """
+
+    def __init__(self, **options: Any) -> None:
+        self._calculator = MOSF(theory=options.pop("theory", "rpa"), **options)
+
+    def __call__(self, atoms: Atoms) -> Array:
+        """In e^2 Angstrom^2 / eV, (3, 3)."""
+        return self._calculator.get_polarizability(atoms=atoms).values * BOHR**2 / HARTREE
