@@ -4,6 +4,7 @@ from functools import cache
 
 import pytest
 from ase import Atoms
+from test_deck_support import FORMALDEHYDE, WATER, Report, deck
 
 from ase_mosf import ConvergenceError, InputError
 from ase_mosf.engine.parameters.names import TARGETS
@@ -11,7 +12,6 @@ from ase_mosf.formats.text import Line
 from ase_mosf.programs.mosf.keywords import KEYWORDS
 from ase_mosf.programs.mosf.settings import read_settings
 from helpers import assert_close, attached
-from test_deck_support import FORMALDEHYDE, WATER, Report, deck
 
 SUBJECTS = {
     "H2CO": FORMALDEHYDE,

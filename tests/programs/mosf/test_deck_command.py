@@ -6,10 +6,10 @@ import subprocess
 import sys
 
 import pytest
+from test_deck_support import WATER, deck
 
 from ase_mosf.cli import main
 from helpers import ROOT
-from test_deck_support import WATER, deck
 
 GOOD = deck("INDO/S", WATER)
 

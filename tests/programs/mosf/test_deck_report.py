@@ -7,11 +7,11 @@ import pytest
 from ase import Atoms
 from ase.build import molecule
 from ase.io.cube import read_cube_data
+from test_deck_support import EXAMPLE, FORMALDEHYDE, Report, deck
 
 import manual
 from ase_mosf.programs.mosf import pictures
 from helpers import MOSF_BOHR, MOSF_DEBYE, MOSF_HARTREE, assert_close, calculator
-from test_deck_support import EXAMPLE, FORMALDEHYDE, Report, deck
 
 PRINT_ALL = (
     "INDO/S CI=All NStates=All ECharge=All SOut GOut Guess HCore Fock Dens MOCoef=All MODens=All "

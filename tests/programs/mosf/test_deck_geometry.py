@@ -8,11 +8,11 @@ import pytest
 from ase import Atoms
 from hypothesis import given
 from hypothesis import strategies as st
+from test_deck_support import EXAMPLE, WATER, Report, deck, geometry
 
 import manual
 from ase_mosf import MOSF, InputError, MOSFWarning
 from helpers import ROOT, assert_close, distorted, seeds
-from test_deck_support import EXAMPLE, WATER, Report, deck, geometry
 
 #: Element, length, angle, dihedral, and the three atoms that they refer to.
 NITROANILINE = """
