@@ -27,7 +27,7 @@ def scf(atoms):
 
 
 def product(atoms):
-    singles = job_for(atoms, Options()).calculation.singles
+    singles = job_for(atoms, Options()).calculation.manifold().singles
     x = np.random.default_rng(0).normal(size=singles.shape)
     holes, particles = singles.holes, singles.particles
     ours, theirs = best(

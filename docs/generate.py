@@ -7,7 +7,9 @@ from pathlib import Path
 from ase_mosf.engine.parameters import load
 from ase_mosf.engine.parameters.names import MEANINGS, SHORTHANDS
 from ase_mosf.options import Options
-from ase_mosf.options.vocabulary import DOCS, KINDS
+from ase_mosf.options.vocabulary import GROUPS as OPTION_GROUPS
+from ase_mosf.options.vocabulary import KINDS
+from ase_mosf.options.vocabulary import MEANINGS as OPTION_MEANINGS
 from ase_mosf.programs.mosf.keywords import GROUPS, OBSOLETE
 from ase_mosf.programs.mosf.operands import Operand
 from ase_mosf.qcschema import run_qcschema
@@ -23,13 +25,14 @@ def table(header, rows):
 
 def options():
     defaults = {name: f"`{json.dumps(value)}`" for name, value in Options().as_dict().items()}
-    return table(
-        ["Option", "Default", "Meaning", "Values"],
-        [
-            [f"`{name}`", defaults.get(name, ""), DOCS[name], KINDS[name].describe()]
-            for name in KINDS
-        ],
-    )
+    rows = []
+    for title, names in OPTION_GROUPS.items():
+        rows.append([f"**{title}**", "", "", ""])
+        rows += [
+            [f"`{name}`", defaults.get(name, ""), OPTION_MEANINGS[name], KINDS[name].describe()]
+            for name in names
+        ]
+    return table(["Option", "Default", "Meaning", "Values"], rows)
 
 
 def atomic_parameters():

@@ -71,9 +71,17 @@ def folds(names, count, seed):
     return np.array([fold[name] for name in names])
 
 
-def job(atoms, charge, method, **options):
+def job(atoms, charge, method, near=None, **options):
     """`method` is a name, or a vector theta of INDO/SR's parameters."""
     named = isinstance(method, str)
     checked = Options.parse(options | {"method": method if named else "INDO/SR"})
-    model = None if named else parameters.model(method, checked.spin)
-    return Job(checked, atoms.numbers, atoms.positions, charge, warn=lambda _: None, model=model)
+    trial = None if named else parameters.method(method)
+    return Job(
+        checked,
+        atoms.numbers,
+        atoms.positions,
+        charge,
+        warn=lambda _: None,
+        method=trial,
+        near=near,
+    )

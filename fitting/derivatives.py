@@ -9,44 +9,20 @@ import numpy as np
 
 import parameters
 from ase_mosf.engine.core.elements import SYMBOLS
-from ase_mosf.engine.hamiltonians import methods
+from ase_mosf.engine.excited.gradient import relaxed_differences
 from ase_mosf.engine.scf.mean_field import MeanField
-from ase_mosf.engine.solvers.linear import conjugate_gradients
+from ase_mosf.engine.scf.orbital_response import OrbitalHessian
 
 STEP = 1e-5
+#: Of the Z-vector equations. A Gauss-Newton step needs few digits.
+TOLERANCE = 1e-4
 
 
 def responses(ground, sources):
     """Densities P such that tr(P dF) is the change in sources . x, for the orbitals' rotation x."""
-    (orbitals,) = ground.channels
-    filled, empty, gaps = orbitals.filled, orbitals.empty, orbitals.gaps
-
-    def densities(z):
-        half = filled @ z.reshape(-1, *gaps.shape) @ empty.T
-        return half + half.swapaxes(1, 2)
-
-    def hessian(z):
-        return z * gaps.ravel() + (filled.T @ ground.field.response(densities(z)) @ empty).reshape(
-            z.shape
-        )
-
-    z = conjugate_gradients(
-        hessian, gaps.ravel(), sources.reshape(len(sources), -1), tolerance=1e-4
-    )
-    return -densities(z) / 2
-
-
-def state_densities(singles, x):
-    """For x.A x = tr(T F) + X.(cJ - K)[X]: T, X, and the derivative for an orbital rotation."""
-    filled, empty, ground = singles.holes, singles.particles, singles.ground
-    transition, x_t = singles.transition_densities(x), x.swapaxes(1, 2)
-    unrelaxed = empty @ (x_t @ x) @ empty.T - filled @ (x @ x_t) @ filled.T
-    g_t = ground.hamiltonian.two_electron(transition, 0.0 if singles.triplet else 2.0).swapaxes(
-        1, 2
-    )
-    sources = filled.T @ ground.field.response(unrelaxed) @ empty
-    sources += x @ (empty.T @ g_t @ empty) - (filled.T @ g_t @ filled) @ x
-    return unrelaxed, transition, 2 * sources
+    hessian = OrbitalHessian(ground.field, ground.channels)
+    z = hessian.solve(sources.reshape(len(sources), -1), TOLERANCE)
+    return -hessian.densities(z)[:, 0] / 2
 
 
 def jacobian(ground, theta, measure):
@@ -62,20 +38,20 @@ def jacobian(ground, theta, measure):
     for k, (element, name, *_) in enumerate(parameters.PARAMETERS):
         if not present.issuperset([element] if element else name.split("_") * name[0].isupper()):
             continue
-        hamiltonian = methods.build(
-            base.molecule, parameters.model(theta + STEP * np.eye(parameters.SIZE)[k])
+        hamiltonian = parameters.method(theta + STEP * np.eye(parameters.SIZE)[k]).build(
+            base.molecule
         )
-        if name[0] != "Z" and not name.endswith("scale"):
-            hamiltonian.overlap = base.overlap
         rows[:, k] = (value(hamiltonian) - start) / STEP
     return rows
 
 
-def energies_measure(singles, amplitudes):
-    """For `jacobian`: the excitation energies of some states, in eV."""
-    unrelaxed, transition, sources = state_densities(singles, amplitudes)
-    relaxed = unrelaxed + responses(singles.ground, sources)
-    hartree, coulomb = singles.hamiltonian.model.units.hartree, 0.0 if singles.triplet else 2.0
+def energies_measure(manifold, amplitudes):
+    """For `jacobian`: the excitation energies of some CIS states, in eV."""
+    singles = manifold.singles
+    terms = [manifold.space.energy_terms(x[None]) for x in amplitudes]
+    relaxed = relaxed_differences(singles.ground, terms, TOLERANCE)
+    transition = singles.matrices(amplitudes)
+    hartree, coulomb = singles.hamiltonian.units.hartree, singles.coulomb
 
     def measure(hamiltonian, fock):
         own = np.einsum("kmn,kmn->k", transition, hamiltonian.two_electron(transition, coulomb))
@@ -84,26 +60,27 @@ def energies_measure(singles, amplitudes):
     return measure
 
 
-def strengths_measure(singles, energies, amplitudes):
+def strengths_measure(manifold, energies, amplitudes):
     """For `jacobian`: the lengths m.x of the transition dipoles of some lone singlets.
 
     The state changes by -(A - w)^-1 dA x, which makes -y.dA x with y = (A - w)^-1 m; and
     4 y.A x is the difference of the expectation values for x + y and x - y.
     """
+    singles, dipoles = manifold.singles, manifold.singles.represent(manifold.dipoles)
     x = amplitudes.reshape(len(amplitudes), -1)
-    directions = x @ singles.transition_dipoles.T
+    directions = x @ dipoles.from_ground.T
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
     y = []
-    for w, state, m in zip(energies, x, directions @ singles.transition_dipoles, strict=True):
+    for w, state, m in zip(energies, x, directions @ dipoles.from_ground, strict=True):
         shifted = singles.matrix - w * np.eye(len(m)) + np.outer(state, state)
         y.append(np.linalg.solve(shifted, m - (m @ state) * state).reshape(singles.shape))
-    energy_rows = energies_measure(singles, np.concatenate([amplitudes - y, amplitudes + y]))
-    moved = np.einsum("kx,xkn->kn", directions, singles.apply_dipole(x))
+    energy_rows = energies_measure(manifold, np.concatenate([amplitudes - y, amplitudes + y]))
+    moved = np.einsum("kx,xkn->kn", directions, dipoles.apply(x))
     relaxed = responses(singles.ground, np.sqrt(2) * moved)
-    pairs = singles.hamiltonian.basis.pairs_of(singles.transition_densities(amplitudes))
+    pairs = singles.hamiltonian.basis.pairs_of(singles.matrices(amplitudes))
 
     def measure(hamiltonian, fock):
-        minus, plus = np.split(energy_rows(hamiltonian, fock) / hamiltonian.model.units.hartree, 2)
+        minus, plus = np.split(energy_rows(hamiltonian, fock) / hamiltonian.units.hartree, 2)
         direct = np.sqrt(2) * ((directions @ hamiltonian.dipoles) * pairs).sum(axis=1)
         return (minus - plus) / 4 + np.tensordot(relaxed, fock, 2) + direct
 

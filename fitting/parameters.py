@@ -7,7 +7,7 @@ import numpy as np
 
 from ase_mosf.engine.core.elements import NUMBERS
 from ase_mosf.engine.hamiltonians.methods import METHODS
-from ase_mosf.options import Options
+from ase_mosf.engine.hamiltonians.zdo.settings import ZdoSettings
 
 #: The width of each element's restraints, relative to carbon's: less data, less freedom.
 FREEDOM = {"H": 1.0, "C": 1.0, "N": 1.0, "O": 1.0, "S": 0.7, "F": 0.5, "Cl": 0.4}
@@ -58,9 +58,10 @@ def values(theta):
     return atomic, form
 
 
-def model(theta, spin="singlet"):
+def method(theta):
     atomic, form = values(theta)
-    return replace(Options(method="INDO/SR", spin=spin).model(), overrides=atomic, form=form)
+    released = METHODS["INDO/SR"]["ase-mosf"]
+    return replace(released, settings=ZdoSettings(atomic_parameters=atomic), form_changes=form)
 
 
 def parameter_file(theta):

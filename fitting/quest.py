@@ -82,23 +82,23 @@ def matched(molecule, job):
 
 def _pi_hole(job, points):
     """The share of each state's hole in p orbitals normal to the molecule's plane or line."""
-    singles, basis = job.calculation.singles, job.hamiltonian.basis
+    singles, basis = job.manifold().singles, job.hamiltonian.basis
     heavy = points[job.molecule.numbers > 1] if len(points) > 6 else points
     moments, axes = np.linalg.eigh(np.cov(heavy.T))
     normals = axes[:, : 1 + (moments[1] < 1e-3)]
     p_orbitals = basis.first[basis.sizes > 1, None] + np.arange(1, 4)
-    holes = (singles.holes @ job.calculation.excited.amplitudes)[:, p_orbitals]
+    holes = (singles.holes @ job.manifold().states.amplitudes)[:, p_orbitals]
     return (np.einsum("kaxv,xn->kanv", holes, normals) ** 2).sum(axis=(1, 2, 3))
 
 
 def residuals(molecule, theta):
     """Matched energies, the lowest roots, brightness, and the moments beside INDO/S's."""
-    rows, measures = [], []
+    rows, measures, ground = [], [], None
     for spin in SPINS:
-        job = data.job(molecule["atoms"], molecule["charge"], theta, spin=spin, nstates=STATES)
-        if spin == "singlet":
-            ground = job.ground
-        job.calculation.start = ground.channels
+        job = data.job(
+            molecule["atoms"], molecule["charge"], theta, ground, spin=spin, nstates=STATES
+        )
+        ground = ground or job.ground
         pairs = [(state, k) for state, k in matched(molecule, job) if usable(state)]
         # High states matter less, and no molecule may outvote the others by having many.
         wanted = [
@@ -109,14 +109,11 @@ def residuals(molecule, theta):
             wanted.append((spin, lowest, 0, 1.0))
         if not wanted:
             continue
-        states, excited, singles = (
-            job.excitations(),
-            job.calculation.excited,
-            job.calculation.singles,
-        )
+        states, manifold = job.excitations(), job.manifold()
+        excited = manifold.states
         rows += [(kind, states.energies[k] - s["tbe_ev"], weight) for kind, s, k, weight in wanted]
         measures.append(
-            derivatives.energies_measure(singles, excited.amplitudes[[w[2] for w in wanted]])
+            derivatives.energies_measure(manifold, excited.amplitudes[[w[2] for w in wanted]])
         )
 
         bright = [
@@ -125,17 +122,21 @@ def residuals(molecule, theta):
             if min(s["oscillator_strength"] or 0, states.oscillator_strengths[k]) > 0.02
             and np.sort(np.abs(states.energies - states.energies[k]))[1] > 0.1
         ]
-        if bright and singles.size < 800:
+        if bright and manifold.singles.size < 800:
             chosen = [k for _, k in bright]
             measures.append(
                 derivatives.strengths_measure(
-                    singles, excited.energies[chosen], excited.amplitudes[chosen]
+                    manifold, excited.energies[chosen], excited.amplitudes[chosen]
                 )
             )
             for s, k in bright:
                 length = np.sqrt(1.5 * s["oscillator_strength"] * job.units.hartree / s["tbe_ev"])
                 rows.append(
-                    ("brightness", np.linalg.norm(excited.transition_dipoles[k]) - length, 1.0)
+                    (
+                        "brightness",
+                        np.linalg.norm(excited.transition_moments(manifold.dipoles)[k]) - length,
+                        1.0,
+                    )
                 )
 
     anchor = data.job(molecule["atoms"], molecule["charge"], "INDO/S").ground

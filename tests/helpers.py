@@ -61,6 +61,11 @@ def engine(subject, **options):
     return job_for(_atoms(subject), Options.parse(options)).calculation
 
 
+def manifold(subject, **options):
+    """The engine's excited states and response, not yet solved."""
+    return engine(subject, **options).manifold()
+
+
 def distorted(subject, seed, size=0.04):
     """A geometry without symmetry."""
     atoms = _atoms(subject)

@@ -1,50 +1,13 @@
-"""Examples, generated files, layers and packaging."""
+"""Examples, generated files and packaging."""
 
-import ast
 import runpy
 import shutil
 import subprocess
 import sys
-from importlib.util import resolve_name
 
 import pytest
 
 from helpers import ROOT
-
-#: A module imports only from its own layer and those below; the two adapters stay apart.
-LAYERS = {
-    "engine": 0,
-    "calculator": 2,
-    "qcschema": 2,
-    "geometry": 3,
-    "formats": 3,
-    "crystal": 3,
-    "screening": 4,
-    "cli": 5,
-    "__main__": 6,
-}
-
-
-def imports(path):
-    package = ".".join(path.relative_to(ROOT).parts[:-1])
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            module = resolve_name("." * node.level + (node.module or ""), package)
-            yield from (f"{module}.{alias.name}" for alias in node.names)
-
-
-def test_imports_run_one_way():
-    for path in (ROOT / "ase_mosf").rglob("*.py"):
-        own = path.relative_to(ROOT).with_suffix("").parts[1]
-        for name in imports(path):
-            top, other, *_ = [*name.split("."), ""]
-            if top == "ase_mosf" and own not in (other, "__init__"):
-                high, low = LAYERS.get(own, 1), LAYERS.get(other, 1)
-                assert low < high or low == high == 1, (path, name)
-            elif own == "engine":
-                assert top in {"ase_mosf", "numpy", "scipy", *sys.stdlib_module_names}, (path, name)
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)

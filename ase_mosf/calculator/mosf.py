@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..engine.core import errors
 from ..engine.core.arrays import Array
+from ..engine.scf.ground_state import GroundState
 from ..job import Job
 from ..job.initial_state import state_of
 from ..job.notices import NOT_FOR_GEOMETRIES, warn_user
@@ -80,7 +81,9 @@ class MOSF(Calculator):
         self._checked = repr(self.parameters)
         if new != old:
             self.reset()
-        return {key: value for key, value in vars(new).items() if value != getattr(old, key)}
+        return {
+            key: value for key in new.names() if (value := getattr(new, key)) != getattr(old, key)
+        }
 
     def todict(self, skip_default: bool = False) -> dict[str, Any]:
         """The options. Defaults are included, so that a stored run names its method."""
@@ -132,7 +135,7 @@ class MOSF(Calculator):
             self.results |= standard_results.of_molecule(job)
             if forces is not None:
                 self.results["forces"] = forces
-                if job.options.chosen_method.spectroscopic and not self._warned_of_forces:
+                if job.method.spectroscopic and not self._warned_of_forces:
                     self._warned_of_forces = True
                     warn_user(NOT_FOR_GEOMETRIES.format(job.options.method))
             if properties and {"magmom", "magmoms"}.intersection(properties):
@@ -172,6 +175,14 @@ class MOSF(Calculator):
         """Where the parameters of each element come from."""
         with self._working_on(atoms) as job:
             return dict(job.hamiltonian.sources)
+
+    def get_parameter_digest(self) -> str:
+        """A short text that stands for the method's tables and for any changes to them.
+
+        Results with equal methods and digests come from the same parameters.
+        """
+        self._follow_parameters()
+        return self._options.chosen_method.parameter_digest
 
     def get_cavity_radius(self, atoms: Atoms | None = None) -> float:
         """The radius of the solvent's cavity, in Angstrom."""
@@ -273,10 +284,14 @@ class MOSF(Calculator):
         with self._working_on(atoms) as job:
             return job.tensor(TensorRequest.parse(name, process, omega, damping))
 
+    def _follow_parameters(self) -> None:
+        """They may have been edited directly, not through `set`."""
+        if repr(self.parameters) != self._checked:
+            self.set()
+
     def _subject(self, atoms: Atoms | None) -> Atoms:
         """The atoms that a getter answers for."""
-        if repr(self.parameters) != self._checked:  # edited directly, not through set()
-            self.set()
+        self._follow_parameters()
         if atoms is None:
             atoms = self.atoms if self._attached is None else self._attached
         if not isinstance(atoms, Atoms):
@@ -298,15 +313,13 @@ class MOSF(Calculator):
             key = _key(atoms)
             if self._job is None or key != self._job_key or atoms.pbc.any():
                 self.results, self.atoms = {}, None
-                job = job_for(atoms, self._options)
-                if self._job is not None:
-                    job.restart_from(self._job)
-                self._job, self._job_key = job, key
+                near = self._job.known_ground if self._job else None
+                self._job, self._job_key = job_for(atoms, self._options, near), key
             job = self._job
             if self.atoms is None:  # also after ASE has seen other atoms
                 self.atoms = atoms.copy()
             yield job
-            if job.calculation.has("ground") and not self.results:
+            if job.known_ground and not self.results:
                 self.results = standard_results.of_molecule(job)
 
     def _crystal_job(self, atoms: Atoms | None) -> "CrystalJob":
@@ -349,7 +362,7 @@ def job_of(calc: Any, atoms: Atoms | None) -> AbstractContextManager[Job]:
     return calc._working_on(atoms)
 
 
-def job_for(atoms: Atoms, options: Options) -> Job:
+def job_for(atoms: Atoms, options: Options, near: GroundState | None = None) -> Job:
     """The job for some atoms. Options win over their initial charges and moments."""
     if atoms.pbc.any():
         raise errors.InputError(
@@ -357,12 +370,12 @@ def job_for(atoms: Atoms, options: Options) -> Job:
             "cell is only a box around a molecule, switch it off with atoms.pbc = False."
         )
     state = state_of(atoms, options.charge, options.multiplicity)
-    return Job(options, atoms.numbers, atoms.positions, *state)
+    return Job(options, atoms.numbers, atoms.positions, *state, near=near)
 
 
 def _attached_to(job: Job) -> Atoms:
     """A job's molecule, with a calculator that starts from it."""
-    atoms = Atoms(job.molecule.numbers, job.molecule.positions * job.units.bohr)
+    atoms = Atoms(job.molecule.numbers, job.positions)
     calc = MOSF(atoms=atoms, **job.options.as_dict())
     calc._job, calc._job_key = job, _key(atoms)
     return atoms

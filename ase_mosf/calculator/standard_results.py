@@ -7,7 +7,7 @@ import numpy as np
 from ..engine.core.arrays import Array
 from ..engine.core.errors import InputError
 from ..job import Job
-from ..job.surroundings import sparkle_energy
+from ..job.sparkles import sparkle_energy
 from ..options import Options
 
 if TYPE_CHECKING:

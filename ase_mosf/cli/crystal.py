@@ -12,6 +12,7 @@ from ..engine.core.errors import InputError
 from ..formats import summary
 from ..job.crystal.cell import CrystalJob
 from ..job.crystal.susceptibility import susceptibility
+from ..job.record import record_of
 from ..options import Options
 from ..options.properties import TensorRequest, Wanted
 
@@ -29,12 +30,8 @@ def run(
     excitable = crystal.excitable if wanted != Wanted() else [False] * len(crystal.free)
     for job in compress(crystal.free, excitable):
         job.check(wanted)
-    results = [
-        (
-            job,
-            job.excitations() if can and wanted.excitations else None,
-            [(r.name, job.tensor(r)) for r in requests if can],
-        )
+    records = [
+        record_of(job, wanted if can else Wanted())
         for job, can in zip(crystal.jobs, excitable, strict=True)
     ]
     chis = [
@@ -46,7 +43,7 @@ def run(
         energies = "energy", "lattice_energy", "electrostatic_energy"
         document = {name: getattr(crystal, name) for name in energies} | {
             "indices": [group.tolist() for group in crystal.indices],
-            "molecules": [summary.as_json(*result) for result in results],
+            "molecules": [summary.as_json(record) for record in records],
             "susceptibilities": [
                 vars(request)
                 | {"name": name, "values": chi.real.tolist(), "imaginary": chi.imag.tolist()}
@@ -62,6 +59,6 @@ def run(
             + ", in pm/V" * (chi.ndim == 3)
         )
         print(np.array2string(chi.round(4) + 0.0, suppress_small=True))
-    for k, result in enumerate(results, 1):
-        print(f"\nMolecule {k}: {summary.as_text(*result)}")
+    for k, (job, record) in enumerate(zip(crystal.jobs, records, strict=True), 1):
+        print(f"\nMolecule {k}: {summary.as_text(job, record)}")
     return 0

@@ -7,21 +7,24 @@ from typing import Any
 from ..engine.core.errors import InputError
 from ..engine.core.validators import Either, Flag, Kind, ListOf
 from ..options import Options
-from ..options.vocabulary import DOCS, KINDS
+from ..options.vocabulary import GROUPS, KINDS, MEANINGS
 
 
 def add_option_flags(parser: argparse.ArgumentParser) -> None:
-    """`active_space` becomes --active-space, and so on."""
-    group = parser.add_argument_group("calculator options (a dictionary is written as JSON)")
+    """`active_space` becomes --active-space, and so on, in the groups of the manual."""
     defaults = Options().as_dict()
-    for name, kind in KINDS.items():
-        default = f" Default: {defaults[name]}." if name in defaults else ""
-        group.add_argument(
-            "--" + name.replace("_", "-"),
-            nargs="*" if _has(kind, Flag) else "+" if _has(kind, ListOf) else 1,
-            metavar="VALUE",
-            help=f"{DOCS[name]}{default} Takes {kind.describe()}.".replace("%", "%%"),
-        )
+    for title, names in GROUPS.items():
+        group = parser.add_argument_group(title)
+        for name in names:
+            kind = KINDS[name]
+            default = f" Default: {defaults[name]}." if name in defaults else ""
+            group.add_argument(
+                "--" + name.replace("_", "-"),
+                nargs="*" if _has(kind, Flag) else "+" if _has(kind, ListOf) else 1,
+                metavar="VALUE",
+                help=f"{MEANINGS[name]}{default} Takes {kind.describe()}.".replace("%", "%%"),
+            )
+    parser.epilog = "An option that takes a dictionary is written as JSON."
 
 
 def given_options(args: argparse.Namespace) -> dict[str, Any]:

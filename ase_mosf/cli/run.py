@@ -73,6 +73,7 @@ def _run(args: argparse.Namespace) -> int:
     from ..calculator.mosf import job_for
     from ..formats import summary
     from ..formats.structures import read_structure
+    from ..job.record import record_of
     from ..workflows.relax import geometry_method, relaxed
 
     given, requests = given_options(args), _requests(args)
@@ -92,29 +93,23 @@ def _run(args: argparse.Namespace) -> int:
     stored = {key: atoms.info[key] for key in ("charge", "multiplicity") if key in atoms.info}
     options = Options.parse(stored | given)
     job = job_for(atoms, options)
-    args.no_states |= job.calculation.complete is not None and not args.plot
+    args.no_states |= job.calculation.cas is not None and not args.plot
     if job.molecule.multiplicity > 1 and not (args.no_states or requests):
         raise InputError("An open shell has no excited states here. Add --no-states.")
-    job.check(Wanted(not args.no_states, tuple(requests), args.excitons))
+    wanted = Wanted(not args.no_states, tuple(requests), args.excitons)
+    job.check(wanted)
     if args.optimize:
         state = {"charge": job.molecule.charge, "multiplicity": job.molecule.multiplicity}
-        if options.root or job.calculation.complete:
+        if options.root or job.calculation.cas:
             state |= {key: getattr(options, key) for key in ("root", "spin", "ci", "half_electron")}
         job = job_for(relaxed(atoms, method=geometry_method(args.optimize), **state), options)
-    states = None if args.no_states else job.excitations()
-    tensors = [(request.name, job.tensor(request)) for request in requests]
-    excitons = job.excitons() if args.excitons else None
-    if picture and states is not None:  # first, since a closed pipe ends the command
-        states.plot(picture, width=width)
+    record = record_of(job, wanted)
+    if picture and record.excitations is not None:  # first, since a closed pipe ends the command
+        record.excitations.plot(picture, width=width)
     if args.json:
-        document = summary.as_json(job, states, tensors)
-        if excitons:
-            document["excitons"] = {name: row.tolist() for name, row in vars(excitons).items()}
-        print(json.dumps(document, indent=1))
+        print(json.dumps(summary.as_json(record), indent=1))
     else:
-        print(summary.as_text(job, states, tensors))
-        if excitons:
-            print(f"\n{excitons.table(first=1)}")
+        print(summary.as_text(job, record))
         if args.optimize:
             print(f"\nGeometry from {args.optimize}, in Angstrom\n{summary.coordinates(job)}")
         if picture:

@@ -16,6 +16,7 @@ from ..calculator.mosf import job_of
 from ..engine.core.arrays import Array, Indices
 from ..engine.core.errors import InputError
 from ..engine.excited.active_space import ActiveSpace
+from ..engine.excited.singles import Singlets, Triplets
 from ..job import Job
 from ..job.notices import warn_user
 from ..job.orbitals import orbital_index
@@ -107,7 +108,7 @@ def two_orbital_states(calc: MOSF, occupied: int | str, empty: int | str) -> Two
         pair = _pair(job, occupied, empty)
         double, charges = pair.mixed(np.pi / 2)
         energies = np.array(
-            [0, pair.single_excitation(True), pair.single_excitation(False), double]
+            [0, pair.single_excitation(Triplets), pair.single_excitation(Singlets), double]
         )
         moved = np.outer([0, 0.5, 0.5, 1], charges - job.charges)
         return TwoOrbitalStates(energies * job.units.hartree, job.charges + moved)
@@ -172,7 +173,7 @@ def _sites(molecule: Indices, crystal: Indices, given: Any) -> Indices:
 
 
 def _pair(job: Job, occupied: Any, empty: Any) -> OrbitalPair:
-    if job.molecule.multiplicity > 1 or job.options.root or job.calculation.complete:
+    if job.molecule.multiplicity > 1 or job.options.root or job.calculation.cas:
         raise InputError("The two-orbital model needs a closed shell, without root or ci.")
     i, a = (orbital_index(job, orbital, 0) for orbital in (occupied, empty))
     if not i < (filled := job.calculation.field.occupied[0]) <= a:

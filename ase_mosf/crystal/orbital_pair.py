@@ -30,7 +30,7 @@ class OrbitalPair:
             2 * ground.hamiltonian.basis.pairs_of_square(filled)
         )
 
-    def single_excitation(self, triplet: bool) -> float:
-        """e_u - e_s - J + 2K, or without the last term."""
+    def single_excitation(self, spin: type[Singles]) -> float:
+        """e_u - e_s - J + 2K, for a triplet without the last term."""
         space = ActiveSpace(np.array([self.occupied]), np.array([self.empty]))
-        return float(Singles(self.ground, space, triplet, False).matrix[0, 0])
+        return float(spin(self.ground, space).matrix[0, 0])

@@ -1,197 +1,145 @@
-"""One molecule with one model: each result is computed when it is first asked for."""
+"""One molecule with one Hamiltonian: ground state, then excited states or response.
+
+Each step is a frozen value, computed when it is first asked for.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from dataclasses import field as dataclass_field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from .core.arrays import Array
 from .core.errors import InputError
-from .excited import states as excited_states
 from .excited.active_space import ActiveSpace, Lowest
-from .excited.cas import CompleteSpace, complete_state
-from .excited.cis import cis_state
-from .excited.gradient import State
-from .excited.singles import Singles
-from .excited.states import ExcitedStates
+from .excited.cas import CasSpace, cas_root
+from .excited.cis import Cis
+from .excited.root import Root, excited_root
+from .excited.rpa import Rpa
+from .excited.singles import Singles, Singlets, Triplets
+from .excited.space import ExcitationSpace, ExcitedStates
 from .hamiltonians.base import Hamiltonian
-from .parameters import Units
+from .response.base import Response
 from .response.processes import Waves
 from .response.sum_over_states import SumOverStates
-from .response.tdhf import Coupled
-from .scf import ground_state
-from .scf import solvation as runaway
+from .response.tdhf import Tdhf
+from .scf import ground_state, solvation
 from .scf.control import Control
 from .scf.ground_state import GroundState
 from .scf.mean_field import MeanField
 from .scf.orbitals import Determinant
 from .solvers.linear import NotPositiveDefinite
 
+Warn = Callable[[str], None]
 
-@dataclass(eq=False)
-class Calculation:
-    """Hamiltonian -> ground state -> excited states or response."""
 
-    field: MeanField
-    units: Units
-    warn: Callable[[str], None]
-    control: Control
+class Theory(NamedTuple):
+    """A space of excitations, and the response theory whose poles are its roots."""
+
+    space: type[ExcitationSpace]
+    response: type[Response]
+
+
+THEORIES = {"cis": Theory(Cis, SumOverStates), "rpa": Theory(Rpa, Tdhf)}
+SPINS: dict[str, type[Singles]] = {"singlet": Singlets, "triplet": Triplets}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Excitation:
+    """Which excited states are wanted, and how they are found."""
+
+    theory: Theory = THEORIES["cis"]
+    spin: str = "singlet"
     #: Counts of occupied and virtual orbitals, a list of orbitals, a rule, or None for all.
     active: tuple[int, int] | list[int] | Lowest | None = None
-    triplet: bool = False
-    #: Time-dependent Hartree-Fock instead of CIS.
-    coupled: bool = False
-    hybrid_dipoles: bool = True
     #: How many states; None for all.
-    states: int | None = None
-    #: The state whose energy counts: of this complete CI, or else of CIS, where 0 is the SCF's.
-    root: int = 0
-    complete: CompleteSpace | None = None
-    #: Orbitals to start the SCF from.
-    start: Determinant | None = None
+    count: int | None = None
+    #: If false, an excitation moves only charges: the one-centre s-p and p-d dipoles are left out.
+    hybrid_dipoles: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Manifold:
+    """The excited states of one spin, and the response that they give."""
+
+    singles: Singles
+    excitation: Excitation
+    warn: Warn
+
+    @cached_property
+    def space(self) -> ExcitationSpace:
+        return self.excitation.theory.space(self.singles)
+
+    @cached_property
+    def dipoles(self) -> Array:
+        """The dipole operator of excitations and response, (3, pairs)."""
+        return self.singles.hamiltonian.dipoles * self._counted_pairs
 
     @property
-    def hamiltonian(self) -> Hamiltonian:
-        return self.field.hamiltonian
-
-    def has(self, result: str) -> bool:
-        """Whether one of the results below has been computed."""
-        return result in vars(self)
+    def has_states(self) -> bool:
+        """Whether `states` has been computed."""
+        return "states" in vars(self)
 
     @cached_property
-    def space(self) -> ActiveSpace:
-        """Only a choice by energy needs the SCF."""
-        if isinstance(self.active, Lowest):
-            window = self.window
-            return Singles(self.ground, window, False, False).lowest(self.active)
-        return self.window
-
-    @cached_property
-    def window(self) -> ActiveSpace:
-        """The orbitals that may take part."""
-        if self.complete is not None:
-            raise InputError(
-                "With ci or half_electron there is no spectrum and no response, only the state "
-                "that root chooses. For a spectrum, remove them."
-            )
-        if (multiplicity := self.hamiltonian.molecule.multiplicity) > 1:
-            raise InputError(
-                "Excited states and polarizabilities need a closed shell, but the multiplicity is "
-                f'{multiplicity}. For the triplets of a closed shell, use spin="triplet".'
-            )
-        filled, total = self.field.occupied[0], self.hamiltonian.basis.size
-        if isinstance(self.active, list):
-            return ActiveSpace.listed(filled, total, self.active)
-        counts = None if isinstance(self.active, Lowest) else self.active
-        return ActiveSpace.window(filled, total, *(counts or (total, total)))
-
-    @property
-    def state_count(self) -> int:
-        return min(self.states or self.space.size, self.space.size)
-
-    @cached_property
-    def ground(self) -> GroundState:
-        start, self.start = self.start, None
-        ground = ground_state.solve(self.field, self.control, start)
-        solvent = runaway.solvent_of(self.field)
-        if solvent is None or not runaway.has_run_away(ground, lambda: self.gas):
-            return ground
-        bohr = self.units.bohr
-        trouble = (
-            f"The reaction field runs away in a cavity of {solvent.radius * bohr:.2f} Angstrom"
-        )
-        if not solvent.automatic:
-            self.warn(f"{trouble}, so the results are not physical. Take a larger cavity.")
-            return ground
-        ground = runaway.widen(
-            self.field,
-            self.gas,
-            0.5 / bohr,
-            lambda field, gas: ground_state.solve(field, self.control, gas.channels),
-        )
-        if (used := runaway.solvent_of(ground.field)) and used.radius > solvent.radius:
-            self.warn(
-                f"{trouble}, so it was widened to {used.radius * bohr:.2f}. To compare solvents, "
-                "give all of them that cavity radius."
-            )
-        return ground
-
-    @cached_property
-    def gas(self) -> GroundState:
-        """The ground state without the solvent, but with any other surroundings."""
-        return ground_state.solve(runaway.with_solvent(self.field, None), self.control)
-
-    @cached_property
-    def singles(self) -> Singles:
-        self._check_levels(self.space)
-        return Singles(self.ground, self.space, self.triplet, self.hybrid_dipoles)
-
-    def _check_levels(self, space: ActiveSpace) -> None:
-        if len(split := space.split_levels(self.ground.orbital_energies)):
-            levels = " and ".join(f"{level * self.units.hartree:.3f}" for level in split)
-            self.warn(
-                f"The active space cuts through degenerate orbitals at {levels} eV, so the "
-                "results depend on their arbitrary mixing. Make it a little larger or smaller."
-            )
-
-    @cached_property
-    def state(self) -> GroundState | State:
-        """The one that the energy, the forces and the charges belong to."""
-        if self.complete is not None:
-            active = np.arange(self.hamiltonian.basis.size)[self.complete.orbitals]
-            self._check_levels(ActiveSpace(active[:0], active))
-            return complete_state(self.ground, self.complete, self.root)
-        if not self.root:
-            return self.ground
-        if self.root > self.space.size:
-            raise InputError(
-                f"There is no root {self.root}: the states are numbered 0 to {self.space.size}."
-            )
-        count = min(self.root + 1, self.space.size)
-        with _stable():
-            enough = self.state_count >= count
-            states = (
-                self.excited if enough else excited_states.solve(self.singles, count, self.coupled)
-            )
-        return cis_state(self.singles, states, self.root - 1)
-
-    @cached_property
-    def excited(self) -> ExcitedStates:
-        with _stable():
-            states = excited_states.solve(self.singles, self.state_count, self.coupled)
-        if (lowest := states.energies[0] * self.units.hartree) < 0:
+    def states(self) -> ExcitedStates:
+        states = self._lowest(self._count)
+        if (lowest := states.energies[0] * self._hartree) < 0:
             self.warn(
                 f"The lowest excitation energy is negative ({lowest:.3f} eV): the closed-shell "
                 "reference is not the ground state."
             )
         return states
 
+    def root(self, index: int) -> Root:
+        """One state, counted from 0, even beyond those that are wanted."""
+        count = min(index + 2, self.singles.size)  # the next one shows whether it is degenerate
+        states = self.states if self._count >= count else self._lowest(count)
+        return excited_root(self.space, states, index)
+
     @cached_property
     def first_resonance(self) -> float:
         """The lowest pole of the response."""
-        if self.has("excited"):
-            return float(self.excited.frozen_energies.min())
+        if self.has_states:
+            return float(self.states.frozen_energies.min())
         with _stable():
-            return float(excited_states.lowest_roots(self.singles, 1, self.coupled)[0][0])
+            return float(self.space.lowest_roots(1)[0][0])
 
     def tensor(self, waves: Waves) -> Array:
         """Alpha, beta or gamma, complete within the active space."""
         if not waves.damping:
             self._refuse_resonance(waves)
-        elif self.coupled:
+        elif self._response.needs_stability:
             _ = self.first_resonance  # damping does not mend an unstable reference
         with _stable():
             return self._response.tensor(waves)
 
     @cached_property
-    def _response(self) -> SumOverStates | Coupled:
-        return (Coupled if self.coupled else SumOverStates)(self.singles)
+    def _response(self) -> Response:
+        return self.excitation.theory.response(self.singles, self.dipoles)
+
+    @property
+    def _count(self) -> int:
+        return min(self.excitation.count or self.singles.size, self.singles.size)
+
+    @property
+    def _hartree(self) -> float:
+        return self.singles.hamiltonian.units.hartree
+
+    @property
+    def _counted_pairs(self) -> Array:
+        basis = self.singles.hamiltonian.basis
+        return (basis.rows == basis.columns) | self.excitation.hybrid_dipoles
+
+    def _lowest(self, count: int) -> ExcitedStates:
+        with _stable():
+            return self.space.lowest_states(count, self._counted_pairs)
 
     def _refuse_resonance(self, waves: Waves) -> None:
-        lowest, photons = self.first_resonance * self.units.hartree, waves.photons
-        omega = waves.omega * self.units.hartree
+        lowest, photons = self.first_resonance * self._hartree, waves.photons
+        omega = waves.omega * self._hartree
         if lowest <= 0:
             raise InputError(
                 f"The lowest excitation energy is {lowest:.4f} eV: the closed-shell reference is "
@@ -202,6 +150,119 @@ class Calculation:
                 f"{photons} x {omega:.4f} eV is at or past the first resonance, the singlet state "
                 f"at {lowest:.4f} eV. Keep omega below {lowest / photons:.4f} eV, or give "
                 "damping= (a half width in eV) for a complex tensor."
+            )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Calculation:
+    """A Hamiltonian in its surroundings, and all that follows from it."""
+
+    field: MeanField
+    control: Control
+    warn: Warn
+    excitation: Excitation = Excitation()
+    #: The state whose energy counts: of this CAS-CI, or else an excited one, where 0 is the SCF's.
+    root: int = 0
+    cas: CasSpace | None = None
+    #: Orbitals to start the SCF from.
+    start: Determinant | None = None
+    _manifolds: dict[str, Manifold] = dataclass_field(default_factory=dict, init=False)
+
+    @property
+    def hamiltonian(self) -> Hamiltonian:
+        return self.field.hamiltonian
+
+    @property
+    def has_ground(self) -> bool:
+        """Whether `ground` has been computed."""
+        return "ground" in vars(self)
+
+    def has_states(self, spin: str | None = None) -> bool:
+        """Whether the states of `manifold(spin)` have been computed."""
+        manifold = self._manifolds.get(spin or self.excitation.spin)
+        return manifold is not None and manifold.has_states
+
+    @cached_property
+    def ground(self) -> GroundState:
+        ground = ground_state.solve(self.field, self.control, self.start)
+        return solvation.guarded(ground, lambda: self.unsolvated, self.control, self.warn)
+
+    @cached_property
+    def unsolvated(self) -> GroundState:
+        """The ground state without the solvent, but with any other surroundings."""
+        return ground_state.solve(replace(self.field, solvent=None), self.control)
+
+    @cached_property
+    def window(self) -> ActiveSpace:
+        """The orbitals that may take part in excitations. It needs no SCF."""
+        if self.cas is not None:
+            raise InputError(
+                "With ci or half_electron there is no spectrum and no response, only the state "
+                "that root chooses. For a spectrum, remove them."
+            )
+        if (multiplicity := self.hamiltonian.molecule.multiplicity) > 1:
+            raise InputError(
+                "Excited states and polarizabilities need a closed shell, but the multiplicity is "
+                f'{multiplicity}. For the triplets of a closed shell, use spin="triplet".'
+            )
+        filled, total = self.field.occupied[0], self.hamiltonian.basis.size
+        match self.excitation.active:
+            case list(orbitals):
+                return ActiveSpace.listed(filled, total, orbitals)
+            case Lowest() | None:
+                return ActiveSpace.window(filled, total, total, total)
+            case (occupied, virtual):
+                return ActiveSpace.window(filled, total, occupied, virtual)
+        raise AssertionError(self.excitation.active)
+
+    @cached_property
+    def active_space(self) -> ActiveSpace:
+        """The configurations, the same for each spin. Only a choice by energy needs the SCF."""
+        window = self.window
+        if isinstance(rule := self.excitation.active, Lowest):
+            return Singlets(self.ground, window).lowest(rule)
+        return window
+
+    @property
+    def state_count(self) -> int:
+        return min(self.excitation.count or self.active_space.size, self.active_space.size)
+
+    def manifold(self, spin: str | None = None) -> Manifold:
+        """Of the wanted spin, or of another on the same ground state."""
+        spin = spin or self.excitation.spin
+        if spin not in self._manifolds:
+            self._check_levels(self.active_space)
+            singles = SPINS[spin](self.ground, self.active_space)
+            self._manifolds[spin] = Manifold(singles, self.excitation, self.warn)
+        return self._manifolds[spin]
+
+    @cached_property
+    def state(self) -> GroundState | Root:
+        """The one that the energy, the forces and the charges belong to."""
+        if self.cas is not None:
+            active = np.arange(self.hamiltonian.basis.size)[self.cas.orbitals]
+            self._check_levels(ActiveSpace(active[:0], active))
+            return cas_root(self.ground, self.cas, self.root)
+        if not self.root:
+            return self.ground
+        if self.root > (size := self.active_space.size):
+            raise InputError(f"There is no root {self.root}: the states are numbered 0 to {size}.")
+        return self.manifold().root(self.root - 1)
+
+    def check_gradient(self) -> None:
+        """Refuse, before any work, a state whose derivative would not be the exact one."""
+        excited = self.root > 0 and self.cas is None
+        if excited:
+            self.excitation.theory.space.check_gradient()
+        for environment in self.field.environments:
+            environment.check_gradient(excited)
+
+    def _check_levels(self, active: ActiveSpace) -> None:
+        if len(split := active.split_levels(self.ground.orbital_energies)):
+            levels = " and ".join(f"{e * self.hamiltonian.units.hartree:.3f}" for e in split)
+            self.warn(
+                f"The active space cuts through degenerate orbitals at {levels} eV, so the "
+                "results depend on their arbitrary mixing. Make it a little larger or smaller."
             )
 
 

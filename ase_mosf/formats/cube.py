@@ -70,7 +70,7 @@ def write_nto_cube(
     """
     with job_of(calc, atoms) as job, whole_file(check_destination(path)) as file:
         state, part = check_state(job, state), PARTS.parse("part", part)
-        pair = Number(0, min(job.space.shape) - 1, whole=True).parse("pair", pair)
+        pair = Number(0, min(job.active_space.shape) - 1, whole=True).parse("pair", pair)
         cube = _Cube(job, spacing, margin)
         weights, holes, particles = transition(job, state).natural_orbitals()
         title = f"NTO {part} with weight {weights[pair]:.4f} in {state_name(job, state)}"
@@ -179,7 +179,7 @@ def _grid(job: Job, space: RealSpace, spacing: Any, margin: Any) -> Grid:
         while grid.size > DEFAULT_POINTS and 1.05 * grid.spacing * BOHR < SPACING.high:
             grid = covering(1.05 * grid.spacing)
         if grid is not wanted and grid.size <= MAX_POINTS:
-            job.calculation.warn(
+            job.warn(
                 f"To keep the cube file small, its points are {grid.spacing * BOHR:.3f} Angstrom "
                 f"apart, not {wanted.spacing * BOHR:.3f}. Sums over them are less accurate."
             )

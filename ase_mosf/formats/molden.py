@@ -43,7 +43,7 @@ def molden_text(job: Job) -> str:
 
 def _transition_text(job: Job, state: int) -> str:
     state = check_state(job, state)
-    _check_size(job, 2 * min(job.space.shape))
+    _check_size(job, 2 * min(job.active_space.shape))
     weights, holes, particles = transition(job, state).natural_orbitals()
     signed = np.concatenate([-weights[::-1], weights])
     title = f"Natural transition orbitals of {state_name(job, state)}"

@@ -1,6 +1,5 @@
 """The results of `mosf run`, for people and for programs."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,14 +7,22 @@ from ase.symbols import Symbols
 
 from .. import __version__
 from ..job import Job
-from ..results.excitations import Excitations
-from ..results.tensors import Tensor
+from ..job.record import Record, plain
 from ..units import DEBYE
 
-NamedTensors = Sequence[tuple[str, Tensor]]
+#: The record's entries that go under "excitations" in JSON, and their names there.
+OF_EXCITATIONS = {
+    "excitation_energies": "energies",
+    "oscillator_strengths": "oscillator_strengths",
+    "transition_dipoles": "transition_dipoles",
+    "state_dipoles": "dipoles",
+    "state_charges": "charges",
+    "state_symmetries": "symmetries",
+    "configurations": "configurations",
+}
 
 
-def as_text(job: Job, states: Excitations | None, tensors: NamedTensors) -> str:
+def as_text(job: Job, record: Record) -> str:
     """A readable summary. Atoms, orbitals and states count from 1."""
     symbols, molecule = Symbols(job.molecule.numbers), job.molecule
     levels, labels, filled = job.orbital_energies, job.orbital_symmetries(), job.ground.occupied
@@ -52,9 +59,9 @@ def as_text(job: Job, states: Excitations | None, tensors: NamedTensors) -> str:
     for title, values in columns.items():
         cells = [f"{k + 1:5d} {symbols[k]:<2} {q:z7.4f}" for k, q in enumerate(values)]
         lines += ["", title, *("".join(cells[k : k + 5]) for k in range(0, len(cells), 5))]
-    if states is not None:
-        lines += ["", states.table(first=1)]
-    for _, tensor in tensors:
+    if record.excitations is not None:
+        lines += ["", record.excitations.table(first=1)]
+    for _, tensor in record.tensors:
         lines += ["", repr(tensor), repr(tensor.to("esu"))]
         lines.append(
             "  in a.u.:"
@@ -63,13 +70,15 @@ def as_text(job: Job, states: Excitations | None, tensors: NamedTensors) -> str:
                 for k, axis in enumerate("xyz")
             )
         )
+    if record.excitons is not None:
+        lines += ["", record.excitons.table(first=1)]
     return "\n".join(lines)
 
 
 def _state(job: Job) -> str:
     """Which state the energy, dipole and charges are of, if not the SCF's."""
     options = job.options
-    if job.calculation.complete:
+    if job.calculation.cas:
         kind = "CI" if options.ci else "half-electron method"
         return f", root {options.root or 0} of the {kind} with <S^2> = {job.state.spin_squared:g}"
     return f", excited {options.spin} {options.root}" if options.root else ""
@@ -77,48 +86,29 @@ def _state(job: Job) -> str:
 
 def coordinates(job: Job) -> str:
     """The lines of an XYZ file."""
-    rows = zip(Symbols(job.molecule.numbers), job.molecule.positions * job.units.bohr, strict=True)
+    rows = zip(Symbols(job.molecule.numbers), job.positions, strict=True)
     return "\n".join(f"{s:<2} {x:z12.6f} {y:z12.6f} {z:z12.6f}" for s, (x, y, z) in rows)
 
 
-def as_json(job: Job, states: Excitations | None, tensors: NamedTensors) -> dict[str, Any]:
+def as_json(record: Record) -> dict[str, Any]:
     """Everything, in the calculator's units. Atoms and orbitals count from 0."""
-    document: dict[str, Any] = {
+    document = {
         "version": __version__,
         "units": {"energy": "eV", "wavelength": "nm", "dipole": "e*Angstrom", "tensor": "au"},
-        "options": job.options.as_dict() | {"charge": job.molecule.charge},
-        "parameter_sources": dict(job.hamiltonian.sources),
-        "symbols": list(Symbols(job.molecule.numbers)),
-        "positions": (job.molecule.positions * job.units.bohr).tolist(),
-        "energy": job.energy,
-        "dipole": job.dipole.tolist(),
-        "charges": job.charges.tolist(),
-        "orbital_energies": job.orbital_energies.tolist(),
-        "point_group": job.point_group.name,
-        "orbital_symmetries": job.orbital_symmetries(),
+        "options": record.options.as_dict() | {"charge": record.molecule.charge},
+        **record.provenance(),
+        "symbols": list(Symbols(record.molecule.numbers)),
+        "positions": record.positions,
+        **record.values(),
+        "tensors": list(map(_in_real_numbers, record.tensor_entries())),
     }
-    if job.molecule.multiplicity > 1:
-        document["spin_populations"] = job.state.spin_populations.tolist()
-        document["spin_squared"] = job.state.spin_squared
-    if job.options.solvent is not None:
-        document |= {"cavity_radius": job.cavity_radius, "solvation_energy": job.solvation_energy}
-    if states is not None:
-        arrays = "energies wavelengths oscillator_strengths transition_dipoles dipoles charges"
-        document["excitations"] = {name: getattr(states, name).tolist() for name in arrays.split()}
-        document["excitations"] |= {
-            "spin": states.spin,
-            "symmetries": states.symmetries,
-            "configurations": states.configurations,
-        }
-    document["tensors"] = [
-        {
-            "name": name,
-            "process": tensor.process,
-            "frequencies": tensor.frequencies,
-            "damping": tensor.damping,
-            "values": tensor.values.real.tolist(),
-        }
-        | ({"imaginary": tensor.values.imag.tolist()} if tensor.damping else {})
-        for name, tensor in tensors
-    ]
-    return document
+    if (states := record.excitations) is not None:
+        moved = {name: document.pop(entry) for entry, name in OF_EXCITATIONS.items()}
+        document["excitations"] = {"spin": states.spin, "wavelengths": states.wavelengths} | moved
+    return dict(plain(document))
+
+
+def _in_real_numbers(tensor: dict[str, Any]) -> dict[str, Any]:
+    values = tensor["values"]
+    imaginary = {"imaginary": values.imag} if tensor["damping"] else {}
+    return tensor | {"values": values.real} | imaginary

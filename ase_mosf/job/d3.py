@@ -6,7 +6,6 @@ from typing import Any
 
 from ..engine.core.arrays import Array
 from ..engine.core.molecule import Molecule
-from ..engine.environment.base import Environment
 from ..engine.parameters import Units
 from ..extras import require
 from ..units import BOHR, HARTREE
@@ -17,8 +16,8 @@ PARAMETERS = {"s6": 1.0, "rs6": 1.345, "s8": 0.612, "s9": 0.0}
 NAMES = {"S6": "s6", "SR6": "rs6", "S8": "s8"}
 
 
-class D3(Environment):
-    """An energy of the nuclei alone. It lives outside the engine, which needs only numpy."""
+class D3:
+    """A classical term. It lives outside the engine, which needs only numpy."""
 
     def __init__(self, molecule: Molecule, units: Units, changes: Mapping[str, Any]) -> None:
         require("dftd3.interface", "d3")
@@ -32,8 +31,9 @@ class D3(Environment):
         model = d3.DispersionModel(self._molecule.numbers, self._molecule.positions * self._length)
         return dict(model.get_dispersion(d3.ZeroDampingParam(**self._parameters), grad=True))
 
-    def interact(self, pairs: Array) -> tuple[Array, float]:
-        return 0 * pairs, float(self._result["energy"]) * self._energy
+    @property
+    def energy(self) -> float:
+        return float(self._result["energy"]) * self._energy
 
-    def gradient(self, pairs: Array) -> Array:
+    def gradient(self) -> Array:
         return self._result["gradient"] * self._energy * self._length

@@ -1,10 +1,13 @@
 """Refusing a job that is malformed or too large, before any heavy work."""
 
 import os
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import scipy
 
 from ..engine.core.arrays import Array
 from ..engine.core.elements import SYMBOLS
@@ -47,6 +50,28 @@ def check_distances(molecule: Molecule, bohr: float) -> None:
             f"Atoms {a} and {b} (counting from 0) are only {molecule.distances[a, b] * bohr:.3f} "
             f"Angstrom apart, closer than {MIN_DISTANCE}. Check the units, and look for an atom "
             "that is listed twice."
+        )
+
+
+def check_sparkles(sparkles: Mapping[str, Any], positions: Array) -> None:
+    """No sparkle may sit on another, or on an atom."""
+    places = np.array(sparkles["positions"])
+    if close := scipy.spatial.KDTree(places).query_pairs(MIN_DISTANCE):
+        a, b = min(close)
+        raise InputError(
+            f"Sparkles {a} and {b} (counting from 0) are closer than {MIN_DISTANCE} Angstrom. "
+            "Remove one."
+        )
+    check_clear("Sparkle", places, positions)
+
+
+def check_clear(noun: str, places: Array, positions: Array) -> None:
+    """No charge may sit on an atom. Both are in Angstrom."""
+    distances, atoms = scipy.spatial.KDTree(positions).query(places)
+    if distances[nearest := distances.argmin()] < MIN_DISTANCE:
+        raise InputError(
+            f"{noun} {nearest} is only {distances[nearest]:.3f} Angstrom from atom "
+            f"{atoms[nearest]} (both counted from 0), closer than {MIN_DISTANCE}. Remove it."
         )
 
 

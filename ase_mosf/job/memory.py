@@ -1,8 +1,9 @@
 """Estimates of the peak memory of each step, in bytes. They err on the large side."""
 
+from ..engine.calculation import Theory
 from ..engine.core.basis import Basis
 from ..engine.excited.active_space import ActiveSpace
-from ..engine.excited.states import is_dense
+from ..engine.excited.cis import is_dense
 from ..engine.hamiltonians.base import Hamiltonian
 from ..engine.response.processes import Waves
 from ..engine.solvers.davidson import GUARD_ROOTS, VECTORS_PER_ROOT
@@ -14,19 +15,17 @@ def ground_state(hamiltonian: Hamiltonian) -> float:
     return 8.0 * (hamiltonian.stored_numbers + 25 * channels * hamiltonian.basis.size**2)
 
 
-def excited_states(basis: Basis, space: ActiveSpace, count: int, coupled: bool) -> float:
+def excited_states(basis: Basis, space: ActiveSpace, count: int, theory: Theory) -> float:
     """What the ground state keeps, and the matrix or the search space."""
     if is_dense(basis, space, count):
         work = 4 * space.size**2 + 3 * max(space.shape) ** 2 * len(basis.rows)
     else:
         work = (2 * VECTORS_PER_ROOT + 8) * (count + GUARD_ROOTS) * space.size
-    return 8.0 * (8 * basis.size**2 + work * (3 if coupled else 1) + 3 * count * len(basis.rows))
+    return 8.0 * (8 * basis.size**2 + work * theory.space.workspace + 3 * count * len(basis.rows))
 
 
-def response(basis: Basis, space: ActiveSpace, waves: Waves, coupled: bool) -> float:
+def response(basis: Basis, space: ActiveSpace, waves: Waves, theory: Theory) -> float:
     """The search for the first resonance, or the equations' vectors if they take more."""
-    work = (40, 80, 200)[waves.order - 1] * space.size
-    if coupled:
-        work = 2 * work + (30, 100, 250)[waves.order - 1] * sum(space.shape) ** 2
+    work = theory.response.workspace(space, waves)
     equations = 8.0 * (16 * basis.size**2 + work * (2 if waves.damping else 1))
-    return max(excited_states(basis, space, 1, coupled), equations)
+    return max(excited_states(basis, space, 1, theory), equations)

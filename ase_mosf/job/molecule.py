@@ -3,26 +3,26 @@
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import partial
+from typing import Final
 
 import numpy as np
 
 from ..engine.analysis import excitons
 from ..engine.analysis.charge_model import check_cm2, cm2_charges
-from ..engine.calculation import Calculation
+from ..engine.calculation import Calculation, Manifold
 from ..engine.core.arrays import Array
 from ..engine.core.errors import ConvergenceError, InputError
 from ..engine.core.molecule import Molecule
-from ..engine.environment.onsager import Onsager
+from ..engine.environment.base import Solvent
 from ..engine.excited.active_space import ActiveSpace, Lowest
-from ..engine.excited.gradient import State
+from ..engine.excited.root import Root
 from ..engine.hamiltonians import methods
-from ..engine.hamiltonians.base import mass_weights
-from ..engine.hamiltonians.model import Model
+from ..engine.hamiltonians.base import Method, mass_weights
 from ..engine.response.processes import Waves
 from ..engine.scf.control import Control
 from ..engine.scf.ground_state import GroundState
 from ..engine.scf.mean_field import MeanField
-from ..engine.scf.solvation import solvent_of
+from ..engine.scf.orbitals import Determinant
 from ..engine.symmetry.groups import PointGroup
 from ..engine.symmetry.labels import orbital_labels
 from ..options import Options
@@ -31,19 +31,21 @@ from ..results.excitations import Excitations, leading_configurations
 from ..results.excitons import Excitons
 from ..results.tensors import TENSORS, Tensor
 from ..units import BOHR, HARTREE
-from . import limits, memory, wave_function
-from .notices import warn_user
+from . import limits, memory, surroundings, wave_function
+from .d3 import D3
+from .notices import Notices, warn_user
 from .running import running
-from .surroundings import environments
 from .symmetry import Symmetry
 
 #: After a larger step (Angstrom) the old orbitals could lead to another SCF solution.
 RESTART_DISTANCE = 0.25
-HESSIAN_STEP = 0.001  # Angstrom
 
 
 class Job:
-    """One checked calculation. Creating it is cheap; each result is computed once, on demand."""
+    """One checked calculation. Creating it is cheap; each result is computed once, on demand.
+
+    Everything that it depends on comes in through the constructor, and nothing changes afterwards.
+    """
 
     def __init__(
         self,
@@ -55,82 +57,93 @@ class Job:
         *,
         warn: Callable[[str], None] = warn_user,
         memory_limit: float | None = None,
-        model: Model | None = None,
+        method: Method | None = None,
         control: Control | None = None,
+        near: GroundState | None = None,
     ) -> None:
-        """`model` and `control` replace the options' own, for decks that can say more."""
+        """`method` and `control` replace the options' own, for decks and fits that can say more.
+
+        `near` is a ground state of the same method. It starts the SCF if it belongs to the same
+        molecule, at nearly the same geometry.
+        """
         if options.embedding:
             raise InputError("embedding needs a periodic structure, in ASE or in mosf run.")
         limits.check_atoms(numbers, positions)
-        self.options, self.memory_limit = options, memory_limit
-        self.model = model = model or options.model()
-        self.units = model.units
-        self.molecule = Molecule(
+        self.options: Final = options
+        self.method: Final = method or options.chosen_method
+        self.units: Final = self.method.units
+        self.molecule: Final = Molecule(
             np.array(numbers), positions / self.units.bohr, charge, multiplicity
         )
-        self.hamiltonian = methods.build(self.molecule, model)
+        self.hamiltonian: Final = methods.build(self.molecule, self.method)
         limits.check_electrons(self.hamiltonian)
         limits.check_distances(self.molecule, self.units.bohr)
-
+        if options.sparkles:
+            limits.check_sparkles(options.sparkles, positions)
         if options.charge_model:
             check_cm2(self.molecule.numbers)
 
-        method = options.chosen_method
-        for doubt in method.doubts(self.molecule.numbers, model):
-            warn(doubt)
+        self.warn: Final = Notices(warn)
+        for message in self.method.warnings(self.molecule.numbers):
+            self.warn(message)
+        changes = options.reaction_parameters or {}
         field = MeanField(
             self.hamiltonian,
-            environments(options, self.hamiltonian, self.units, warn),
-            wave_function.open_shell(options, self.hamiltonian),
+            solvent=surroundings.solvent(options, self.hamiltonian, self.warn),
+            externals=surroundings.externals(options, self.hamiltonian),
+            classical_terms=(D3(self.molecule, self.units, changes),) if self.method.d3 else (),
+            open_shell=wave_function.open_shell(options, self.hamiltonian),
         )
-        self.calculation = Calculation(
-            field,
-            self.units,
-            warn,
-            control or Control(max_iterations=options.max_iterations),
-            active=options.selection(self.hamiltonian.basis.size),
-            triplet=model.triplet,
-            coupled=options.theory == "rpa",
-            hybrid_dipoles=(options.dipole_integrals or method.dipole_integrals) == "analytic",
-            states=None if isinstance(options.nstates, str) else options.nstates,
+        self.calculation: Final = Calculation(
+            field=field,
+            control=control or Control(max_iterations=options.max_iterations),
+            warn=self.warn,
+            excitation=wave_function.excitation(options, self.hamiltonian),
             root=options.root or 0,
-            complete=wave_function.complete_space(options, field),
+            cas=wave_function.cas_space(options, field),
+            start=self._orbitals_of(near) if near else None,
         )
-        if isinstance(self.calculation.active, list):
+        if isinstance(self.calculation.excitation.active, list):
             _ = self.calculation.window  # a wrong orbital list is an error even if it is not used
+        self.memory_limit: Final = memory_limit
         self._symmetry = Symmetry(self.molecule, self.hamiltonian.origin, options, self.units.bohr)
         self._tensors: dict[TensorRequest, Array] = {}
 
-    def restart_from(self, previous: "Job") -> None:
-        """Start the SCF from another job's orbitals, if it differs by a small step only."""
-        old, new = previous.molecule, self.molecule
-        if (
-            previous.calculation.has("ground")
-            and previous.options == self.options
-            and (old.charge, old.multiplicity) == (new.charge, new.multiplicity)
-            and np.array_equal(old.numbers, new.numbers)
-        ):
-            step = new.positions - old.positions
-            if np.abs(step - step.mean(axis=0)).max() * self.units.bohr < RESTART_DISTANCE:
-                self.calculation.start = previous.ground.channels
+    def _orbitals_of(self, near: GroundState) -> Determinant | None:
+        old, new = near.hamiltonian.molecule, self.molecule
+        same_state = (old.charge, old.multiplicity) == (new.charge, new.multiplicity)
+        if not (same_state and np.array_equal(old.numbers, new.numbers)):
+            return None
+        step = new.positions - old.positions
+        distance = np.abs(step - step.mean(axis=0)).max() * self.units.bohr
+        return near.channels if distance < RESTART_DISTANCE else None
+
+    @property
+    def positions(self) -> Array:
+        return self.molecule.positions * self.units.bohr
 
     @property
     def ground(self) -> GroundState:
         """The engine's ground state."""
-        if not self.calculation.has("ground"):
-            needed = memory.ground_state(self.hamiltonian)
-            limits.check_memory(needed, self.memory_limit, "The SCF", "Use fewer atoms.")
-            with self._running():
-                return self.calculation.ground
-        return self.calculation.ground
+        if self.calculation.has_ground:
+            return self.calculation.ground
+        needed = memory.ground_state(self.hamiltonian)
+        limits.check_memory(needed, self.memory_limit, "The SCF", "Use fewer atoms.")
+        with self._running():
+            return self.calculation.ground
 
     @property
-    def state(self) -> GroundState | State:
+    def known_ground(self) -> GroundState | None:
+        """The ground state if it has been computed, as another job's `near`."""
+        return self.calculation.ground if self.calculation.has_ground else None
+
+    @property
+    def state(self) -> GroundState | Root:
         """The ground state, or the root that the options choose."""
         calculation = self.calculation
-        if not (calculation.root or calculation.complete):
+        if not (calculation.root or calculation.cas):
             return self.ground
-        if calculation.complete is None:
+        if calculation.cas is None:
             self.check_excitations()
         _ = self.ground
         with self._running():
@@ -147,9 +160,8 @@ class Job:
 
     def levels(self, channel: int) -> tuple[Array, Array]:
         """Orbital energies and occupations of a closed shell, or of alpha (0) or beta (1)."""
-        energies, _, occupied = self.ground.channels[channel]
-        filled = np.arange(len(energies)) < occupied if channel else self.ground.filling
-        return energies * self.units.hartree, self.ground.field.weight * filled
+        field, energies = self.ground.field, self.ground.channels[channel].levels
+        return energies * self.units.hartree, field.weight * field.fillings[channel]
 
     @property
     def point_group(self) -> PointGroup:
@@ -161,34 +173,14 @@ class Job:
 
     def forces(self) -> Array:
         """Minus the derivative of the energy, (atoms, 3)."""
-        wave_function.check_forces(self.options, self.calculation)
+        self.calculation.check_gradient()
         state = self.state
         with self._running():
             return -_finite(state.gradient()) * self.units.hartree / self.units.bohr
 
-    def hessian(self) -> Array:
-        """Central differences of the forces, (3 atoms, 3 atoms)."""
-        molecule, rows = self.molecule, []
-        self.forces()
-        for step in HESSIAN_STEP * np.eye(3 * len(molecule)).reshape(-1, len(molecule), 3):
-            forces = []
-            for positions in (molecule.positions * self.units.bohr + s * step for s in (-1, 1)):
-                job = Job(
-                    self.options,
-                    molecule.numbers,
-                    positions,
-                    molecule.charge,
-                    molecule.multiplicity,
-                    warn=lambda message: None,  # they would repeat this job's own
-                )
-                job.restart_from(self)
-                forces.append(job.forces().ravel())
-            rows.append((forces[0] - forces[1]) / (2 * HESSIAN_STEP))
-        return (np.array(rows) + np.transpose(rows)) / 2
-
     @property
     def charges(self) -> Array:
-        if self.options.charge_model and (family := self.options.chosen_method.cm2):
+        if self.options.charge_model and (family := self.method.cm2):
             return cm2_charges(self.state, family)
         return self.state.charges
 
@@ -197,9 +189,7 @@ class Job:
         """About the method's origin, or about `dipole_origin`."""
         dipole = self._dipole_of(self.state)
         if self.options.charge_model:  # MOPAC 5.022mn keeps the atoms' hybrid dipoles
-            dipole += (
-                (self.charges - self.state.charges) @ self.molecule.positions * self.units.bohr
-            )
+            dipole += (self.charges - self.state.charges) @ self.positions
         return dipole
 
     @property
@@ -207,20 +197,20 @@ class Job:
         """The one that excitations and response go with, whatever the root and the charge model."""
         return self._dipole_of(self.ground)
 
-    def _dipole_of(self, state: GroundState | State) -> Array:
+    def _dipole_of(self, state: GroundState | Root) -> Array:
         offset = self.hamiltonian.origin * self.units.bohr - self._origin
         return state.dipole * self.units.bohr + self.molecule.charge * offset
 
     @property
     def _origin(self) -> Array:
-        numbers, positions = self.molecule.numbers, self.molecule.positions * self.units.bohr
+        numbers = self.molecule.numbers
         match self.options.dipole_origin:
             case None:
                 return self.hamiltonian.origin * self.units.bohr
             case "mass":
-                return mass_weights(numbers) @ positions
+                return mass_weights(numbers) @ self.positions
             case "nuclear charge":
-                return numbers @ positions / numbers.sum()
+                return numbers @ self.positions / numbers.sum()
         return np.array(self.options.dipole_origin)
 
     @property
@@ -232,21 +222,21 @@ class Job:
         """The energy minus that of the same geometry without the solvent, from a second SCF."""
         _ = self._solvent
         with self._running():
-            return (self.ground.energy - self.calculation.gas.energy) * self.units.hartree
+            return (self.ground.energy - self.calculation.unsolvated.energy) * self.units.hartree
 
     @property
-    def _solvent(self) -> Onsager:
+    def _solvent(self) -> Solvent:
         """As the ground state has it, for the cavity may have been widened."""
-        if self.options.solvent and (solvent := solvent_of(self.ground.field)):
+        if self.options.solvent and (solvent := self.ground.field.solvent):
             return solvent
         raise InputError("There is no solvent. Give one with solvent=.")
 
     @property
-    def space(self) -> ActiveSpace:
-        """The active space. A choice by energy runs the SCF, once the input has been checked."""
-        if isinstance(self.calculation.active, Lowest):
+    def active_space(self) -> ActiveSpace:
+        """A choice by energy runs the SCF, once the input has been checked."""
+        if isinstance(self.calculation.excitation.active, Lowest):
             _ = self.calculation.window, self.ground
-        return self.calculation.space
+        return self.calculation.active_space
 
     def check(self, wanted: Wanted) -> None:
         """Raise now if any of these properties is out of reach."""
@@ -255,52 +245,63 @@ class Job:
         for request in wanted.tensors:
             self.check_tensor(request)
 
-    def check_excitations(self) -> None:
+    def check_excitations(self, spin: str | None = None) -> None:
         """Raise now if the excited states are out of reach."""
         calculation = self.calculation
-        if not calculation.has("excited"):
-            space, count = self.space, calculation.state_count
+        if not calculation.has_states(spin):
+            active, count = self.active_space, calculation.state_count
+            theory = calculation.excitation.theory
             limits.check_memory(
-                memory.excited_states(self.hamiltonian.basis, space, count, calculation.coupled),
+                memory.excited_states(self.hamiltonian.basis, active, count, theory),
                 self.memory_limit,
-                f"{count:,} states among {space.size:,} configurations",
+                f"{count:,} states among {active.size:,} configurations",
                 "Lower nstates, or choose a smaller active_space.",
             )
 
-    def excitations(self) -> Excitations:
-        self.check_excitations()
-        ground, space = self.ground, self.calculation.space
+    def manifold(self, spin: str | None = None) -> Manifold:
+        """The engine's solved states: of the options' spin, or of another on the same SCF."""
+        self.check_excitations(spin)
+        _ = self.ground
         with self._running():
-            states, singles = self.calculation.excited, self.calculation.singles
+            manifold = self.calculation.manifold(spin)
+            _finite(manifold.states.energies)
+        return manifold
+
+    def excitations(self, spin: str | None = None) -> Excitations:
+        manifold, bohr = self.manifold(spin), self.units.bohr
+        states, singles, active = manifold.states, manifold.singles, manifold.singles.active
+        labels = partial(
+            self._symmetry.of_states,
+            self.hamiltonian.basis,
+            singles.holes,
+            singles.particles,
+            states.amplitudes,
+        )
         return Excitations(
-            self.options.spin,
-            _finite(states.energies) * self.units.hartree,
-            states.oscillator_strengths,
-            states.transition_dipoles * self.units.bohr,
-            self.scf_dipole + states.dipole_changes * self.units.bohr,
-            self.hamiltonian.charges(ground.pairs + states.density_changes),
-            leading_configurations(states.amplitudes, space.occupied, space.virtual),
-            self.options.chosen_method.band_offset,
-            partial(
-                self._symmetry.of_states,
-                self.hamiltonian.basis,
-                singles.holes,
-                singles.particles,
-                states.amplitudes,
+            spin=spin or self.options.spin,
+            energies=states.energies * self.units.hartree,
+            oscillator_strengths=states.oscillator_strengths(manifold.dipoles),
+            transition_dipoles=states.transition_moments(manifold.dipoles) * bohr,
+            dipoles=self.scf_dipole + states.moment_changes(manifold.dipoles) * bohr,
+            charges=self.hamiltonian.charges(self.ground.pairs + states.difference_densities),
+            configurations=leading_configurations(
+                states.amplitudes, active.occupied, active.virtual
             ),
+            _band_offset=self.method.band_offset,
+            _symmetries=labels,
         )
 
-    def excitons(self) -> Excitons:
-        energies, levels = self.excitations().energies, self.orbital_energies
-        singles, states = self.calculation.singles, self.calculation.excited
-        homo, lumo = levels[self.ground.occupied - 1 : self.ground.occupied + 1]
+    def excitons(self, spin: str | None = None) -> Excitons:
+        manifold, hartree, bohr = self.manifold(spin), self.units.hartree, self.units.bohr
+        singles, states = manifold.singles, manifold.states
+        homo, lumo = self.orbital_energies[self.ground.occupied - 1 : self.ground.occupied + 1]
         with self._running():
             return Excitons(
-                excitons.coulomb_exchange(singles, states) * self.units.hartree,
-                lumo - homo - energies,
-                -homo - energies,
-                excitons.distances(singles, states) * self.units.bohr,
-                excitons.separations(singles, states) * self.units.bohr,
+                coulomb_exchange_energies=excitons.coulomb_exchange(singles, states) * hartree,
+                binding_energies=lumo - homo - states.energies * hartree,
+                ionisation_energies=-homo - states.energies * hartree,
+                distances=excitons.distances(singles, states) * bohr,
+                sizes=excitons.separations(singles, states) * bohr,
             )
 
     def check_tensor(self, request: TensorRequest) -> None:
@@ -311,30 +312,26 @@ class Job:
             raise InputError(
                 'Polarizabilities are sums over singlet states: remove spin="triplet".'
             )
-        by_energy = isinstance(self.calculation.active, Lowest)
-        if by_energy and self.calculation.coupled and len(request.multiples) == 3:
-            raise InputError(
-                "The RPA's gamma is defined only if all excitations between the active orbitals "
-                'count. Give active_space as two numbers of orbitals, or use theory="cis".'
-            )
-        space = self.space
+        excitation, waves = self.calculation.excitation, self._waves(request)
+        if isinstance(excitation.active, Lowest):
+            excitation.theory.response.check_chosen_configurations(waves)
+        active = self.active_space
         limits.check_memory(
-            memory.response(
-                self.hamiltonian.basis, space, self._waves(request), self.calculation.coupled
-            ),
+            memory.response(self.hamiltonian.basis, active, waves, excitation.theory),
             self.memory_limit,
-            f"The response of {space.size:,} configurations",
+            f"The response of {active.size:,} configurations",
             "Choose a smaller active_space.",
         )
 
     def tensor(self, request: TensorRequest) -> Tensor:
-        """In CODATA atomic units, which differ a little from the model's."""
+        """In CODATA atomic units, which differ a little from the method's."""
         order, units = len(request.multiples), self.units
         if request not in self._tensors:
             self.check_tensor(request)
             _ = self.ground
             with self._running():
-                self._tensors[request] = _finite(self.calculation.tensor(self._waves(request)))
+                tensor = self.calculation.manifold().tensor(self._waves(request))
+            self._tensors[request] = _finite(tensor)
         factor = (units.bohr / BOHR) ** (order + 1) / (units.hartree / HARTREE) ** order
         multiples = (-sum(request.multiples), *request.multiples)
         return TENSORS[order](

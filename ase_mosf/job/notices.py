@@ -2,6 +2,7 @@
 
 import inspect
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 
 from ..engine.core.errors import MOSFWarning
@@ -23,3 +24,16 @@ def warn_user(message: str) -> None:
     ):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, MOSFWarning, stacklevel=level)
+
+
+class Notices:
+    """Passes each warning of a job on, and keeps it for the job's record."""
+
+    def __init__(self, warn: Callable[[str], None]) -> None:
+        self._warn = warn
+        self.messages: tuple[str, ...] = ()
+
+    def __call__(self, message: str) -> None:
+        if message not in self.messages:
+            self.messages += (message,)
+        self._warn(message)

@@ -2,19 +2,17 @@
 
 import re
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..engine.analysis.real_space import RealSpace
 from ..engine.analysis.transition_orbitals import Transition
 from ..engine.core.errors import InputError
 from ..engine.core.validators import Number
 from ..units import BOHR
-
-if TYPE_CHECKING:
-    from .molecule import Job
+from .molecule import Job
 
 
-def orbital_index(job: "Job", orbital: Any, spin: int) -> int:
+def orbital_index(job: Job, orbital: Any, spin: int) -> int:
     """An index from 0, for itself or for a name such as "HOMO", "HOMO-2" or "LUMO+1"."""
     size, filled = job.hamiltonian.basis.size, job.calculation.field.occupied[spin]
     if not isinstance(orbital, str):
@@ -33,9 +31,9 @@ def orbital_index(job: "Job", orbital: Any, spin: int) -> int:
     return index
 
 
-def check_state(job: "Job", state: Any) -> int:
+def check_state(job: Job, state: Any) -> int:
     """The index, from 0, of one of the job's excited states."""
-    size, count = job.space.size, job.calculation.state_count
+    size, count = job.active_space.size, job.calculation.state_count
     index = int(Number(0, whole=True).parse("state", state))
     if index >= count:
         advice = " Raise nstates." if index < size else ""
@@ -45,21 +43,19 @@ def check_state(job: "Job", state: Any) -> int:
     return index
 
 
-def transition(job: "Job", state: Any) -> Transition:
+def transition(job: Job, state: Any) -> Transition:
     """From the ground state to one of the job's states."""
-    index = check_state(job, state)
-    if not job.calculation.has("excited"):
-        job.excitations()  # through the job, for its limits and its progress bar
-    return Transition.to_state(job.calculation, index)
+    index, manifold = check_state(job, state), job.manifold()
+    return Transition.to_state(manifold.singles, manifold.states, index)
 
 
-def state_name(job: "Job", state: int) -> str:
+def state_name(job: Job, state: int) -> str:
     """By its energy, since Python counts states from 0 and reports count them from 1."""
     energy = transition(job, state).energy * job.units.hartree
-    return f"the {'triplet' if job.calculation.triplet else 'singlet'} state at {energy:.4f} eV"
+    return f"the {job.options.spin} state at {energy:.4f} eV"
 
 
-def real_space(job: "Job") -> RealSpace:
+def real_space(job: Job) -> RealSpace:
     """The job's basis, with the nuclei in the bohr that readers use rather than the model's own."""
     positions = job.molecule.positions * (job.units.bohr / BOHR)
     return RealSpace(replace(job.molecule, positions=positions), job.hamiltonian.basis)

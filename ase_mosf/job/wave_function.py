@@ -1,8 +1,9 @@
-"""From the options ci, half_electron and root to the state that a job describes."""
+"""From the options about states to the engine's description of them."""
 
-from ..engine.calculation import Calculation
+from ..engine.calculation import THEORIES, Excitation
 from ..engine.core.errors import InputError
-from ..engine.excited.cas import CompleteSpace
+from ..engine.excited.active_space import Lowest
+from ..engine.excited.cas import CasSpace
 from ..engine.hamiltonians.base import Hamiltonian
 from ..engine.scf.mean_field import MeanField
 from ..options import Options
@@ -12,14 +13,17 @@ def open_shell(options: Options, hamiltonian: Hamiltonian) -> tuple[int, int] | 
     """The electrons and orbitals of a restricted SCF's open shell; None for plain RHF or UHF."""
     electrons, unpaired = hamiltonian.electrons, hamiltonian.molecule.multiplicity - 1
     if isinstance(options.half_electron, list):
-        loose, orbitals = options.half_electron
-        fits = loose <= electrons and (electrons - loose) // 2 + orbitals <= hamiltonian.basis.size
-        if (electrons - loose) % 2 or loose >= 2 * orbitals or not fits:
+        in_shell, orbitals = options.half_electron
+        fits = (
+            in_shell <= electrons
+            and (electrons - in_shell) // 2 + orbitals <= hamiltonian.basis.size
+        )
+        if (electrons - in_shell) % 2 or in_shell >= 2 * orbitals or not fits:
             raise InputError(
-                f"half_electron: of {electrons} valence electrons, {loose} cannot form an open "
+                f"half_electron: of {electrons} valence electrons, {in_shell} cannot form an open "
                 f"shell of {orbitals} orbitals."
             )
-        return loose, orbitals
+        return in_shell, orbitals
     if options.half_electron:
         if not unpaired:
             raise InputError(
@@ -31,7 +35,7 @@ def open_shell(options: Options, hamiltonian: Hamiltonian) -> tuple[int, int] | 
     return None if options.ci is None else (electrons % 2, electrons % 2)
 
 
-def complete_space(options: Options, field: MeanField) -> CompleteSpace | None:
+def cas_space(options: Options, field: MeanField) -> CasSpace | None:
     """The space of the configuration interaction, if there is one."""
     if field.open_shell is None:
         return None
@@ -44,25 +48,31 @@ def complete_space(options: Options, field: MeanField) -> CompleteSpace | None:
     size, doubly = (wanted[0], wanted[1]) if isinstance(wanted, list) else (wanted, None)
     if not size:
         raise InputError("ci needs at least one orbital.")
-    return CompleteSpace.of(field, size, doubly, multiplicity, options.root or 0)
+    return CasSpace.of(field, size, doubly, multiplicity, options.root or 0)
 
 
-def check_forces(options: Options, calculation: Calculation) -> None:
-    """Refuse where the derivative that we have would not be the exact one."""
-    if options.solvent and options.solvent_model in ("B", "B1"):
-        raise InputError(
-            f"The energy of solvent model {options.solvent_model} is not variational, so it has "
-            'no forces here. Use solvent_model="A".'
-        )
-    if options.site_potentials:
-        raise InputError(
-            "There are no forces with site_potentials, which are known only at the atoms."
-        )
-    if options.root and calculation.complete is None:
-        if calculation.coupled:
-            raise InputError('An RPA state has no forces here. Use theory="cis".')
-        if options.solvent and options.solvent_model != "onsager":
-            raise InputError(
-                "Model A shifts a CIS state afterwards, so it has no forces here. Use "
-                'solvent_model="onsager".'
-            )
+def excitation(options: Options, hamiltonian: Hamiltonian) -> Excitation:
+    """Which excited states are wanted."""
+    integrals = options.dipole_integrals or options.chosen_method.dipole_integrals
+    return Excitation(
+        theory=THEORIES[options.theory],
+        spin=options.spin,
+        active=_active(options, hamiltonian.basis.size),
+        count=None if isinstance(options.nstates, str) else options.nstates,
+        hybrid_dipoles=integrals == "analytic",
+    )
+
+
+def _active(options: Options, orbitals: int) -> tuple[int, int] | list[int] | Lowest | None:
+    match options.active_space:
+        case {"orbitals": indices}:
+            return list(indices)
+        case {"configurations": "bound"}:
+            return Lowest(orbitals, bound=True)
+        case {"configurations": count}:
+            return Lowest(count)
+        case {"per_orbital": multiple}:
+            return Lowest(multiple * orbitals)
+        case [occupied, virtual]:
+            return occupied, virtual
+    return None

@@ -1,48 +1,48 @@
 """Refusing options that do not go together, and any that the others would leave without effect."""
 
-from typing import TYPE_CHECKING
-
 from ..engine.core.errors import InputError
+from ..engine.hamiltonians.base import Method
 from ..engine.hamiltonians.methods import METHODS
+from .groups import AllGroups
 
-if TYPE_CHECKING:
-    from .vocabulary import Options
-
-#: The options that only some methods have. Asking every method would load all their tables.
-SETTINGS = frozenset(
-    """amide_correction atomic_parameters charge_model core_repulsion d_orbitals d_scale dd_scales
-    dispersion_damping exponents hhon hydrogen_p london_dispersion mataga_factor max_pairing
-    modifications modified_resonance pi_scale reaction_parameters repulsion sigma_scale sparkles
-    weiss_factor""".split()
+#: The options that belong to some family of methods.
+OF_FAMILIES = frozenset(
+    name
+    for sets in METHODS.values()
+    for method in sets.values()
+    for name in method.settings.names()
 )
 NOT_IN_CRYSTALS = """charge multiplicity solvent electric_field point_charges site_potentials
 dipole_origin root ci half_electron sparkles charge_model""".split()
 
 
-def check_together(options: "Options") -> None:
-    for check in (_method, _states, _crystal, _surroundings):
-        check(options)
+def check_together(options: AllGroups, method: Method) -> None:
+    _method(options, method)
+    _states(options, method)
+    _crystal(options)
+    _surroundings(options, method)
 
 
-def _method(options: "Options") -> None:
-    model, method = options.model(), options.chosen_method
-    for name in sorted(SETTINGS - method.settings):
-        if _given(options, name) and (name != "atomic_parameters" or any(model.overrides.values())):
-            sets = [key for key, other in METHODS[options.method].items() if name in other.settings]
-            advice = f", or use parameter_set={sets[0]!r}" if sets else ""
-            raise InputError(f"{name} has no effect on {options.method}. Remove it{advice}.")
-    method.check(model)
+def _method(options: AllGroups, method: Method) -> None:
+    idle = [name for name in sorted(OF_FAMILIES - method.takes) if options.is_given(name)]
+    for name in idle:
+        if name == "atomic_parameters" and not any(options.overrides.values()):
+            continue  # they are all radii, for the cavity
+        sets = [key for key, other in METHODS[options.method].items() if name in other.takes]
+        advice = f", or use parameter_set={sets[0]!r}" if sets else ""
+        raise InputError(f"{name} has no effect on {options.method}. Remove it{advice}.")
+    method.check()
 
 
-def _states(options: "Options") -> None:
+def _states(options: AllGroups, method: Method) -> None:
     if options.ci is not None or options.half_electron:
-        if not options.chosen_method.has_integrals:
+        if not method.has_integrals:
             raise InputError(
                 f"{options.method} has no configuration interaction beyond singles, and no "
                 "half-electron method."
             )
         for name in ("theory", "nstates", "active_space", "dipole_integrals"):
-            if _given(options, name):
+            if options.is_given(name):
                 raise InputError(f"{name} has no effect with ci or half_electron. Remove it.")
     if isinstance(options.active_space, dict):
         if len(options.active_space) != 1:
@@ -54,12 +54,12 @@ def _states(options: "Options") -> None:
             raise InputError(f"active_space names an orbital twice: {orbitals}.")
 
 
-def _crystal(options: "Options") -> None:
+def _crystal(options: AllGroups) -> None:
     if not options.embedding:
         _refuse_without('embedding="crystal"', options, "fragments", "fragment_charges")
         return
     for name in NOT_IN_CRYSTALS:
-        if _given(options, name):
+        if options.is_given(name):
             raise InputError(f"{name} is for a single molecule, not for a crystal. Remove it.")
     if any(key.isdecimal() for key in options.atomic_parameters or {}):
         raise InputError("In a crystal, atomic_parameters go by element, not by atom.")
@@ -67,12 +67,13 @@ def _crystal(options: "Options") -> None:
         raise InputError("In a crystal, hydrogen_p is for all hydrogen atoms or for none.")
 
 
-def _surroundings(options: "Options") -> None:
+def _surroundings(options: AllGroups, method: Method) -> None:
+    cavity = options.cavity_radius or method.cavity_radius
     if options.solvent is None:
         _refuse_without("a solvent", options, "solvent_model")
-        if options.cavity != options.chosen_method.cavity_radius:
+        if cavity != method.cavity_radius:
             _refuse_without("a solvent", options, "cavity_radius")
-    automatic = options.solvent is not None and isinstance(options.cavity, str)
+    automatic = options.solvent is not None and isinstance(cavity, str)
     if not automatic and any("vdW" in v for v in (options.atomic_parameters or {}).values()):
         raise InputError(
             "atomic_parameters: vdW has no effect without a solvent and an automatic "
@@ -86,11 +87,7 @@ def _surroundings(options: "Options") -> None:
             raise InputError(f"{name} needs as many positions as charges.")
 
 
-def _given(options: "Options", name: str) -> bool:
-    return bool(getattr(options, name) != getattr(type(options), name))
-
-
-def _refuse_without(condition: str, options: "Options", *names: str) -> None:
+def _refuse_without(condition: str, options: AllGroups, *names: str) -> None:
     for name in names:
-        if _given(options, name):
+        if options.is_given(name):
             raise InputError(f"{name} has no effect without {condition}. Add that, or remove it.")

@@ -7,7 +7,7 @@ from ..engine.core.errors import InputError
 from ..engine.core.validators import Schema
 from ..options import Options
 from ..options.properties import PROPERTIES, Wanted
-from ..options.vocabulary import DOCS, KINDS
+from ..options.vocabulary import KINDS, MEANINGS
 
 
 def read_keywords(method: str, driver: str, keywords: Mapping[str, Any]) -> tuple[Options, Wanted]:
@@ -31,7 +31,7 @@ def keywords_schema() -> Schema:
     """The JSON Schema of `keywords`."""
     defaults = Options().as_dict()
     properties = {
-        name: {"description": DOCS[name]}
+        name: {"description": MEANINGS[name]}
         | kind.schema()
         | ({"default": defaults[name]} if name in defaults else {})
         for name, kind in KINDS.items()

@@ -10,11 +10,13 @@ from qcelemental.models import v2
 from .. import __version__
 from ..engine.core.errors import InputError
 from ..job import Job
-from ..job.notices import NOT_FOR_GEOMETRIES, warn_user
+from ..job.hessian import hessian
+from ..job.notices import NOT_FOR_GEOMETRIES
+from ..job.record import record_of
 from ..options import Options
 from ..units import BOHR, HARTREE
 from .keywords import read_keywords
-from .results import property_results, solvation, variables
+from .results import property_results, variables
 
 
 def run_qcschema(atomic_input: Any) -> Any:
@@ -59,32 +61,29 @@ def compute(atomic_input: v2.AtomicInput, memory_limit: float | None = None) -> 
     driver = specification.driver.value
     _check_specification(specification)
     options, wanted = read_keywords(specification.model.method, driver, specification.keywords)
-    notes: list[str] = []
-
-    def warn(message: str) -> None:
-        notes.append(message)
-        warn_user(message)
-
     job = Job(
         options,
         np.where(molecule.real, molecule.atomic_numbers, 0),
         molecule.geometry * BOHR,
         _agreed(options, "charge", molecule.molecular_charge),
         _agreed(options, "multiplicity", molecule.molecular_multiplicity),
-        warn=warn,
         memory_limit=memory_limit,
     )
     job.check(wanted)
 
-    derivatives = {}
+    derivatives: dict[str, Any] = {}
     if driver in ("gradient", "hessian"):
         derivatives["return_gradient"] = -job.forces() * BOHR / HARTREE
-        if options.chosen_method.spectroscopic:
-            warn(NOT_FOR_GEOMETRIES.format(options.method))
+        if job.method.spectroscopic:
+            job.warn(NOT_FOR_GEOMETRIES.format(options.method))
     if driver == "hessian":
-        derivatives["return_hessian"] = job.hessian() * BOHR**2 / HARTREE
-    results, energy = property_results(job, wanted), job.energy / HARTREE
-    answers = {"return_energy": energy, **derivatives}
+        derivatives["return_hessian"] = hessian(job) * BOHR**2 / HARTREE
+    record = record_of(job, wanted)
+    results = property_results(record)
+    solvation: dict[str, Any] = {
+        k: results[k] for k in ("cavity_radius", "solvation_energy") if k in results
+    }
+    answers = {"return_energy": results["energy"], **derivatives}
     electrons, unpaired = job.hamiltonian.electrons, job.molecule.multiplicity - 1
     return v2.AtomicResult(
         input_data=atomic_input,
@@ -102,13 +101,8 @@ def compute(atomic_input: v2.AtomicInput, memory_limit: float | None = None) -> 
             "calcinfo_nbeta": (electrons - unpaired) // 2,
         },
         extras={
-            "qcvars": variables(options.method, energy, results),
-            "mosf": {
-                "options": options.as_dict(),
-                "parameter_sources": dict(job.hamiltonian.sources),
-                "warnings": notes,
-            }
-            | solvation(job),
+            "qcvars": variables(options.method, results),
+            "mosf": {"options": options.as_dict(), **record.provenance(), **solvation},
         },
         provenance={"creator": "ase-mosf", "version": __version__, "routine": __name__},
         success=True,

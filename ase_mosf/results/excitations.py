@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -107,6 +107,10 @@ class Excitations:
             energy = float(self.energies[band[0]]) - self._band_offset
             return Band(energy, HC / energy, band[1]) if energy > 0 else None
         return None
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The labels themselves, in place of the orbitals that they come from.
+        return vars(self) | {"symmetries": self.symmetries, "_symmetries": None}
 
     def __len__(self) -> int:
         return len(self.energies)

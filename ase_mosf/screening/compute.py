@@ -11,10 +11,9 @@ from ase.data import covalent_radii
 
 from ..calculator.mosf import job_for
 from ..engine.core.errors import ConvergenceError, InputError, MOSFWarning
-from ..job import Job
 from ..job.notices import warn_user
+from ..job.record import Record, record_of
 from ..options import Options
-from ..options.properties import Wanted
 from ..units import DEBYE
 from ..workflows.relax import relaxed
 from .conformers import from_rdkit
@@ -22,7 +21,7 @@ from .inputs import Entry
 from .settings import Settings
 
 #: Forces (eV / Angstrom) at which a spectrum no longer changes.
-LOOSE = 0.05
+FORCE_LIMIT = 0.05
 
 
 @dataclass
@@ -78,16 +77,16 @@ def _fill(outcome: Outcome, entry: Entry, settings: Settings) -> None:
         outcome.atoms = _refined(outcome.atoms, settings.optimize, state)
         job = job_for(outcome.atoms, options)
 
-    scalars, data = _properties(job, settings.wanted)
-    outcome.scalars |= scalars
-    outcome.data, outcome.options = data, options.as_dict() | state
-    outcome.results = {"energy": job.energy, "dipole": job.dipole, "charges": job.charges}
+    record = record_of(job, settings.wanted)
+    outcome.scalars |= _searchable(record)
+    outcome.options, outcome.data = options.as_dict() | state, _stored(record)
+    outcome.results = {name: outcome.data.pop(name) for name in ("energy", "dipole", "charges")}
 
 
 def _refined(atoms: Atoms, method: str | None, state: dict[str, int]) -> Atoms:
     """A method that was asked for must succeed. By default, PM6 may give way to the force field."""
     try:
-        refined = relaxed(atoms, LOOSE, method=method or "PM6", **state).copy()
+        refined = relaxed(atoms, FORCE_LIMIT, method=method or "PM6", **state).copy()
     except (InputError, ConvergenceError) as error:
         if method:
             raise
@@ -108,46 +107,41 @@ def _refitted(options: Options, atoms: Atoms) -> Options | None:
         refitted = Options.parse(options.as_dict() | {"method": "INDO/SR"})
     except InputError:
         return None
-    return None if refitted.chosen_method.doubts(atoms.numbers, refitted.model()) else refitted
+    return None if refitted.chosen_method.warnings(atoms.numbers) else refitted
 
 
-def _properties(job: Job, wanted: Wanted) -> tuple[dict[str, Any], dict[str, Any]]:
-    options = job.options
+def _stored(record: Record) -> dict[str, Any]:
+    """The whole record. The first tensor of each kind also stands under its name."""
+    data = record.values() | record.provenance()
+    for entry in record.tensor_entries():
+        data.setdefault(entry["name"], entry["values"])
+        data.setdefault("tensors", []).append(entry)
+    return data
+
+
+def _searchable(record: Record) -> dict[str, Any]:
+    """The single numbers and words that a query can ask for."""
+    options, values = record.options, record.values()
     scalars = {
         "method": options.method,
-        "point_group": job.point_group.name,
-        "total_charge": job.molecule.charge,
-        "dipole_debye": float(np.linalg.norm(job.dipole)) * DEBYE,
+        "parameter_digest": record.parameter_digest,
+        "point_group": values["point_group"],
+        "total_charge": record.molecule.charge,
+        "dipole_debye": float(np.linalg.norm(values["dipole"])) * DEBYE,
     }
-    data: dict[str, Any] = {"orbital_energies": job.orbital_energies}
     if options.root:
         scalars["root"] = options.root
     if options.solvent is not None:
         scalars["solvent"] = options.solvent if isinstance(options.solvent, str) else "custom"
-        scalars["cavity_radius_angstrom"] = job.cavity_radius
-    if wanted.excitations:
-        states = job.excitations()
+        scalars["cavity_radius_angstrom"] = values["cavity_radius"]
+    if (states := record.excitations) is not None:
         scalars[f"lowest_{states.spin}_ev"] = float(states.energies[0])
         if band := states.absorption_maximum:
-            scalars |= {
-                "lambda_max_nm": band.wavelength,
-                "oscillator_strength": band.oscillator_strength,
-            }
-        data |= {
-            "excitation_energies": states.energies,
-            "oscillator_strengths": states.oscillator_strengths,
-            "transition_dipoles": states.transition_dipoles,
-            "state_dipoles": states.dipoles,
-            "state_charges": states.charges,
-            "state_symmetries": list(states.symmetries),
-        }
-    if wanted.excitons:
-        data["excitons"] = vars(job.excitons())
-    for request in wanted.tensors:
-        tensor: Any = job.tensor(request)
+            scalars["lambda_max_nm"] = band.wavelength
+            scalars["oscillator_strength"] = band.oscillator_strength
+    tensor: Any
+    for request, tensor in record.tensors:
         symbol = ("alpha", "beta", "gamma")[len(request.multiples) - 1]
         size = tensor.total if symbol == "beta" else tensor.average.real
         scalars.setdefault(f"{symbol}_au", float(size))
-        data.setdefault(request.name, tensor.values)
-        data.setdefault("tensors", []).append(vars(request) | {"values": tensor.values})
-    return scalars, data
+    return scalars

@@ -13,10 +13,9 @@ from typing import Any
 from tqdm import tqdm
 
 from ..engine.core.errors import InputError
-from ..engine.core.validators import Flag, Number
+from ..engine.core.validators import COUNT, Flag, Number
 from ..extras import require
 from ..job.notices import warn_user
-from ..options.vocabulary import COUNT
 from .compute import Outcome
 from .database import Results, opened
 from .inputs import Entry, read_library

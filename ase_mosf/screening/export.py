@@ -9,8 +9,8 @@ from typing import IO, Any
 from ase.db.row import AtomsRow
 
 from ..engine.core.errors import InputError
+from ..engine.core.validators import COUNT
 from ..formats.text import whole_file
-from ..options.vocabulary import COUNT
 from .database import Results, opened
 from .page import write_page
 

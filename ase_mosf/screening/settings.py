@@ -7,11 +7,10 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from ..engine.core.errors import InputError
-from ..engine.core.validators import Number
+from ..engine.core.validators import COUNT, Number
 from ..extras import require
 from ..options import Options
 from ..options.properties import Wanted
-from ..options.vocabulary import COUNT
 from ..workflows.relax import geometry_method
 
 SOLVENT_OPTIONS = ("solvent", "solvent_model", "cavity_radius")

@@ -18,7 +18,7 @@ from ase.calculators.singlepoint import SinglePointCalculator
 from ase.optimize import BFGS
 
 from ase_mosf import MOSF, InputError
-from ase_mosf.engine.excited import states as excited_states
+from ase_mosf.engine.excited.cis import Cis
 from ase_mosf.engine.scf import ground_state
 from helpers import assert_close, attached, calculator
 
@@ -89,20 +89,21 @@ def test_one_calculator_follows_the_atoms_last_used():
 
 def test_nothing_is_computed_twice_or_unasked(monkeypatch):
     calls = []
-    for module in (ground_state, excited_states):
+    for owner, name in ((ground_state, "solve"), (Cis, "lowest_roots")):
+        solve = getattr(owner, name)
 
-        def counted(*arguments, solve=module.solve, module=module):
-            calls.append(module)
+        def counted(*arguments, solve=solve, owner=owner):
+            calls.append(owner)
             return solve(*arguments)
 
-        monkeypatch.setattr(module, "solve", counted)
+        monkeypatch.setattr(owner, name, counted)
     atoms = attached("H2CO")
     atoms.get_potential_energy()
     assert calls == [ground_state]
     for _ in range(2):
         everything(atoms.calc)
         atoms.calc.set(method="indo/s")
-    assert calls == [ground_state, excited_states]
+    assert calls == [ground_state, Cis]
 
 
 def test_changing_a_result_does_not_change_the_next():

@@ -130,7 +130,7 @@ def test_hydrogen_has_its_textbook_orbitals(written):
         ("H2CO", {"method": "CNDO/S", "theory": "rpa", "spin": "triplet"}, 12),
         ("SH2", {"method": "CNDO/2", "d_orbitals": ["S"]}, 8),
         ("NH3", {"solvent": "water", "active_space": (3, 3)}, 8),
-        (Atoms("OH", [(0, 0, 0), (0, 0, 0.97)]), {"charge": -1}, 8),
+        ("NH2", {"charge": -1, "multiplicity": 1}, 8),
         (HI, {"atomic_parameters": {"I": {"Zs": 2.9, "Zp": 2.3}}}, 8),
         (CUCL, {"atomic_parameters": {"Cu": {"CC1": 0.6}}}, 18),
     ],
@@ -149,23 +149,22 @@ def test_a_density_integrates_to_its_electron_count(written, subject, options, e
 @given(seeds, st.integers(0, 9))
 def test_transition_orbitals_give_back_the_state(theory, seed, state):
     calculation = engine(distorted("H2CO", seed), theory=theory, active_space=(5, 3))
-    states, hamiltonian = calculation.excited, calculation.hamiltonian
-    transition = Transition.to_state(calculation, state)
+    states, hamiltonian = calculation.manifold().states, calculation.hamiltonian
+    transition = Transition.to_state(calculation.manifold().singles, states, state)
     weights, holes, particles = transition.natural_orbitals()
     both = np.hstack([holes, particles])
     assert_close(both.T @ both, np.eye(6), 1e-9)
     assert weights.sum() == pytest.approx(1)
     assert (np.diff(weights) <= 0).all()
 
-    x, y = states.amplitudes[state], states.deexcitations
     density = holes * np.sqrt(2 * weights) @ particles.T
     dipole = hamiltonian.dipoles @ hamiltonian.basis.pairs_of(density)
-    length = 1 if y is None else np.linalg.norm(x + y[state])
-    assert_close(length * dipole, states.transition_dipoles[state], 1e-8)
+    length = np.linalg.norm(states.vectors[state].sum(axis=0))
+    assert_close(length * dipole, states.transition_moments(hamiltonian.dipoles)[state], 1e-8)
 
     orbitals, gains = transition.density_change()
     change = hamiltonian.basis.pairs_of(orbitals * gains @ orbitals.T)
-    assert_close(change, states.density_changes[state], 1e-8)
+    assert_close(change, states.difference_densities[state], 1e-8)
 
 
 def test_holes_and_particles_add_up_to_the_difference_density(written):

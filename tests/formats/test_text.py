@@ -9,11 +9,11 @@ import pytest
 from ase.build import molecule
 from hypothesis import given
 from hypothesis import strategies as st
-from test_deck_support import EXAMPLE, Report
 
 from ase_mosf import InputError, MOSFWarning
 from ase_mosf.formats.structures import read_structure
 from ase_mosf.formats.text import decode, real, whole_file
+from decks import EXAMPLE, Report
 from helpers import assert_close
 
 WIDE = ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"]

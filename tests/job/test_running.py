@@ -3,6 +3,7 @@
 import logging
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -65,8 +66,8 @@ print(*set(sys.modules) - before)
 
 def test_rotations_and_single_precision_give_the_result_of_plain_diagonalisation():
     atoms = distorted(molecule("C60"), 0, 0.02)
-    quick, careful = engine(atoms), engine(atoms)
-    careful.control = Control(1e-11, classical=Classical())
+    quick = engine(atoms)
+    careful = replace(quick, control=Control(1e-11, classical=Classical()))
     assert [iteration.step for iteration in quick.ground.iterations].count("diagonalisation") < 3
     assert quick.ground.energy == pytest.approx(careful.ground.energy, abs=1e-9)
     assert_close(quick.ground.orbital_energies, careful.ground.orbital_energies, 1e-7)

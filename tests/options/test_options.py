@@ -13,8 +13,7 @@ from ase_mosf.engine.hamiltonians.methods import METHODS
 from ase_mosf.engine.scf import ground_state
 from ase_mosf.job import limits
 from ase_mosf.options import Options
-from ase_mosf.options.compatibility import SETTINGS
-from ase_mosf.options.vocabulary import KINDS
+from ase_mosf.options.vocabulary import GROUPS, KINDS
 from helpers import assert_close, attached, calculator
 
 #: For each option: a value, and the options that it is tried with.
@@ -283,7 +282,12 @@ def test_any_value_is_refused_or_survives_a_round_trip(name, value):
     assert name in message
 
 
-def test_the_list_of_settings_is_that_of_the_methods():
-    assert {
-        name for sets in METHODS.values() for m in sets.values() for name in m.settings
-    } == SETTINGS
+def test_each_option_is_in_one_group_and_the_everyday_ones_lead():
+    assert sorted(name for names in GROUPS.values() for name in names) == sorted(KINDS)
+    assert next(iter(GROUPS.values()))[:2] == ["method", "charge"]
+
+
+def test_each_setting_of_a_family_means_something_to_one_of_its_methods():
+    methods = [method for sets in METHODS.values() for method in sets.values()]
+    declared = {name for method in methods for name in method.settings.names()}
+    assert {name for method in methods for name in method.takes} == declared <= set(KINDS)

@@ -5,7 +5,7 @@ import numpy as np
 from ..core.arrays import Array, Indices
 from ..core.elements import NUMBERS, SYMBOLS
 from ..core.errors import InputError
-from ..excited.gradient import State
+from ..excited.root import Root
 from ..parameters import load
 from ..scf.ground_state import GroundState
 
@@ -20,12 +20,12 @@ def check_cm2(numbers: Indices) -> None:
         )
 
 
-def cm2_charges(state: GroundState | State, family: str) -> Array:
+def cm2_charges(state: GroundState | Root, family: str) -> Array:
     """q_A + sum_B B_AB (d_AB + c_AB B_AB), with bond orders B_AB = sum P_mu,nu^2."""
-    ground = state.ground if isinstance(state, State) else state
-    density = ground.terms.total
-    if isinstance(state, State):
-        density = density + ground.orbitals @ state.terms().change @ ground.orbitals.T
+    ground = state.ground if isinstance(state, Root) else state
+    density = ground.density_matrices.total
+    if isinstance(state, Root):
+        density = density + ground.orbitals @ state.energy_terms().difference @ ground.orbitals.T
     basis, numbers = ground.hamiltonian.basis, ground.hamiltonian.molecule.numbers
     orders = basis.per_atom(basis.per_atom(density**2).T)
     table = np.zeros((2, len(SYMBOLS), len(SYMBOLS)))

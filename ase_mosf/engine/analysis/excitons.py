@@ -4,23 +4,25 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..excited.singles import Singles
-from ..excited.states import ExcitedStates
+from ..excited.space import ExcitedStates
 
 
 def coulomb_exchange(singles: Singles, states: ExcitedStates) -> Array:
     """The mean of J - 2K over each state's configurations, or of J for triplets."""
     weights = states.amplitudes.reshape(len(states.energies), -1) ** 2
     terms = singles.attractions.flatten()
-    if not singles.triplet:
+    if singles.coulomb:
         places = np.flatnonzero(weights.max(axis=0) > 1e-12)
-        terms[places] -= 2 * singles.exchanges(places)
+        terms[places] -= singles.coulomb * singles.exchanges(places)
     return weights @ terms / weights.sum(axis=1)
 
 
 def distances(singles: Singles, states: ExcitedStates) -> Array:
-    """Between the centres of the hole and of the electron, with point-like atoms as below."""
+    """Between the centres of the hole and of the electron, taking the atoms as points."""
     basis, positions = singles.hamiltonian.basis, singles.hamiltonian.molecule.positions
-    return np.linalg.norm(states.density_changes[:, basis.diagonal] @ positions[basis.atom], axis=1)
+    return np.linalg.norm(
+        states.difference_densities[:, basis.diagonal] @ positions[basis.atom], axis=1
+    )
 
 
 def separations(singles: Singles, states: ExcitedStates) -> Array:
@@ -32,6 +34,6 @@ def separations(singles: Singles, states: ExcitedStates) -> Array:
         singles.hamiltonian.basis.per_atom,
         singles.hamiltonian.molecule.distances**2,
     )
-    shares = (per_atom(per_atom(singles.transition_densities(x) ** 2).T) for x in states.amplitudes)
+    shares = (per_atom(per_atom(singles.matrices(x) ** 2).T) for x in states.amplitudes)
     means = np.array([np.average(squares, weights=share) for share in shares])
     return np.sqrt(means)

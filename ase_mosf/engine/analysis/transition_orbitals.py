@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..calculation import Calculation
 from ..core.arrays import Array, fixing_signs
+from ..excited.singles import Singles
+from ..excited.space import ExcitedStates
 
 #: Orbitals that gain or lose fewer electrons than this are left out of a difference density.
 EMPTY = 1e-10
@@ -32,10 +33,9 @@ class Transition:
     amplitudes: Array
 
     @classmethod
-    def to_state(cls, calculation: Calculation, state: int) -> "Transition":
-        states, singles = calculation.excited, calculation.singles
-        parts = [x[state] for x in (states.amplitudes, states.deexcitations) if x is not None]
-        return cls(float(states.energies[state]), singles.holes, singles.particles, np.array(parts))
+    def to_state(cls, singles: Singles, states: ExcitedStates, index: int) -> "Transition":
+        energy = float(states.energies[index])
+        return cls(energy, singles.holes, singles.particles, states.vectors[index])
 
     def natural_orbitals(self) -> Pairs:
         """The singular vectors of x + y, and the squared singular values scaled to add up to 1.

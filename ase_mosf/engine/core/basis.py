@@ -7,6 +7,7 @@ local potential. Coulomb terms, dipoles and environments all live in that space.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -77,6 +78,12 @@ class Basis:
         diagonal = np.flatnonzero(self.rows == self.columns)
         self.diagonal = diagonal[np.argsort(self.rows[diagonal])]
 
+    @cached_property
+    def transposed(self) -> Indices:
+        """For each pair (mu, nu), the place of (nu, mu)."""
+        places = np.arange(len(self.rows))
+        return np.concatenate([b.stacked(places).swapaxes(1, 2).ravel() for b in self.blocks])
+
     def per_orbital(self, values: Sequence[Sequence[float]]) -> Array:
         """Spread `values[kind][l]` over the orbitals."""
         table = np.array([[*row, 0.0, 0.0][:3] for row in values])
@@ -108,6 +115,14 @@ class Basis:
         for block in self.blocks:
             rows = columns.take(block.orbitals, axis=-2)
             block.stacked(pairs)[:] = np.einsum("...mk,...nk->...mn", rows, rows)
+        return pairs
+
+    def pairs_of_product(self, left: Array, right: Array) -> Array:
+        """The one-centre elements of L R^T: (N, k) and (m, N, k) to (m, pairs)."""
+        pairs = np.empty((len(right), len(self.rows)))
+        for block in self.blocks:
+            rows, columns = left.take(block.orbitals, axis=0), right.take(block.orbitals, axis=1)
+            block.stacked(pairs)[:] = np.einsum("amk,sank->samn", rows, columns)
         return pairs
 
     def multiply(self, pairs: Array, columns: Array) -> Array:

@@ -27,6 +27,6 @@ def onto_atoms(count: int, a: Indices, b: Indices, vectors: Array) -> Array:
     )
 
 
-def along_distances(pulls: Array, positions: Array) -> Array:
+def along_distances(slopes: Array, positions: Array) -> Array:
     """The gradient, (atoms, 3), given the symmetric matrix of (dE/dR_ab) / R_ab."""
-    return pulls.sum(axis=1)[:, None] * positions - pulls @ positions
+    return slopes.sum(axis=1)[:, None] * positions - slopes @ positions

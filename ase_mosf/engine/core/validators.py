@@ -221,3 +221,11 @@ class Either(Kind):
 
     def schema(self) -> Schema:
         return {"anyOf": [kind.schema() for kind in self.kinds]}
+
+
+COUNT = Number(1, whole=True)
+INDEX = Number(0, whole=True)
+VECTOR = ListOf(Number(), 3)
+CHARGES = Record(
+    {"charges": ListOf(Number()), "positions": ListOf(VECTOR)}, ("charges", "positions")
+)

@@ -1,1 +1,1 @@
-"""What surrounds a molecule: one interface (base), fixed potentials and a solvent."""
+"""What surrounds a molecule: one interface (base), solvents, fixed potentials and lattices."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.errors import InputError
 from ..hamiltonians.base import Hamiltonian
 from .base import Environment
 
@@ -29,8 +30,17 @@ class ExternalPotential(Environment):
         return self._operator, float(self._constant + self._operator @ pairs)
 
     def gradient(self, pairs: Array) -> Array:
-        """Of the atoms' charges. A field that varies pulls on their dipoles too."""
+        """Of the atoms' charges. A field that varies acts on their dipoles too."""
         return -self.hamiltonian.charges(pairs)[:, None] * self._fields
+
+
+class SitePotentials(ExternalPotential):
+    """Potentials and fields that are known at the atoms only, as in a crystal."""
+
+    def check_gradient(self, excited: bool) -> None:
+        raise InputError(
+            "There are no forces with site_potentials, which are known only at the atoms."
+        )
 
 
 class UniformField(ExternalPotential):

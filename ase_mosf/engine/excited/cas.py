@@ -1,4 +1,4 @@
-"""Complete configuration interaction in a few orbitals around the HOMO: MOPAC's C.I.=(n,m).
+"""CAS-CI: all configurations of a few orbitals around the HOMO, as with MOPAC's C.I.=(n,m).
 
 In the open orbitals alone it is the half-electron method's correction (Dewar, Hashmall and Venier,
 J. Am. Chem. Soc. 90, 1953 (1968)).
@@ -15,14 +15,17 @@ from ..core.errors import InputError
 from ..scf.ground_state import GroundState
 from ..scf.mean_field import MeanField
 from .determinants import determinants
-from .gradient import DEGENERATE_STATES, State, Terms
+from .gradient import EnergyTerms
+from .root import DEGENERATE_STATES, Root
 
 #: As many as seven orbitals can have.
 MAX_DETERMINANTS = 1225
 MAX_ORBITALS = 12
 
 
-class CompleteSpace(NamedTuple):
+class CasSpace(NamedTuple):
+    """The active orbitals, and how many electrons of each spin they hold."""
+
     orbitals: slice
     alpha: int
     beta: int
@@ -30,12 +33,13 @@ class CompleteSpace(NamedTuple):
     @classmethod
     def of(
         cls, field: MeanField, size: int, doubly: int | None, multiplicity: int, root: int
-    ) -> "CompleteSpace":
+    ) -> "CasSpace":
         """`size` orbitals: the `doubly` highest full ones, all open ones, and then empty ones."""
-        full, (loose, opened) = int((field.filling == 1).sum()), field.open_shell or (0, 0)
+        full = int((field.filling == 1).sum())
+        open_electrons, opened = field.open_shell or (0, 0)
         if doubly is None:
             doubly = max(size - opened + (not opened), 0) // 2
-        empty, electrons = size - doubly - opened, 2 * doubly + loose
+        empty, electrons = size - doubly - opened, 2 * doubly + open_electrons
         if not (doubly <= full and 0 <= empty <= len(field.filling) - full - opened):
             raise InputError(
                 f"ci asks for {size} orbitals, {doubly} of them full, but the molecule has {full} "
@@ -62,7 +66,7 @@ class CompleteSpace(NamedTuple):
         return cls(slice(full - doubly, full - doubly + size), alpha, beta)
 
 
-def complete_roots(ground: GroundState, space: CompleteSpace) -> tuple[Array, Array]:
+def cas_roots(ground: GroundState, space: CasSpace) -> tuple[Array, Array]:
     """The energies of all states with the space's spin, and their columns over the determinants.
 
     The field of any surroundings is frozen.
@@ -82,9 +86,9 @@ def complete_roots(ground: GroundState, space: CompleteSpace) -> tuple[Array, Ar
     return energies, strings.spin_adapted @ vectors
 
 
-def complete_state(ground: GroundState, space: CompleteSpace, root: int) -> State:
-    """One of those states, with the mean density of its level."""
-    energies, vectors = complete_roots(ground, space)
+def cas_root(ground: GroundState, space: CasSpace, root: int) -> Root:
+    """One state of the CAS-CI, with the mean density of its level."""
+    energies, vectors = cas_roots(ground, space)
     basis, active = ground.hamiltonian.basis, ground.orbitals[:, space.orbitals]
     scf, products = np.diag(2 * ground.filling[space.orbitals]), basis.products(active, active)
     strings, distances = (
@@ -96,19 +100,23 @@ def complete_state(ground: GroundState, space: CompleteSpace, root: int) -> Stat
         np.mean(part, axis=0) for part in zip(*map(strings.densities, level), strict=True)
     )
     spin = (space.alpha - space.beta) / 2
-    return State(
-        ground,
-        energies[root],
-        ground.pairs + np.tensordot(alpha + beta - scf, products, 2),
-        basis.per_atom(np.tensordot(alpha - beta, products, 2)[basis.diagonal]),
-        spin * (spin + 1),
-        np.delete(distances, root).min(initial=np.inf),
-        partial(_terms, ground, space.orbitals, alpha + beta, two),
+    return Root(
+        ground=ground,
+        energy=energies[root],
+        pairs=ground.pairs + np.tensordot(alpha + beta - scf, products, 2),
+        spin_populations=basis.per_atom(np.tensordot(alpha - beta, products, 2)[basis.diagonal]),
+        spin_squared=spin * (spin + 1),
+        separation=np.delete(distances, root).min(initial=np.inf),
+        energy_terms=partial(_energy_terms, ground, space.orbitals, alpha + beta, two),
     )
 
 
-def _terms(ground: GroundState, chosen: slice, one: Array, two: Array) -> Terms:
-    """W is the active electrons' repulsion, less what the SCF's energy and tr(T F) hold of it."""
+def _energy_terms(ground: GroundState, chosen: slice, one: Array, two: Array) -> EnergyTerms:
+    """From the one- and two-particle density matrices over the active orbitals.
+
+    W = sum w_pqrs (pq|rs) is the active electrons' repulsion, less what the SCF's energy and
+    tr(T F) already hold of it.
+    """
     hamiltonian, basis = ground.hamiltonian, ground.hamiltonian.basis
     active, scf = ground.orbitals[:, chosen], np.diag(2 * ground.filling[chosen])
     counted = np.multiply.outer(2 * one - scf, scf)
@@ -117,11 +125,17 @@ def _terms(ground: GroundState, chosen: slice, one: Array, two: Array) -> Terms:
         weights = (weights + weights.transpose(order)) / 2
     n, products = len(scf), basis.products(active, active)
     partners = np.tensordot(weights, products, 2).reshape(n * n, -1)
-    pulls = basis.multiply(hamiltonian.coulomb(partners), active).reshape(n, n, -1, n)
-    change, pull = np.zeros((2, basis.size, basis.size))
-    change[chosen, chosen], pull[:, chosen] = one - scf, 4 * np.einsum("pqmq->mp", pulls)
-    groups = np.zeros(basis.size, int)
-    groups[chosen] = 1
-    return Terms(
-        change, pull, list(zip(products.reshape(n * n, -1), partners, strict=True)), [], groups
+    # dW/dC_p = 4 sum_q J[sum_rs w_pqrs C_r C_s] C_q
+    potentials = basis.multiply(hamiltonian.coulomb(partners), active).reshape(n, n, -1, n)
+    difference, derivative = np.zeros((2, basis.size, basis.size))
+    difference[chosen, chosen] = one - scf
+    derivative[:, chosen] = 4 * np.einsum("pqmq->mp", potentials)
+    subspaces = np.zeros(basis.size, int)
+    subspaces[chosen] = 1
+    return EnergyTerms(
+        difference=difference,
+        orbital_derivative=derivative,
+        coulomb=list(zip(products.reshape(n * n, -1), partners, strict=True)),
+        exchange=[],
+        subspaces=subspaces,
     )

@@ -1,41 +1,84 @@
-"""One root of CIS as the molecule's state."""
+"""Configuration interaction with singles: A x = w x, in the ground state's frozen surroundings."""
 
-from functools import partial
+from typing import ClassVar
 
 import numpy as np
+import scipy
 
 from ..core.arrays import Array
-from .gradient import State, Terms
-from .singles import Singles
-from .states import ExcitedStates
+from ..core.basis import Basis
+from ..solvers.davidson import GUARD_ROOTS, complete_levels, lowest_eigenpairs, unit_guesses
+from .active_space import ActiveSpace
+from .gradient import EnergyTerms
+from .singles import is_small
+from .space import ExcitationSpace
 
 
-def cis_state(singles: Singles, states: ExcitedStates, index: int) -> State:
-    """`states` must go beyond `index`, if there are more. A triplet has both spins up."""
-    ground, basis, x = singles.ground, singles.hamiltonian.basis, states.amplitudes[index]
-    unpaired = ((singles.holes @ x) ** 2).sum(axis=1) + ((singles.particles @ x.T) ** 2).sum(axis=1)
-    return State(
-        ground,
-        ground.energy + states.energies[index],
-        ground.pairs + states.density_changes[index],
-        basis.per_atom(unpaired) / (x**2).sum() * singles.triplet,
-        2.0 * singles.triplet,
-        np.abs(np.delete(states.energies, index) - states.energies[index]).min(initial=np.inf),
-        partial(_terms, singles, x),
-    )
+def is_dense(basis: Basis, active: ActiveSpace, count: int) -> bool:
+    """Whether `count` roots are best found by diagonalising the whole matrix."""
+    return is_small(basis, active) or 20 * (count + GUARD_ROOTS) > active.size
 
 
-def _terms(singles: Singles, x: Array) -> Terms:
-    """W = X.(2J - K)[X] for the transition density X; a triplet has no J."""
-    basis, space, weight = singles.hamiltonian.basis, singles.space, 2.0 * (not singles.triplet)
-    transition = singles.transition_densities(x)
-    (potential,) = singles.hamiltonian.two_electron(transition[None], weight)
-    change, pull = np.zeros((2, basis.size, basis.size))
-    change[np.ix_(space.occupied, space.occupied)] = -x @ x.T
-    change[np.ix_(space.virtual, space.virtual)] = x.T @ x
-    pull[:, space.occupied] = 2 * potential @ singles.particles @ x.T
-    pull[:, space.virtual] = 2 * potential.T @ singles.holes @ x
-    groups, active = np.zeros(basis.size, int), np.r_[space.occupied, space.virtual]
-    groups[active] = 1 if space.chosen is None else 1 + active
-    pairs = basis.pairs_of(transition)
-    return Terms(change, pull, [(weight * pairs, pairs)], [(transition, transition)], groups)
+class Cis(ExcitationSpace):
+    """The Tamm-Dancoff approximation. A solvent adjusts to each state afterwards."""
+
+    workspace: ClassVar = 1
+
+    def apply(self, vectors: Array) -> Array:
+        return self.singles.apply(vectors[:, 0])[:, None]
+
+    def lowest_roots(self, count: int) -> tuple[Array, Array]:
+        singles = self.singles
+        if is_dense(singles.hamiltonian.basis, singles.active, count):
+            roots = min(count + GUARD_ROOTS, singles.size)
+            subset = (0, roots - 1) if 4 * roots < singles.size else None
+            energies, columns = scipy.linalg.eigh(
+                singles.matrix,
+                subset_by_index=subset,
+                driver="evr" if subset else "evd",
+                check_finite=False,
+            )
+            vectors = columns.T
+        else:
+            guesses = unit_guesses(singles.diagonal, count)
+            energies, vectors = lowest_eigenpairs(singles.apply, singles.diagonal, guesses, count)
+        found = complete_levels(energies, count)
+        return energies[:found], vectors[:found, None]
+
+    def transition_densities(self, vectors: Array) -> Array:
+        return self.singles.transition_densities(vectors[:, 0])
+
+    def state_shifts(self, differences: Array, transitions: Array) -> Array | float:
+        ground = self.singles.ground
+        return sum(
+            environment.state_shifts(ground.pairs, differences, transitions)
+            for environment in ground.field.environments
+        )
+
+    def energy_terms(self, vector: Array) -> EnergyTerms:
+        """x.A x = tr(T F) + W, with T_ij = -(x x^T)_ij and T_ab = (x^T x)_ab.
+
+        W = X.(cJ - K)[X] for X = C_occ x C_virt^T, where c is 2 for singlets and 0 for triplets.
+        """
+        (x,), singles = vector, self.singles
+        basis, active, c = singles.hamiltonian.basis, singles.active, singles.coulomb
+        transition = singles.matrices(x)
+        (potential,) = singles.hamiltonian.two_electron(transition[None], c)
+
+        difference, derivative = np.zeros((2, basis.size, basis.size))
+        difference[np.ix_(active.occupied, active.occupied)] = -x @ x.T
+        difference[np.ix_(active.virtual, active.virtual)] = x.T @ x
+        derivative[:, active.occupied] = 2 * potential @ singles.particles @ x.T
+        derivative[:, active.virtual] = 2 * potential.T @ singles.holes @ x
+
+        # A window's orbitals may mix freely; those of chosen configurations may not.
+        subspaces, orbitals = np.zeros(basis.size, int), np.r_[active.occupied, active.virtual]
+        subspaces[orbitals] = 1 if active.chosen is None else 1 + orbitals
+        pairs = basis.pairs_of(transition)
+        return EnergyTerms(
+            difference=difference,
+            orbital_derivative=derivative,
+            coulomb=[(c * pairs, pairs)],
+            exchange=[(transition, transition)],
+            subspaces=subspaces,
+        )

@@ -4,60 +4,78 @@ Excitations x and de-excitations y obey [[A, B], [B, A]] (x, y) = w (x, -y), wit
 B_ia,jb = 2 (ia|jb) - (ib|ja). A solvent responds too, so A here is not quite that of CIS.
 """
 
-from functools import partial
+from typing import ClassVar, NoReturn
 
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.errors import InputError
 from ..solvers.davidson import GUARD_ROOTS, complete_levels, unit_guesses
 from ..solvers.paired import dense_pairs, lowest_pairs
-from .singles import Singles
+from .space import ExcitationSpace
 
 
-def potential(singles: Singles, densities: Array, optical: bool) -> Array:
-    """The change of the Fock matrix. A triplet moves no charge, so only exchange is left."""
-    if singles.triplet:
-        return singles.hamiltonian.two_electron(densities, coulomb=0.0)
-    return singles.ground.field.response(densities, optical)
+def is_dense(size: int, count: int) -> bool:
+    """The matrices take a product for each column, so they pay only if there are few."""
+    return size < 20 * (count + GUARD_ROOTS)
 
 
-def sum_and_difference(singles: Singles, vectors: Array) -> Array:
-    """(A + B) x and (A - B) x from one Fock build each, (k, 2, size)."""
+class Rpa(ExcitationSpace):
+    """Its roots have x.x - y.y = 1."""
 
-    def product(vectors: Array) -> Array:
-        x = singles.space.grid(vectors)
-        fock = potential(singles, singles.transition_densities(x), optical=True)
-        a = singles.holes.T @ fock @ singles.particles + singles.gaps * x
-        b = singles.holes.T @ fock.swapaxes(1, 2) @ singles.particles
-        return singles.space.flat(np.stack([a + b, a - b], axis=1))
+    workspace: ClassVar = 3
 
-    return singles.batched(product, vectors)
+    def apply(self, vectors: Array, optical: bool = True) -> Array:
+        """(A x + B y, B x + A y), with a solvent's `optical` or its static response."""
+        singles = self.singles
 
+        def product(vectors: Array) -> Array:
+            both = singles.active.grid(vectors)
+            up, down = singles.matrices(both[:, 0]), singles.matrices(both[:, 1])
+            fock = singles.fock_response(up + down.swapaxes(1, 2), optical)
+            parts = [singles.holes.T @ f @ singles.particles for f in (fock, fock.swapaxes(1, 2))]
+            return singles.active.flat(np.stack(parts, axis=1) + singles.gaps * both)
 
-def apply(singles: Singles, vectors: Array, optical: bool) -> Array:
-    """(A x + B y, B x + A y) for rows that hold x and then y."""
+        return singles.batched(product, vectors)
 
-    def product(vectors: Array) -> Array:
-        pairs = singles.space.grid(vectors.reshape(len(vectors), 2, -1))
-        up, down = (singles.transition_densities(pairs[:, part]) for part in (0, 1))
-        fock = potential(singles, up + down.swapaxes(1, 2), optical)
-        parts = [singles.holes.T @ f @ singles.particles for f in (fock, fock.swapaxes(1, 2))]
-        return singles.space.flat(np.stack(parts, axis=1) + singles.gaps * pairs).reshape(
-            len(pairs), -1
-        )
+    def sum_and_difference(self, vectors: Array) -> Array:
+        """(A + B) x and (A - B) x from one Fock build each: (k, size) to (k, 2, size)."""
+        singles = self.singles
 
-    return singles.batched(product, vectors)
+        def product(vectors: Array) -> Array:
+            x = singles.active.grid(vectors)
+            fock = singles.fock_response(singles.matrices(x), optical=True)
+            a = singles.holes.T @ fock @ singles.particles + singles.gaps * x
+            b = singles.holes.T @ fock.swapaxes(1, 2) @ singles.particles
+            return singles.active.flat(np.stack([a + b, a - b], axis=1))
 
+        return singles.batched(product, vectors)
 
-def lowest_roots(singles: Singles, count: int, dense: bool) -> tuple[Array, Array, Array]:
-    """Energies, x and y (rows; x.x - y.y = 1) of the lowest roots and their degenerate partners."""
-    if dense:
-        plus, minus = sum_and_difference(singles, np.eye(singles.size)).swapaxes(0, 1)
-        energies, sums, differences = dense_pairs(plus, minus, count + GUARD_ROOTS)
-    else:
-        guesses = unit_guesses(singles.diagonal, count)
-        energies, sums, differences = lowest_pairs(
-            partial(sum_and_difference, singles), singles.diagonal, guesses, count
-        )
-    found = complete_levels(energies, count)
-    return energies[:found], (sums + differences)[:found] / 2, (sums - differences)[:found] / 2
+    def lowest_roots(self, count: int) -> tuple[Array, Array]:
+        size, diagonal = self.singles.size, self.singles.diagonal
+        if is_dense(size, count):
+            plus, minus = self.sum_and_difference(np.eye(size)).swapaxes(0, 1)
+            energies, sums, differences = dense_pairs(plus, minus, count + GUARD_ROOTS)
+        else:
+            energies, sums, differences = lowest_pairs(
+                self.sum_and_difference, diagonal, unit_guesses(diagonal, count), count
+            )
+        found = complete_levels(energies, count)
+        vectors = np.stack([sums + differences, sums - differences], axis=1) / 2
+        return energies[:found], vectors[:found]
+
+    def transition_densities(self, vectors: Array) -> Array:
+        """That of x plus the transpose of that of y."""
+        up, down = (self.singles.transition_densities(vectors[:, part]) for part in (0, 1))
+        return up + down[:, self.singles.hamiltonian.basis.transposed]
+
+    def state_shifts(self, differences: Array, transitions: Array) -> float:
+        """Nothing: the surroundings have responded along with the electrons."""
+        return 0.0
+
+    def energy_terms(self, vector: Array) -> NoReturn:
+        self.check_gradient()
+
+    @classmethod
+    def check_gradient(cls) -> NoReturn:
+        raise InputError('An RPA state has no forces here. Use theory="cis".')

@@ -1,10 +1,13 @@
-"""The space of single excitations, and the operators that act in it.
+"""Single excitations of a closed shell, coupled to singlets or to triplets.
 
 A vector holds the amplitudes x_ia of i -> a, flattened; a stack of vectors is (k, size).
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -25,18 +28,41 @@ def is_small(basis: Basis, space: ActiveSpace) -> bool:
     return dense < 6e7 + 200 * basis.size**2 * (len(space.occupied) + 30)
 
 
-class Singles:
-    """A_ia,jb = (e_a - e_i) delta + 2 (ia|jb) - (ij|ab). Triplets lack the second term."""
+@dataclass(frozen=True, eq=False)
+class ActiveOperator:
+    """A one-electron operator between the active orbitals, with a leading axis of components."""
 
-    def __init__(
-        self, ground: GroundState, space: ActiveSpace, triplet: bool, hybrid_dipoles: bool
-    ) -> None:
-        self.ground, self.space, self.triplet = ground, space, triplet
-        self.hamiltonian = ground.hamiltonian
-        #: The dipole operator over pairs; without the hybrid terms, only charges move.
-        self.dipoles = self.hamiltonian.dipoles
-        if not hybrid_dipoles:
-            self.dipoles = self.dipoles - self.hamiltonian.hybrid_dipoles
+    active: ActiveSpace
+    #: (components, o, o), (components, o, v) and (components, v, v).
+    holes: Array
+    mixed: Array
+    particles: Array
+    #: <0| O |i -> a>, (components, size).
+    from_ground: Array
+
+    @property
+    def matrix(self) -> Array:
+        """Of a symmetric operator, over the occupied and then the virtual orbitals."""
+        return np.block([[self.holes, self.mixed], [self.mixed.swapaxes(1, 2), self.particles]])
+
+    def apply(self, vectors: Array) -> Array:
+        """(O - <0|O|0>) x for each component and each vector, (components, k, size)."""
+        x = self.active.grid(vectors)
+        return self.active.flat(x @ self.particles[:, None] - self.holes[:, None] @ x)
+
+
+class Singles(ABC):
+    """The configurations i -> a of one spin.
+
+    A_ia,jb = (e_a - e_i) delta + c (ia|jb) - (ij|ab)
+    """
+
+    #: c. Its root also turns the amplitudes into a density of charge.
+    coulomb: ClassVar[float]
+    spin_squared: ClassVar[float]
+
+    def __init__(self, ground: GroundState, space: ActiveSpace) -> None:
+        self.ground, self.hamiltonian, self.active = ground, ground.hamiltonian, space
         self.shape, self.size = space.shape, space.size
         self.small = is_small(self.hamiltonian.basis, space)
         self.holes = np.ascontiguousarray(ground.orbitals[:, space.occupied])
@@ -44,18 +70,25 @@ class Singles:
         levels = ground.orbital_energies
         self.gaps = levels[space.virtual] - levels[space.occupied, None]
 
+    @abstractmethod
+    def fock_response(self, densities: Array, optical: bool) -> Array:
+        """The change of the Fock matrix, surroundings included, for a stack of `matrices`."""
+
+    @abstractmethod
+    def spin_populations(self, x: Array) -> Array:
+        """Alpha minus beta electrons on each atom, for one state's amplitudes (o, v)."""
+
     def apply(self, vectors: Array) -> Array:
         """A x, through the transition densities."""
         return self.batched(self._product, vectors)
 
     def _product(self, vectors: Array) -> Array:
-        x = self.space.grid(vectors)
-        densities = self.transition_densities(x)
-        fock = self.hamiltonian.two_electron(densities, coulomb=0.0 if self.triplet else 2.0)
-        return self.space.flat(self.holes.T @ fock @ self.particles + self.gaps * x)
+        x = self.active.grid(vectors)
+        fock = self.hamiltonian.two_electron(self.matrices(x), self.coulomb)
+        return self.active.flat(self.holes.T @ fock @ self.particles + self.gaps * x)
 
-    def transition_densities(self, x: Array) -> Array:
-        """C_occ x C_virt^T: (k, o, v) to (k, N, N)."""
+    def matrices(self, x: Array) -> Array:
+        """The amplitudes over the atomic orbitals, C_occ x C_virt^T: (k, o, v) to (k, N, N)."""
         return self.holes @ (x @ self.particles.T)
 
     def batched(self, product: Callable[[Array], Array], vectors: Array) -> Array:
@@ -71,16 +104,16 @@ class Singles:
     @cached_property
     def matrix(self) -> Array:
         """A itself, (size, size)."""
-        if self.space.chosen is not None:
+        if self.active.chosen is not None:
             return self.apply(np.eye(self.size))
         o, v = self.shape
         direct = self.integrals(
             self.holes, self.holes, self.particles, self.particles, self.hamiltonian.attraction
         )
         matrix = -direct.transpose(0, 2, 1, 3).reshape(self.size, self.size)
-        if not self.triplet:
+        if self.coulomb:
             exchange = self.integrals(self.holes, self.particles, self.holes, self.particles)
-            matrix += 2 * exchange.reshape(o * v, o * v)
+            matrix += self.coulomb * exchange.reshape(o * v, o * v)
         matrix.flat[:: self.size + 1] += self.gaps.ravel()
         return matrix
 
@@ -102,7 +135,7 @@ class Singles:
     @cached_property
     def diagonal(self) -> Array:
         """e_a - e_i - (ii|aa): the diagonal of A but for the small and costly 2 (ia|ia)."""
-        return self.space.flat(self.gaps - self.attractions)
+        return self.active.flat(self.gaps - self.attractions)
 
     @cached_property
     def attractions(self) -> Array:
@@ -128,7 +161,7 @@ class Singles:
         K is costly but not negative, so it is needed only where the rest lies low enough.
         """
         floor, count = (self.gaps - self.attractions).ravel(), min(rule.size, self.size)
-        limit = -self.ground.orbital_energies[self.space.occupied[-1]] if rule.bound else -np.inf
+        limit = -self.ground.orbital_energies[self.active.occupied[-1]] if rule.bound else -np.inf
         first = np.argsort(floor)[: 2 * count]
         ceiling = np.sort(floor[first] + 2 * self.exchanges(first))[count - 1]
         places = np.flatnonzero(floor < max(ceiling, limit) + 0.01)
@@ -137,33 +170,65 @@ class Singles:
             np.argsort(energies, kind="stable")[: max(count, (energies <= limit).sum())]
         ]
         i, a = np.divmod(np.sort(chosen), self.shape[1])
-        occupied, virtual = self.space.occupied[i.min() :], self.space.virtual[: a.max() + 1]
+        occupied, virtual = self.active.occupied[i.min() :], self.active.virtual[: a.max() + 1]
         return ActiveSpace(occupied, virtual, (i - i.min()) * len(virtual) + a)
 
-    @cached_property
-    def dipole_blocks(self) -> tuple[Array, Array, Array]:
-        """The dipole operator between active orbitals: (3, o, o), (3, o, v) and (3, v, v)."""
-        holes, particles = (
-            self.hamiltonian.basis.multiply(self.dipoles, c) for c in (self.holes, self.particles)
+    def represent(self, operator: Array) -> ActiveOperator:
+        """A spin-free operator, (components, pairs), as it acts on these configurations."""
+        basis = self.hamiltonian.basis
+        on_particles = basis.multiply(operator, self.particles)
+        mixed = self.holes.T @ on_particles
+        return ActiveOperator(
+            active=self.active,
+            holes=self.holes.T @ basis.multiply(operator, self.holes),
+            mixed=mixed,
+            particles=self.particles.T @ on_particles,
+            from_ground=np.sqrt(self.coulomb) * self.active.flat(mixed),
         )
-        return self.holes.T @ holes, self.holes.T @ particles, self.particles.T @ particles
 
-    @cached_property
-    def transition_dipoles(self) -> Array:
-        """<0| mu |i -> a>, (3, size). Spin forbids it for triplets."""
-        return (0.0 if self.triplet else np.sqrt(2)) * self.space.flat(self.dipole_blocks[1])
+    def transition_densities(self, vectors: Array) -> Array:
+        """The one-centre part of sqrt(c) C_occ x C_virt^T: a triplet moves no charge."""
 
-    def apply_dipole(self, vectors: Array) -> Array:
-        """(mu - <0|mu|0>) x for each component of mu and each vector, (3, k, size)."""
-        holes, _, particles = self.dipole_blocks
-        x = self.space.grid(vectors)
-        return self.space.flat(x @ particles[:, None] - holes[:, None] @ x)
+        def density(vectors: Array) -> Array:
+            electrons = self.particles @ self.active.grid(vectors).swapaxes(1, 2)
+            return self.hamiltonian.basis.pairs_of_product(self.holes, electrons)
 
-    def density_changes(self, vectors: Array) -> Array:
+        return np.sqrt(self.coulomb) * self.batched(density, vectors)
+
+    def difference_densities(self, vectors: Array) -> Array:
         """One-centre part of the unrelaxed difference densities: x^T x gained, x x^T lost."""
 
         def change(vectors: Array) -> Array:
-            x, square = self.space.grid(vectors), self.hamiltonian.basis.pairs_of_square
+            x, square = self.active.grid(vectors), self.hamiltonian.basis.pairs_of_square
             return square(self.particles @ x.swapaxes(1, 2)) - square(self.holes @ x)
 
         return self.batched(change, vectors)
+
+
+class Singlets(Singles):
+    """Both spins are excited in phase, so charge moves, and the surroundings can feel it."""
+
+    coulomb: ClassVar = 2.0
+    spin_squared: ClassVar = 0.0
+
+    def fock_response(self, densities: Array, optical: bool) -> Array:
+        return self.ground.field.response(densities, optical)
+
+    def spin_populations(self, x: Array) -> Array:
+        return np.zeros(len(self.hamiltonian.molecule))
+
+
+class Triplets(Singles):
+    """No charge moves, so only exchange is left."""
+
+    coulomb: ClassVar = 0.0
+    spin_squared: ClassVar = 2.0
+
+    def fock_response(self, densities: Array, optical: bool) -> Array:
+        return self.hamiltonian.two_electron(densities, self.coulomb)
+
+    def spin_populations(self, x: Array) -> Array:
+        """Of the component with both spins up: the hole's density plus the particle's."""
+        holes, particles = (self.holes @ x) ** 2, (self.particles @ x.T) ** 2
+        unpaired = holes.sum(axis=1) + particles.sum(axis=1)
+        return self.hamiltonian.basis.per_atom(unpaired) / (x**2).sum()

@@ -2,8 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -11,19 +12,32 @@ from ..core.arrays import Array, Indices
 from ..core.basis import Basis
 from ..core.elements import SYMBOLS
 from ..core.molecule import Molecule
+from ..core.settings import Settings
 from ..integrals.dipole import atomic_dipoles
-from ..parameters import Units, load
-from .model import Model
+from ..parameters import Units, digest, load
 
 
-class Densities(NamedTuple):
-    """The energy E_cores + total.H + sum p.J[q] - sum P.K[Q], over the (p, q) and (P, Q) below."""
+class DensityMatrices(NamedTuple):
+    """A state's one-particle density, and its two-particle density as a sum of products.
+
+    Its energy is E_cores + total.H + sum p.J[q] - sum P.K[Q], over the (p, q) and (P, Q) below.
+    """
 
     total: Array
     #: Vectors over pairs.
     coulomb: Sequence[tuple[Array, Array]]
     #: Matrices, which need not be symmetric.
     exchange: Sequence[tuple[Array, Array]]
+
+
+class ClassicalTerm(Protocol):
+    """An energy of the nuclei alone that is added to a Hamiltonian's, such as D3 dispersion."""
+
+    @property
+    def energy(self) -> float: ...
+
+    def gradient(self) -> Array:
+        """With respect to the positions, (atoms, 3)."""
 
 
 class Hamiltonian(ABC):
@@ -35,6 +49,7 @@ class Hamiltonian(ABC):
 
     molecule: Molecule
     basis: Basis
+    units: Units
     #: Valence charge of each core, (atoms,).
     core_charges: Array
     #: Where each element's parameters come from.
@@ -71,7 +86,7 @@ class Hamiltonian(ABC):
         """A matrix whose eigenvectors start the SCF, (N, N)."""
 
     @abstractmethod
-    def gradient(self, densities: Densities) -> Array:
+    def gradient(self, densities: DensityMatrices) -> Array:
         """The derivative of that energy with respect to the positions, (atoms, 3)."""
 
     @property
@@ -138,20 +153,28 @@ def mass_weights(numbers: Indices) -> Array:
 class MissingParameters(Exception):
     """An element lacks these parameters. No names: the element cannot be added at all."""
 
-    def __init__(self, number: int, names: Sequence[str] = ()) -> None:
-        super().__init__(number, names)
+    def __init__(self, number: int, names: Sequence[str] = (), with_d: bool = False) -> None:
+        super().__init__(number, names, with_d)
         self.number, self.names = number, names
+        #: Whether the user has asked for d orbitals on it.
+        self.with_d = with_d
 
 
+@dataclass(frozen=True, kw_only=True)
 class Method(ABC):
-    """A method with one parameter set: what makes the Hamiltonian of any molecule."""
+    """A method with one parameter set and the user's settings. It builds the Hamiltonians."""
 
+    #: The settings of its family.
+    settings: Settings
+    name: str = ""
+    parameter_set: str = ""
     #: Whether it is meant for spectra alone, so that its forces mean little.
     spectroscopic: bool = False
     #: Whether Grimme's D3 dispersion is to be added.
     d3: bool = False
     #: The method whose CM2 parameters suit it.
     cm2: str | None = None
+
     #: The rule for the cavity in a solvent.
     cavity_radius: ClassVar[str] = "vdw+0.5"
     #: "zdo" leaves the one-centre dipoles out of excitations and response.
@@ -161,8 +184,8 @@ class Method(ABC):
 
     @property
     @abstractmethod
-    def settings(self) -> frozenset[str]:
-        """Which of the options that only some methods have mean something for it."""
+    def parameter_files(self) -> tuple[str, ...]:
+        """All that it reads."""
 
     @property
     @abstractmethod
@@ -174,17 +197,40 @@ class Method(ABC):
         """Whether its tables are complete for an element."""
 
     @abstractmethod
-    def build(self, molecule: Molecule, model: Model) -> Hamiltonian:
-        """The Hamiltonian of a molecule whose positions are in the model's bohr."""
+    def build(self, molecule: Molecule) -> Hamiltonian:
+        """The Hamiltonian of a molecule whose positions are in the method's bohr."""
 
-    def check(self, model: Model) -> None:  # noqa: B027
+    @property
+    def takes(self) -> frozenset[str]:
+        """Which of its family's settings mean something for it."""
+        return frozenset(self.settings.names())
+
+    def with_settings(self, options: Settings) -> Self:
+        """The method with its family's part of the user's options."""
+        return replace(self, settings=self.settings.taken_from(options))
+
+    def for_triplets(self) -> Self:
+        """Some methods have a second parametrisation for triplet states."""
+        return self
+
+    def check(self) -> None:  # noqa: B027
         """Refuse settings that could have no effect on any molecule."""
 
-    def doubts(self, numbers: Array, model: Model) -> list[str]:
-        """Warnings about using it for these elements."""
+    def warnings(self, numbers: Array) -> list[str]:
+        """What a user should know before using it for these elements."""
         return []
 
     @property
     def band_offset(self) -> float:
         """By how many eV an absorption maximum lies below its vertical excitation energy."""
         return 0.0
+
+    @property
+    def parameter_changes(self) -> dict[str, Any]:
+        """All that departs from its files, as plain JSON."""
+        return self.settings.given()
+
+    @property
+    def parameter_digest(self) -> str:
+        """A short text that changes with any value in its files, and any departure from them."""
+        return digest(self.parameter_files, self.parameter_changes)

@@ -8,55 +8,29 @@ from ..core.errors import InputError
 from ..core.molecule import Molecule
 from .base import Hamiltonian, Method, MissingParameters
 from .mindo3 import Mindo3Method
-from .model import Model
 from .nddo.variants import nddo_methods
 from .zdo import cndo, indo, ndol_method
 from .zdo.indo_sr import RefittedMethod
 from .zdo.method import ZdoMethod
 
-_NM, _NMW, _PP = "nishimoto-mataga", "nishimoto-mataga-weiss", "pariser-parr"
-
 _INDO_S = ZdoMethod(
-    ("indo_s", "indo_s_openmopac"),
-    indo.required,
-    indo.atom_type,
-    repulsion=(_NMW, _PP),
-    pi_scale=(0.585, 0.680),
-    sigma_scale=1.267,
+    tables=("indo_s", "indo_s_openmopac"),
+    required=indo.required,
+    atom_type=indo.atom_type,
     separate_d=True,
 )
+_INDO_SR = RefittedMethod(
+    tables=("indo_sr", *_INDO_S.tables), required=indo.required, atom_type=indo.atom_type
+)
 _CNDO_S = ZdoMethod(
-    ("cndo_s",),
-    cndo.required,
-    partial(cndo.atom_type, averaged=True),
-    repulsion=(_NM, _PP),
-    pi_scale=(0.585, 0.585),
-    d_scale=0.3,
+    tables=("cndo_s",), required=cndo.required, atom_type=partial(cndo.atom_type, averaged=True)
 )
-_CNDO_S2 = ZdoMethod(
-    ("cndo_s2",), cndo.required, partial(cndo.atom_type, averaged=False), repulsion=(_NM, _NM)
-)
-_CNDO_2 = ZdoMethod(
-    ("cndo_2",),
-    cndo.required,
-    partial(cndo.atom_type, averaged=True),
-    repulsion=("analytic", "analytic"),
-    optional=("Gss",),
-    spectroscopic=False,
-)
-#: By name, then by parameter set. The first set is the method's own.
-METHODS: dict[str, dict[str, Method]] = {
-    "INDO/S": {
-        "mosf": _INDO_S,
-        "openmopac": replace(
-            _INDO_S, tables=("indo_s_openmopac",), repulsion=(_NMW, _NMW), pi_scale=(0.585, 0.585)
-        ),
-    },
-    "INDO/SR": {
-        "ase-mosf": RefittedMethod(
-            ("indo_sr", *_INDO_S.tables), indo.required, indo.atom_type, ("", "")
-        )
-    },
+_CNDO_S2 = replace(_CNDO_S, tables=("cndo_s2",), atom_type=partial(cndo.atom_type, averaged=False))
+_CNDO_2 = replace(_CNDO_S, tables=("cndo_2",), optional=("Gss",), spectroscopic=False)
+
+_UNNAMED: dict[str, dict[str, Method]] = {
+    "INDO/S": {"mosf": _INDO_S, "openmopac": replace(_INDO_S, tables=("indo_s_openmopac",))},
+    "INDO/SR": {"ase-mosf": _INDO_SR},
     "CNDO/S": {"mosf": _CNDO_S, "ndol": ndol_method.cndo("S")},
     "CNDO/S2": {"mosf": _CNDO_S2},
     "CNDO/S3": {"mosf": replace(_CNDO_S2, tetrahedral_carbon=True)},
@@ -66,34 +40,46 @@ METHODS: dict[str, dict[str, Method]] = {
     **nddo_methods(),
     "MINDO/3": {"mopac-mn": Mindo3Method()},
 }
+#: By name, then by parameter set. The first set is the method's own.
+METHODS = {
+    name: {key: replace(method, name=name, parameter_set=key) for key, method in sets.items()}
+    for name, sets in _UNNAMED.items()
+}
 
 
-def build(molecule: Molecule, model: Model) -> Hamiltonian:
-    """The Hamiltonian of a molecule whose positions are in the model's bohr."""
+def build(molecule: Molecule, method: Method) -> Hamiltonian:
+    """The method's Hamiltonian, or an error that says which methods have a missing element."""
     try:
-        return METHODS[model.method][model.parameter_set].build(molecule, model)
+        return method.build(molecule)
     except MissingParameters as missing:
-        raise InputError(_advice(missing, model)) from None
+        raise InputError(_advice(missing, method)) from None
 
 
-def _advice(missing: MissingParameters, model: Model) -> str:
+def _advice(missing: MissingParameters, method: Method) -> str:
     symbol = SYMBOLS[missing.number]
-    others = [
-        f"method={name!r}" + (f" with parameter_set={key!r}" if name == model.method else "")
-        for name, sets in METHODS.items()
-        for key in [key for key, method in sets.items() if method.covers(missing.number)][:1]
-        if (name, key) != (model.method, model.parameter_set)
-        and not name.endswith(("-D3", "-D", "G09", "/SR"))
-        and not name.startswith(("PDDG", "PMO"))
-        and (name == "CNDOL/2CC" or not name.startswith("CNDOL"))
-        and missing.number not in model.d_orbitals
-    ]
-    message = f"{model.method} has no parameters for {symbol}"
-    message += " with d orbitals" * (missing.number in model.d_orbitals)
-    remedies = ["use " + " or ".join(others)] if others else []
+    message, remedies = f"{method.name} has no parameters for {symbol}", []
+    if missing.with_d:
+        message += " with d orbitals"
+    elif others := _alternatives(missing.number, method):
+        remedies.append("use " + " or ".join(others))
     if missing.names:
         message += f" (it lacks {', '.join(missing.names)})"
         remedies.append(f"give them as atomic_parameters={{{symbol!r}: {{...}}}}")
     if not remedies:
         return f"{message}, and no other method has any."
     return f"{message}: {', or '.join(remedies)}."
+
+
+def _alternatives(number: int, method: Method) -> list[str]:
+    """The options that select each other main method with this element."""
+    found = []
+    for name, sets in METHODS.items():
+        variant = name.endswith(("-D3", "-D", "G09", "/SR")) or name.startswith(("PDDG", "PMO"))
+        if variant or (name.startswith("CNDOL") and name != "CNDOL/2CC"):
+            continue
+        key = next((key for key, other in sets.items() if other.covers(number)), None)
+        if key is not None and name != method.name:
+            found.append(f"method={name!r}")
+        elif key not in (None, method.parameter_set):
+            found.append(f"method={name!r} with parameter_set={key!r}")
+    return found

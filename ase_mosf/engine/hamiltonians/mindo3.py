@@ -1,9 +1,10 @@
 """MINDO/3. Bingham, Dewar and Lo, JACS 97, 1285 (1975). Its energy is the heat of formation."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import combinations_with_replacement
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -15,12 +16,13 @@ from ..core.molecule import Molecule
 from ..integrals.one_centre import multipole_integrals
 from ..integrals.two_centre import Clouds
 from ..parameters import Units, load
-from .base import Densities, Method, MissingParameters, mass_weights
-from .model import Model
+from .base import DensityMatrices, Method, MissingParameters, mass_weights
 from .nddo.atoms import radial_integrals
 from .nddo.bond_terms import amide_torsion
 from .nddo.core_terms import Cores, Pairs
+from .nddo.settings import NddoSettings
 from .zdo.hamiltonian import AtomType, ZeroDifferentialOverlap
+from .zdo.settings import ZdoSettings
 
 #: e^2 in eV Angstrom, and twice the debyes in an e bohr, as the method has them.
 E_SQUARED, HYBRID_UNIT = 14.399, 5.0832
@@ -29,7 +31,7 @@ E_SQUARED, HYBRID_UNIT = 14.399, 5.0832
 class Mindo3(ZeroDifferentialOverlap):
     """INDO with H_mu,nu = S beta_AB (I_mu + I_nu) and a fitted core repulsion for each pair."""
 
-    def __init__(self, molecule: Molecule, model: Model) -> None:
+    def __init__(self, molecule: Molecule, amide_correction: bool) -> None:
         table = load("mindo3")
         numbers, kinds = np.unique(molecule.numbers, return_inverse=True)
         self._symbols = symbols = [SYMBOLS[number] for number in numbers]
@@ -38,12 +40,14 @@ class Mindo3(ZeroDifferentialOverlap):
             [_atom(symbol) for symbol in symbols],
             kinds,
             sources=dict.fromkeys(symbols, table["source"]),
-            model=model,
+            units=Units(**table["units"]),
+            settings=ZdoSettings(),
+            form={},
             repulsion="ohno-klopman",
             overlap_scales=np.ones((3, 3, 3)),
         )
         self._beta = _pair_betas(table, symbols, np.bincount(kinds))
-        terms = (core_repulsion,), (amide_torsion,) * model.amide_correction
+        terms = (core_repulsion,), ((amide_torsion,) if amide_correction else ())
         self.cores = Cores(molecule, table, symbols, kinds, terms)
 
     @property
@@ -60,7 +64,7 @@ class Mindo3(ZeroDifferentialOverlap):
         return -self.basis.per_pair(matrices)
 
     def coulomb_formula(self, r: Array, clouds: Clouds) -> Array:
-        bohr, hartree = self.model.units.bohr, self.model.units.hartree
+        bohr, hartree = self.units.bohr, self.units.hartree
         f0 = clouds.gamma * hartree
         return _repulsion(r * bohr, f0[:, None], f0) / hartree
 
@@ -77,14 +81,23 @@ class Mindo3(ZeroDifferentialOverlap):
         """Nothing, for `cores` has it all."""
         return np.zeros_like(distances)
 
-    def gradient(self, densities: Densities) -> Array:
+    def gradient(self, densities: DensityMatrices) -> Array:
         return super().gradient(densities) + self.cores.gradient()
 
 
+@dataclass(frozen=True, kw_only=True)
 class Mindo3Method(Method):
     """MINDO/3 has one parameter set."""
 
-    settings: ClassVar = frozenset({"amide_correction"})
+    settings: NddoSettings = NddoSettings()
+
+    @property
+    def takes(self) -> frozenset[str]:
+        return frozenset({"amide_correction"})
+
+    @property
+    def parameter_files(self) -> tuple[str, ...]:
+        return "mindo3", "mopac_atoms"
 
     @property
     def units(self) -> Units:
@@ -93,11 +106,11 @@ class Mindo3Method(Method):
     def covers(self, number: int) -> bool:
         return SYMBOLS[number] in load("mindo3")["elements"]
 
-    def build(self, molecule: Molecule, model: Model) -> Mindo3:
+    def build(self, molecule: Molecule) -> Mindo3:
         for number in np.unique(molecule.numbers).tolist():
             if not self.covers(number):
                 raise MissingParameters(number)
-        return Mindo3(molecule, model)
+        return Mindo3(molecule, self.settings.amide_correction)
 
 
 def core_repulsion(pairs: Pairs, r: Array) -> Array:

@@ -1,8 +1,18 @@
 """Complete sums over CIS states, without finding the states.
 
-A sum over |e><e| / (E_e - w) is the resolvent R(w) = (A - w)^-1, so each one is a set of linear
-equations. Below, m holds <0|mu|i->a>, and mu is the dipole operator within the singles, minus
-the ground state's dipole. The formulas are Orr and Ward's, Mol. Phys. 20, 513 (1971).
+The formulas are Orr and Ward's, Mol. Phys. 20, 513 (1971). A sum over |e><e| / (E_e - w) is the
+resolvent R(w) = (A - w)^-1, so each one is a set of linear equations. Let m hold <0|mu|i->a>, and
+let M be the dipole operator within the singles, less the ground state's dipole. Wave p, of
+frequency w_p, then has
+
+    a first-order ket   |p> = R(w_p) m_p
+    a first-order bra   <p| = m_p^T R(-w_p)
+
+and the tensors are sums over all orders (a, b, ...) of the waves, the outgoing one included:
+
+    alpha = sum m_a^T |b>
+    beta  = sum <a| M_b |c>
+    gamma = sum <a| M_b R(w_c + w_d) M_c |d>  -  the secular terms
 """
 
 from functools import cache, partial
@@ -13,38 +23,40 @@ import numpy as np
 from ..core.arrays import Array, total
 from ..excited.singles import Singles
 from ..solvers.linear import conjugate_gradients
+from .base import Response
 from .processes import Waves, arranged, solve_for_pair
 
+#: Alpha, beta and gamma share first-order vectors, but a long scan must not pile them up.
+KEPT_SOLUTIONS = 8
 
-class SumOverStates:
-    """Response tensors in one space of singlets."""
 
-    def __init__(self, singles: Singles) -> None:
-        self.singles = singles
+class SumOverStates(Response):
+    """Each vector has a leading axis of three Cartesian components for each of its waves."""
+
+    def __init__(self, singles: Singles, operator: Array) -> None:
+        super().__init__(singles, operator)
         self._solutions: dict[complex, Array] = {}
 
     def tensor(self, waves: Waves) -> Array:
-        """Alpha, beta or gamma. Axis 0 belongs to the outgoing wave."""
-        tensor = (self._alpha, self._beta, self._gamma)[waves.order - 1](waves)
-        # Alpha, beta and gamma share first-order vectors, but a long scan must not pile them up.
-        self._solutions = dict(list(self._solutions.items())[-8:])
+        tensor = {1: self._alpha, 2: self._beta, 3: self._gamma}[waves.order](waves)
+        self._solutions = dict(list(self._solutions.items())[-KEPT_SOLUTIONS:])
         return tensor
 
     def _alpha(self, waves: Waves) -> Array:
-        """m.R(w) m + m.R(-w) m."""
-        m = self.singles.transition_dipoles
-        return m @ (self._right(waves, 1) + self._left(waves, 1)).T
+        return self.operator.from_ground @ (self._ket(waves, 1) + self._bra(waves, 1)).T
 
     def _beta(self, waves: Waves) -> Array:
-        """The sum of m_a.R(-w_a) mu_b R(w_c) m_c over all orders (a, b, c) of the waves."""
-        moved = [self.singles.apply_dipole(self._right(waves, c)) for c in range(3)]
+        m_times_ket = [self.operator.apply(self._ket(waves, c)) for c in range(3)]
         return total(
-            arranged(np.tensordot(self._left(waves, a), moved[c], (1, 2)), a, b, c)
+            arranged(np.tensordot(self._bra(waves, a), m_times_ket[c], (1, 2)), a, b, c)
             for a, b, c in permutations(range(3))
         )
 
     def _gamma(self, waves: Waves) -> Array:
-        """The sum of m_a.R(-w_a) mu_b R(w_c + w_d) mu_c R(w_d) m_d, less the secular terms."""
+        """The 24 orders fall into six sets, one for each pair (c, d) on the right.
+
+        Each is (<a| M_b + <b| M_a) R(w_c + w_d) (M_c |d> + M_d |c>).
+        """
         second_order = cache(self._second_order)
         tensor = -self._secular(waves)
         for c, d in combinations(range(4), 2):
@@ -58,28 +70,28 @@ class SumOverStates:
         return tensor
 
     def _secular(self, waves: Waves) -> Array:
-        """The paths through the ground state, in the form that has no poles at zero frequency."""
-        m = self.singles.transition_dipoles
-        left = [self._left(waves, wave) for wave in range(4)]
-        right = [self._right(waves, wave) for wave in range(4)]
-        outer = np.multiply.outer
-        return total(
-            arranged(
-                outer(left[0] @ right[r].T, m @ right[p].T)
-                + outer(m @ right[r].T + m @ left[r].T, left[q] @ right[p].T)
-                + outer(right[0] @ left[r].T, left[q] @ m.T),
-                0,
-                r,
-                q,
-                p,
-            )
-            for p, q, r in permutations((1, 2, 3))
-        )
+        """The paths through the ground state, in the form that has no poles at zero frequency.
 
-    def _right(self, waves: Waves, wave: int) -> Array:
+        With wave 0 going out, it is the sum over the orders (p, q, r) of the others of
+
+            <0|r> (m_q.|p>)  +  m_0.(|r> + <r|) <q|p>  +  <r|0> (<q|.m_p)
+        """
+        m = self.operator.from_ground
+        bra = [self._bra(waves, wave) for wave in range(4)]
+        ket = [self._ket(waves, wave) for wave in range(4)]
+        outer, terms = np.multiply.outer, []
+        for p, q, r in permutations((1, 2, 3)):
+            # The axes of each product belong to the waves 0, r, q and p.
+            first = outer(bra[0] @ ket[r].T, m @ ket[p].T)
+            second = outer(m @ (ket[r] + bra[r]).T, bra[q] @ ket[p].T)
+            third = outer(ket[0] @ bra[r].T, bra[q] @ m.T)
+            terms.append(arranged(first + second + third, 0, r, q, p))
+        return total(terms)
+
+    def _ket(self, waves: Waves, wave: int) -> Array:
         return self._first_order(waves.frequency([wave]))
 
-    def _left(self, waves: Waves, wave: int) -> Array:
+    def _bra(self, waves: Waves, wave: int) -> Array:
         return self._first_order(-waves.frequency([wave]))
 
     def _first_order(self, frequency: complex) -> Array:
@@ -87,13 +99,13 @@ class SumOverStates:
         if frequency.imag < 0:
             return self._first_order(frequency.conjugate()).conj()
         if frequency not in self._solutions:
-            self._solutions[frequency] = self._resolve(frequency, self.singles.transition_dipoles)
+            self._solutions[frequency] = self._resolve(frequency, self.operator.from_ground)
         return self._solutions[frequency]
 
     def _source(self, w_c: complex, w_d: complex) -> Array:
-        """mu_c R(w_d) m_d + mu_d R(w_c) m_c, (3, 3, size)."""
-        one = self.singles.apply_dipole(self._first_order(w_d))
-        other = one if w_c == w_d else self.singles.apply_dipole(self._first_order(w_c))
+        """M_c R(w_d) m_d + M_d R(w_c) m_c, (3, 3, size)."""
+        one = self.operator.apply(self._first_order(w_d))
+        other = one if w_c == w_d else self.operator.apply(self._first_order(w_c))
         return one + other.transpose(1, 0, 2)
 
     def _second_order(self, w_c: complex, w_d: complex, w_cd: complex) -> Array:

@@ -11,15 +11,18 @@ The tensor is 2 tr(mu D^S) for all incoming waves. That last D^S is never solved
 first-order response to the outgoing wave is the adjoint solution (the 2n + 1 rule).
 """
 
-from functools import cache, partial
-from typing import NamedTuple
+from functools import cache
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from ..core.arrays import Array, total
-from ..excited import rpa
+from ..core.errors import InputError
+from ..excited.active_space import ActiveSpace
+from ..excited.rpa import Rpa
 from ..excited.singles import Singles
 from ..solvers.linear import conjugate_gradients
+from .base import Response
 from .processes import Waves, arranged, solve_for_pair
 
 
@@ -30,19 +33,32 @@ class Change(NamedTuple):
     fock: Array
 
 
-class Coupled:
-    """Response tensors in one active space."""
+class Tdhf(Response):
+    """The orbitals, and any solvent, follow the fields self-consistently."""
 
-    def __init__(self, singles: Singles) -> None:
-        self.singles = singles
-        self._o = singles.shape[0]
+    needs_stability: ClassVar = True
+
+    def __init__(self, singles: Singles, operator: Array) -> None:
+        super().__init__(singles, operator)
+        self._space, self._o = Rpa(singles), singles.shape[0]
         self._orbitals = np.hstack([singles.holes, singles.particles])
-        oo, ov, vv = singles.dipole_blocks
-        self._dipoles = np.block([[oo, ov], [ov.swapaxes(1, 2), vv]])
+        self._dipoles = self.operator.matrix
         self._solutions: dict[complex, Change] = {}
 
+    @classmethod
+    def check_chosen_configurations(cls, waves: Waves) -> None:
+        if waves.order == 3:
+            raise InputError(
+                "The RPA's gamma is defined only if all excitations between the active orbitals "
+                'count. Give active_space as two numbers of orbitals, or use theory="cis".'
+            )
+
+    @classmethod
+    def workspace(cls, active: ActiveSpace, waves: Waves) -> int:
+        matrices = (30, 100, 250)[waves.order - 1] * sum(active.shape) ** 2
+        return 2 * super().workspace(active, waves) + matrices
+
     def tensor(self, waves: Waves) -> Array:
-        """Alpha, beta or gamma. Axis 0 belongs to the outgoing wave."""
         self._solutions = dict(list(self._solutions.items())[-2:])
         if waves.order == 1:
             return 2 * _trace(self._dipoles, self._first_order(waves.frequency([1])).density)
@@ -105,13 +121,15 @@ class Coupled:
         singles, o = self.singles, self._o
         up = -(fock + source)[:, o:, :o].swapaxes(1, 2)
         down = -(fock - source)[:, :o, o:]
-        rhs = singles.space.flat(np.stack([up, down], axis=1)).reshape(len(up), -1)
+        rhs = singles.active.flat(np.stack([up, down], axis=1)).reshape(len(up), -1)
         shifts = np.repeat([-w, w], singles.size)
-        apply = partial(rpa.apply, singles, optical=bool(w.real))
-        vectors = conjugate_gradients(
-            lambda x: apply(x) + shifts * x, np.tile(singles.diagonal, 2) + shifts, rhs
-        )
-        vectors = singles.space.grid(vectors.reshape(len(up), 2, -1))
+
+        def apply(rows: Array) -> Array:
+            products = self._space.apply(rows.reshape(len(rows), 2, -1), optical=bool(w.real))
+            return products.reshape(rows.shape) + shifts * rows
+
+        vectors = conjugate_gradients(apply, np.tile(singles.diagonal, 2) + shifts, rhs)
+        vectors = singles.active.grid(vectors.reshape(len(up), 2, -1))
         rotation = np.zeros(known.shape, vectors.dtype)
         rotation[:, o:, :o], rotation[:, :o, o:] = vectors[:, 0].swapaxes(1, 2), vectors[:, 1]
         return known + rotation, fock + self._potential(rotation, w)
@@ -119,7 +137,7 @@ class Coupled:
     def _potential(self, densities: Array, frequency: complex) -> Array:
         c, optical = self._orbitals, bool(frequency.real)
         return self.singles.batched(
-            lambda d: c.T @ rpa.potential(self.singles, c @ d @ c.T, optical) @ c, densities
+            lambda d: c.T @ self.singles.fock_response(c @ d @ c.T, optical) @ c, densities
         )
 
 

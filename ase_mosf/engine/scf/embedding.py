@@ -10,7 +10,7 @@ from ..core.arrays import Array
 from ..core.errors import ConvergenceError
 from ..core.progress import report
 from ..environment import ewald
-from ..environment.external import ExternalPotential
+from ..environment.external import SitePotentials
 from .control import Control
 from .ground_state import GroundState, solve
 
@@ -48,8 +48,8 @@ def embed(gas: Sequence[GroundState], cell: Array, control: Control) -> Embedded
         parts = np.split(potentials, ends), np.split(fields, ends)
         for k, own in enumerate(np.split(moments, ends)):
             _remove_own(parts[0][k], parts[1][k], positions[k], own)
-            outside = ExternalPotential(gas[k].hamiltonian, parts[0][k], parts[1][k])
-            field = replace(gas[k].field, environments=(*gas[k].field.environments, outside))
+            outside = SitePotentials(gas[k].hamiltonian, parts[0][k], parts[1][k])
+            field = replace(gas[k].field, externals=(*gas[k].field.externals, outside))
             states[k] = solve(field, control, states[k].channels)
         step = _moments(states) - moments
         changes.append(np.abs(step).max())

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..core.arrays import Array, fixing_signs
-from ..hamiltonians.base import Densities, Hamiltonian
+from ..hamiltonians.base import DensityMatrices, Hamiltonian
 from .classical import iterate
 from .control import Control, History, Iteration
 from .fractional import fractional
@@ -99,19 +99,16 @@ class GroundState:
         return s_z * (s_z + 1) + beta.occupied - float(((alpha.filled.T @ beta.filled) ** 2).sum())
 
     @property
-    def terms(self) -> Densities:
-        """The energy, without that of the surroundings."""
+    def density_matrices(self) -> DensityMatrices:
+        """Of the determinant, in the form that gives its energy."""
         densities, pairs, share = self.densities, self.pairs, self.field.weight / 2
-        return Densities(
+        return DensityMatrices(
             densities[0] + densities[-1], [(pairs / 2, pairs)], [(share * d, d) for d in densities]
         )
 
     def gradient(self) -> Array:
         """dE/dR, (atoms, 3). The energy is stationary and the basis orthonormal: no Pulay terms."""
-        gradient, pairs = self.hamiltonian.gradient(self.terms), self.pairs
-        for environment in self.field.environments:
-            gradient += environment.gradient(pairs)
-        return gradient
+        return self.field.gradient(self.density_matrices, self.pairs)
 
 
 def solve(field: MeanField, control: Control, start: Determinant | None = None) -> GroundState:

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from ..core.arrays import Array
-from ..environment.base import Environment
-from ..hamiltonians.base import Hamiltonian
+from ..environment.base import Environment, Solvent
+from ..hamiltonians.base import ClassicalTerm, DensityMatrices, Hamiltonian
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,17 +19,25 @@ class MeanField:
     """
 
     hamiltonian: Hamiltonian
-    environments: tuple[Environment, ...] = ()
+    solvent: Solvent | None = None
+    #: The surroundings besides the solvent: fields, charges, a lattice.
+    externals: tuple[Environment, ...] = ()
+    classical_terms: tuple[ClassicalTerm, ...] = ()
     #: If given, there is one channel whatever the spin, with so many electrons spread evenly
     #: over so many open orbitals.
     open_shell: tuple[int, int] | None = None
 
     @cached_property
+    def environments(self) -> tuple[Environment, ...]:
+        """All that surrounds the molecule."""
+        return self.externals if self.solvent is None else (self.solvent, *self.externals)
+
+    @cached_property
     def occupied(self) -> tuple[int, ...]:
         """Occupied orbitals in each channel."""
         if self.open_shell is not None:
-            loose, orbitals = self.open_shell
-            return ((self.hamiltonian.electrons - loose) // 2 + orbitals,)
+            electrons, orbitals = self.open_shell
+            return ((self.hamiltonian.electrons - electrons) // 2 + orbitals,)
         unpaired = self.hamiltonian.molecule.multiplicity - 1
         paired = (self.hamiltonian.electrons - unpaired) // 2
         return (paired + unpaired, paired) if unpaired else (paired,)
@@ -41,10 +49,16 @@ class MeanField:
     @cached_property
     def filling(self) -> Array:
         """Of each orbital of the first channel, from 0 to 1."""
-        count, (loose, orbitals) = self.occupied[0], self.open_shell or (0, 0)
+        count, (electrons, orbitals) = self.occupied[0], self.open_shell or (0, 0)
         filling = 1.0 * (np.arange(self.hamiltonian.basis.size) < count)
-        filling[count - orbitals : count] = loose / max(2 * orbitals, 1)
+        filling[count - orbitals : count] = electrons / max(2 * orbitals, 1)
         return filling
+
+    @property
+    def fillings(self) -> list[Array]:
+        """Of the orbitals of each channel."""
+        orbitals = np.arange(self.hamiltonian.basis.size)
+        return [self.filling, *(1.0 * (orbitals < count) for count in self.occupied[1:])]
 
     @property
     def weight(self) -> float:
@@ -62,12 +76,30 @@ class MeanField:
             potential, interaction = environment.interact(self._total(exact)[0])
             hamiltonian.basis.add_pairs(focks, potential)
             energy += interaction
+        energy += sum(term.energy for term in self.classical_terms)
         return focks, energy + hamiltonian.core_repulsion
 
-    def response(self, changes: Array, optical: bool = False) -> Array:
-        """The change of F for a static or `optical` change of D.
+    def gradient(
+        self, matrices: DensityMatrices, pairs: Array, relaxed: Array | None = None
+    ) -> Array:
+        """dE/dR at fixed orbitals, (atoms, 3), for the SCF's density `pairs`.
 
-        A closed shell may pass a stack of independent changes.
+        A state's `relaxed` difference density feels the potential of that one.
+        """
+        gradient = self.hamiltonian.gradient(matrices)
+        for term in self.classical_terms:
+            gradient += term.gradient()
+        for environment in self.environments:
+            gradient += environment.gradient(pairs)
+            if relaxed is not None:  # the energy is at most quadratic, so this is exact
+                up, down = (environment.gradient(pairs + sign * relaxed) for sign in (1, -1))
+                gradient += (up - down) / 2
+        return gradient
+
+    def response(self, changes: Array, optical: bool = False) -> Array:
+        """The change of F for static or `optical` changes of D.
+
+        Independent changes follow each other in the stack: (k * channels, N, N).
         """
         matrices = self._two_electron(changes)
         for environment in self.environments:
@@ -79,10 +111,13 @@ class MeanField:
         if len(self.occupied) == 1:
             return self.hamiltonian.two_electron(densities, coulomb=2.0)
         matrices = self.hamiltonian.two_electron(densities, coulomb=0.0)
-        self.hamiltonian.basis.add_pairs(matrices, self.hamiltonian.coulomb(self._total(densities)))
+        potentials = self.hamiltonian.coulomb(self._total(densities)[::2])
+        self.hamiltonian.basis.add_pairs(matrices, potentials.repeat(2, axis=0))
         return matrices
 
     def _total(self, densities: Array) -> Array:
-        """The one-centre part of both spins together, (1 or k, pairs)."""
+        """For each density of the stack, the one-centre part of it and its other spin together."""
         pairs = self.hamiltonian.basis.pairs_of(densities)
-        return 2 * pairs if len(self.occupied) == 1 else pairs.sum(axis=0, keepdims=True)
+        if len(self.occupied) == 1:
+            return 2 * pairs
+        return (pairs[::2] + pairs[1::2]).repeat(2, axis=0)

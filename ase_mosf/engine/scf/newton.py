@@ -4,8 +4,6 @@ For a rotation x of occupied into virtual orbitals, E = E0 + w (2 F_ov.x + x.(A 
 is the number of electrons in an orbital.
 """
 
-from functools import partial
-
 import numpy as np
 
 from ..core.arrays import Array
@@ -13,6 +11,7 @@ from ..solvers.davidson import lowest_eigenpairs, unit_guesses
 from ..solvers.linear import trust_region_step
 from .control import History
 from .mean_field import MeanField
+from .orbital_response import OrbitalHessian
 from .orbitals import Determinant, Orbitals, densities_of, joined, split
 
 
@@ -26,9 +25,10 @@ def minimise(field: MeanField, channels: Determinant, history: History) -> Deter
         norm = float(np.linalg.norm(gradient))
         if history.converged(energy, norm / np.sqrt(sum(field.occupied)), "Newton"):
             return channels
+        hessian = OrbitalHessian(field, channels)
         step, predicted = trust_region_step(
-            partial(hessian_product, field, channels),
-            np.maximum(joined([channel.gaps for channel in channels]), 0.05),
+            hessian.apply,
+            np.maximum(hessian.diagonal, 0.05),
             gradient,
             radius,
             goal=max(min(0.1, norm) * norm, 0.1 * history.control.tolerance),
@@ -51,12 +51,13 @@ def way_down(field: MeanField, channels: Determinant) -> Determinant | None:
 
     Symmetry can hold an SCF at such a point, with the wrong orbital filled.
     """
-    gaps = joined([channel.gaps for channel in channels])
+    hessian = OrbitalHessian(field, channels)
+    gaps = hessian.diagonal
     if not len(gaps):
         return None
 
-    def apply(vectors: Array) -> Array:
-        return np.array([hessian_product(field, channels, vector) for vector in vectors])
+    def apply(vectors: Array) -> Array:  # one at a time, since each takes several N x N matrices
+        return np.vstack([hessian.apply(vector[None]) for vector in vectors])
 
     if len(gaps) <= 30:
         curvatures, columns = np.linalg.eigh(apply(np.eye(len(gaps))))
@@ -71,16 +72,6 @@ def way_down(field: MeanField, channels: Determinant) -> Determinant | None:
         _rotated(channels, length * direction) for length in (0.05, 0.2, 0.6, 1.5, -0.2, -0.6)
     ]
     return min(trials, key=lambda trial: field.fock(densities_of([c.filled for c in trial]))[1])
-
-
-def hessian_product(field: MeanField, channels: Determinant, vector: Array) -> Array:
-    """(A + B) x, in canonical orbitals."""
-    parts = list(zip(channels, split(vector, channels), strict=True))
-    changes = np.array([c.filled @ (x @ c.empty.T) for c, x in parts])
-    focks = field.response(changes + changes.swapaxes(1, 2))
-    return joined(
-        [c.gaps * x + c.filled.T @ f @ c.empty for (c, x), f in zip(parts, focks, strict=True)]
-    )
 
 
 def _rotated(channels: Determinant, vector: Array) -> Determinant:

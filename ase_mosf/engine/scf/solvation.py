@@ -1,58 +1,42 @@
-"""Keeping the reaction field from running away.
-
-A dipole mu0 with polarizability alpha grows to mu0 / (1 - g alpha) in its own reaction field.
-In a small cavity g alpha nears one for a dye, and the SCF ends with electrons torn from one end
-of the molecule to the other: p-nitroaniline in water gets 54 D.
-"""
+"""The SCF in a solvent, with a guard against a reaction field that runs away."""
 
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
-
 from ..core.errors import ConvergenceError
-from ..environment.onsager import Onsager
-from .ground_state import GroundState
-from .mean_field import MeanField
-
-#: A smaller potential drop across the molecule (2.7 eV) cannot move an electron.
-HARMLESS_DROP = 0.1
+from ..environment.base import Solvent
+from .control import Control
+from .ground_state import GroundState, solve
 
 
-def solvent_of(field: MeanField) -> Onsager | None:
-    return next((part for part in field.environments if isinstance(part, Onsager)), None)
-
-
-def with_solvent(field: MeanField, solvent: Onsager | None) -> MeanField:
-    """The same surroundings with another solvent, or none."""
-    others = tuple(part for part in field.environments if not isinstance(part, Onsager))
-    return replace(field, environments=others if solvent is None else (solvent, *others))
-
-
-def has_run_away(ground: GroundState, gas: Callable[[], GroundState]) -> bool:
-    """Whether the solvent induces more than the molecule's own dipole, and more than 5 D."""
-    if (solvent := solvent_of(ground.field)) is None:
-        return False
-    reaction_field = solvent.share * solvent.reaction(optical=False) * ground.dipole
-    if np.ptp(ground.hamiltonian.molecule.positions @ reaction_field) < HARMLESS_DROP:
-        return False
-    own = gas().dipole
-    return bool(np.linalg.norm(ground.dipole - own) > max(float(np.linalg.norm(own)), 2.0))
-
-
-def widen(
-    field: MeanField,
-    gas: GroundState,
-    step: float,
-    solve: Callable[[MeanField, GroundState], GroundState],
+def guarded(
+    ground: GroundState,
+    unsolvated: Callable[[], GroundState],
+    control: Control,
+    warn: Callable[[str], None],
 ) -> GroundState:
-    """From the gas phase, solve in cavities wider by 0, 1, 2, ... steps until one holds."""
-    solvent = solvent_of(field)
-    assert solvent is not None
-    for steps in range(60):
-        wider = replace(solvent, radius=solvent.radius + steps * step)
+    """The same ground state if it is physical; else the one in the first cavity that holds."""
+    solvent, bohr = ground.field.solvent, ground.hamiltonian.units.bohr
+
+    def holds(state: GroundState, cavity: Solvent) -> bool:
+        return not cavity.has_run_away(state.pairs, lambda: unsolvated().pairs)
+
+    if solvent is None or holds(ground, solvent):
+        return ground
+    trouble = f"The reaction field runs away in a cavity of {solvent.radius * bohr:.2f} Angstrom"
+    if not (fallbacks := list(solvent.fallbacks())):
+        warn(f"{trouble}, so the results are not physical. Take a larger cavity.")
+        return ground
+    for cavity in fallbacks:
         with suppress(ConvergenceError):
-            if not has_run_away(ground := solve(with_solvent(field, wider), gas), lambda: gas):
-                return ground
+            trial = solve(replace(ground.field, solvent=cavity), control, unsolvated().channels)
+            if not holds(trial, cavity):
+                continue
+            if cavity.radius > solvent.radius:
+                warn(
+                    f"{trouble}, so it was widened to {cavity.radius * bohr:.2f}. To compare "
+                    "solvents, give all of them that cavity radius."
+                )
+            return trial
     raise ConvergenceError("The SCF in the solvent did not converge for any cavity radius.")

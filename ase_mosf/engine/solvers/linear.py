@@ -69,13 +69,13 @@ def trust_region_step(
 
     Steihaug's truncated conjugate gradients (SIAM J. Numer. Anal. 20, 626 (1983)): they stop
     when the residual is below `goal`, or at the boundary, where negative curvature also
-    leads. Returns x and the predicted change.
+    leads. `apply` takes a stack of rows. Returns x and the predicted change.
     """
     step, residual = np.zeros_like(gradient), -gradient
     direction = residual / diagonal
     current = residual @ direction
     for _ in range(100):
-        image = apply(direction)
+        (image,) = apply(direction[None])
         a, b = direction @ (diagonal * direction), step @ (diagonal * direction)
         to_boundary = (np.sqrt(b * b + a * (radius**2 - step @ (diagonal * step))) - b) / a
         curvature = direction @ image

@@ -12,6 +12,8 @@ from .groups import PointGroup
 
 def orbital_labels(group: PointGroup, basis: Basis, orbitals: Array) -> tuple[str, ...]:
     """In lower case, as is the custom."""
+    if group.name == "C1":
+        return ("a",) * orbitals.shape[1]
     expectations = [(orbitals * moved).sum(axis=0) for moved in _moved(group, basis, orbitals)]
     return tuple(label.lower() for label in group.labels(np.array(expectations)))
 

@@ -68,8 +68,8 @@ class CrystalJob:
                 "fields": (self.embedded.fields[k] * hartree / bohr).tolist(),
             }
             options = replace(self.options, site_potentials=sites, **state)  # type: ignore[arg-type]
-            jobs.append(Job(options, molecule.numbers, molecule.positions * bohr, *state.values()))
-            jobs[-1].calculation.start = self.embedded.states[k].channels
+            near = self.embedded.states[k]
+            jobs.append(Job(options, molecule.numbers, free.positions, *state.values(), near=near))
         return jobs
 
     @property

@@ -9,11 +9,10 @@ import numpy as np
 from ...engine.core.arrays import Array, Indices
 from ...engine.core.elements import SYMBOLS
 from ...engine.core.errors import InputError
-from ...formats import zmatrix
+from ...formats import mopac_cards, zmatrix
 from ...formats.labels import DUMMY
 from ...formats.text import Line, Warn
 from ...workflows.saddle_points import rigid_motions
-from . import cards
 
 SPARKLES = {"++": 2, "+": 1, "-": -1, "--": -2}
 #: What else a row may be: a hydrogen atom with p orbitals, or a sparkle by its number.
@@ -113,9 +112,11 @@ def read_geometry(lines: list[Line], symmetry: list[Line], warn: Warn) -> Geomet
         )
         flags = np.ones(table.shape, int)
     else:
-        table, flags, links = map(np.array, zip(*map(cards.columns, lines), strict=True))
+        table, flags, links = map(np.array, zip(*map(mopac_cards.columns, lines), strict=True))
         if links.any() or _is_short_zmatrix(table):
-            references = [cards.internal(line, k, True).references for k, line in enumerate(lines)]
+            references = [
+                mopac_cards.internal(line, k, True).references for k, line in enumerate(lines)
+            ]
         elif odd := [line for line in lines if len(line.fields) not in (7, 8, 10, 11)]:
             raise odd[0].error(
                 "An atom needs its symbol and x, y, z with a flag after each; or, in a Z-matrix, "
@@ -151,7 +152,7 @@ def _label(line: Line, warn: Warn) -> str:
         return "Hp"
     if line.fields[0].lower() in ("tv", "cb"):
         raise line.error("Translation vectors (Tv) and capped bonds (Cb) are not supported.")
-    return "XX" if (number := cards.element(line, warn)) == DUMMY else SYMBOLS[number]
+    return "XX" if (number := mopac_cards.element(line, warn)) == DUMMY else SYMBOLS[number]
 
 
 def _is_short_zmatrix(table: Array) -> bool:

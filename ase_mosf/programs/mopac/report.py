@@ -7,7 +7,7 @@ import numpy as np
 from ...engine.core.arrays import Array
 from ...engine.core.basis import ORBITAL_NAMES
 from ...engine.core.errors import InputError
-from ...engine.excited.cas import complete_roots
+from ...engine.excited.cas import cas_roots
 from ...formats.text import Line
 from ...job import Job
 from ...options.properties import TensorRequest
@@ -90,7 +90,7 @@ def _electrons(job: Job) -> Iterator[str]:
     multiplicity = job.molecule.multiplicity
     if multiplicity > 1:
         yield _line("<S^2>", job.state.spin_squared)
-    if job.calculation.complete is not None:
+    if job.calculation.cas is not None:
         spin = dict(enumerate(SPINS, 1)).get(multiplicity, f"multiplicity {multiplicity}").lower()
         yield f"The state is number {job.calculation.root + 1} of its spin: {spin}."
 
@@ -172,9 +172,9 @@ def _orbitals(keywords: Keywords, job: Job, atoms: list[str]) -> Iterator[str]:
 
 
 def _states(job: Job) -> Iterator[str]:
-    space = job.calculation.complete
+    space = job.calculation.cas
     assert space is not None
-    energies = complete_roots(job.ground, space)[0] * job.units.hartree
+    energies = cas_roots(job.ground, space)[0] * job.units.hartree
     yield from heading(f"The lowest of the {len(energies)} states of this spin")
     yield "State  Heat (kcal/mol)  Above SCF (eV)"
     for root, energy in enumerate(energies[:LISTED_STATES]):

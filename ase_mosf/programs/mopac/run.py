@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ... import __version__
 from ...engine.core.errors import ConvergenceError, InputError
+from ...formats import mopac_cards
 from ...formats.text import (
     Line,
     Warn,
@@ -21,7 +22,7 @@ from ...formats.zmatrix import check_apart
 from ...job import limits
 from ...workflows.saddle_points import Controls, Found, search
 from ..layout import ending
-from . import cards, report
+from . import report
 from .geometry import Geometry, read_geometry
 from .keywords import Keywords, read_keywords
 from .settings import controls_of, options_of, parameter_files
@@ -45,7 +46,7 @@ def run_deck(source: Path, warn: Warn) -> Path:
     note = once_each(lambda message: warn(located(source, message)), warnings)
     try:
         with naming(source):
-            deck = cards.split(read_lines(source))
+            deck = mopac_cards.split(read_lines(source))
             keywords = read_keywords(deck.keywords, note)
             geometry = _geometry(deck, keywords, note)
             files, target = parameter_files(keywords, source.parent), source.with_suffix(".out")
@@ -78,14 +79,14 @@ def _respelt(message: str, source: Path) -> str:
     return str(source) + re.sub(names, lambda m: SPELLINGS[m[0]], message[len(str(source)) :])
 
 
-def _geometry(deck: cards.Cards, keywords: Keywords, warn: Warn) -> Geometry:
+def _geometry(deck: mopac_cards.Cards, keywords: Keywords, warn: Warn) -> Geometry:
     symmetry: list[Line] = []
     rest = deck.rest[1:]
     if "SYMMETRY" in keywords:
-        symmetry, rest = cards.block(rest)
-        if not symmetry and not cards.filled(rest):
+        symmetry, rest = mopac_cards.block(rest)
+        if not symmetry and not mopac_cards.filled(rest):
             warn(keywords["SYMMETRY"].line.says("SYMMETRY has no effect: no data follow."))
-    if extra := cards.filled(deck.rest[:1] + rest):
+    if extra := mopac_cards.filled(deck.rest[:1] + rest):
         raise extra[0].error(
             "Text follows the blank line or the 0 that ends the data. Symmetry data need the "
             "keyword SYMMETRY and one such line before them, and a file holds one job."

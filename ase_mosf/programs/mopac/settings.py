@@ -54,21 +54,21 @@ def options_of(keywords: Keywords, geometry: Geometry, files: dict[str, Path]) -
     }
     own = Options.parse({"method": method, "parameter_set": "mopac-mn"}).chosen_method
     if "Hp" in atoms and not method.startswith("PMO"):  # there, every H is an Hp
-        if "hydrogen_p" not in own.settings:
+        if "hydrogen_p" not in own.takes:
             line = geometry.lines[list(geometry.labels).index("Hp")]
             raise line.error(f"{method} has no parameters for Hp.")
         options["hydrogen_p"] = [k for k, symbol in enumerate(atoms) if symbol == "Hp"]
     for line, label in zip(geometry.lines, geometry.labels, strict=True):
-        if label in SPARKLES and "sparkles" not in own.settings:
+        if label in SPARKLES and "sparkles" not in own.takes:
             raise line.error(f"{method} has no sparkles.")
         if label in NUMBERS and not own.covers(NUMBERS[label]):
             raise line.error(f"{method} has no parameters for {label}.")
     for setting, name in OPTIONS.items():
-        if keywords.value(setting) and name not in own.settings:
+        if keywords.value(setting) and name not in own.takes:
             raise keywords.error(setting, f"does not go with {method}.")
     if "EXTERNAL" in files:
         options["reaction_parameters"] = read_external(files["EXTERNAL"])
-    if keywords.value("amide", "amide_correction" in own.settings):
+    if keywords.value("amide", "amide_correction" in own.takes):
         options["amide_correction"] = True
     return {name: value for name, value in options.items() if value is not None}
 

@@ -12,7 +12,7 @@ from ...engine.core.errors import InputError
 from ...engine.scf.control import Control
 from ...formats.text import Warn
 from ...job import Job
-from ...job.surroundings import sparkle_energy
+from ...job.sparkles import sparkle_energy
 from ...options import Options
 from .geometry import SPARKLES
 from .settings import KCAL, atomic_number
@@ -48,6 +48,7 @@ class Surface:
         options, real = self.options_at(positions, **changes), self.numbers > 0
         # The error of the energy is the square of the residual's.
         needed = np.sqrt(self.criterion / KCAL / options.chosen_method.units.hartree)
+        last = self._last
         job = Job(
             options,
             self.numbers[real],
@@ -56,9 +57,8 @@ class Surface:
             options.multiplicity or 1,
             warn=self.warn,
             control=Control(min(Control.tolerance, needed), options.max_iterations),
+            near=last.known_ground if last and last.options == options else None,
         )
-        if self._last is not None:
-            job.restart_from(self._last)
         if not changes:
             self._last = job
         return job

@@ -5,7 +5,7 @@ here, in terms of lines and keywords.
 """
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ...engine.core.elements import NOBLE_GASES, SYMBOLS, TRANSITION_METALS
 from ...engine.core.molecule import Molecule
 from ...engine.hamiltonians.base import Hamiltonian, MissingParameters
 from ...engine.hamiltonians.methods import METHODS
-from ...engine.hamiltonians.model import Model
+from ...engine.hamiltonians.zdo.method import ZdoMethod
 from ...engine.parameters.names import TARGETS, allowed_range
 from ...engine.scf.control import Classical, Control
 from ...formats.text import Line, Warn
@@ -43,13 +43,13 @@ def job_of(deck: Deck, warn: Warn) -> Job:
     options["atomic_parameters"] = _atomic_parameters(deck, Options.parse(options), warn) or None
     if not settings["check"]:
         warn(settings.says("check", "Any energy parameter that is missing counts as zero."))
-    model = replace(
-        Options.parse(options).model(),
-        units=Constants.of(settings).units,
+    method = replace(
+        _method_of(Options.parse(options)),
+        constants=Constants.of(settings).units,
         borrow_cndo=bool(settings["borrow_cndo"]),
         check_parameters=settings["check"],
     )
-    hamiltonian = _hamiltonian(deck, model)
+    hamiltonian = _hamiltonian(deck, method)
     _check_electrons(deck, hamiltonian)
     if needs.CI.met(deck):
         cubes = settings["cubes"]
@@ -62,9 +62,13 @@ def job_of(deck: Deck, warn: Warn) -> Job:
         geometry.positions,
         settings["charge"],
         warn=warn,
-        model=model,
+        method=method,
         control=_control(settings),
     )
+
+
+def _method_of(options: Options) -> ZdoMethod:
+    return cast(ZdoMethod, options.chosen_method)
 
 
 def _hamiltonian_options(deck: Deck) -> dict[str, Any]:
@@ -95,7 +99,7 @@ def _solvent_options(deck: Deck, warn: Warn) -> dict[str, Any]:
 
 def _atomic_parameters(deck: Deck, options: Options, warn: Warn) -> dict[Any, dict[str, float]]:
     """Shorthands are spelt out here, since in a deck the later entry wins, not the narrower."""
-    settings, method, model = deck.settings, needs.method_named(options.method), options.model()
+    settings, method = deck.settings, _method_of(options)
     automatic = options.solvent is not None and isinstance(options.cavity_radius, str)
     values: dict[Any, dict[str, float]] = {}
     origins: dict[tuple[str | int, str], Line] = {}
@@ -104,11 +108,11 @@ def _atomic_parameters(deck: Deck, options: Options, warn: Warn) -> dict[Any, di
         origins = dict.fromkeys([("O", "Bs"), ("O", "Bp")], settings.given["old_oxygen"].word.line)
     for change in deck.changes:
         line, name = change.line, change.name
-        usable = method.usable(change.number, model) | ({"vdW"} if automatic else set())
+        usable = method.usable(change.number) | ({"vdW"} if automatic else set())
         targets = [target for target in TARGETS[name] if target in usable]
         if not targets:
             condition = {"Pk": "without G=DH", "vdW": "without SCRF and an automatic cavity"}.get(
-                name, f"on {SYMBOLS[change.number]} in this {model.method} calculation"
+                name, f"on {SYMBOLS[change.number]} in this {method.name} calculation"
             )
             warn(line.says(f"{name} has no effect {condition}."))
         elif change.value == 0 and allowed_range(name)[0] > 0:
@@ -123,7 +127,7 @@ def _atomic_parameters(deck: Deck, options: Options, warn: Warn) -> dict[Any, di
     return values
 
 
-def _hamiltonian(deck: Deck, model: Model) -> Hamiltonian:
+def _hamiltonian(deck: Deck, method: ZdoMethod) -> Hamiltonian:
     geometry = deck.geometry
     if len(geometry.numbers) < 2:
         raise geometry.lines[0].error("A molecule needs two atoms or more, besides dummy atoms.")
@@ -132,26 +136,28 @@ def _hamiltonian(deck: Deck, model: Model) -> Hamiltonian:
         raise line.error(f"This atom is one more than the limit of {limits.MAX_ATOMS:,}.")
     for atom in np.flatnonzero(np.abs(geometry.positions).max(axis=1) > 1e6).tolist():
         raise geometry.line_of(atom).error("This atom lies over a million Angstrom away.")
-    positions = geometry.positions / model.units.bohr
+    positions = geometry.positions / method.units.bohr
     molecule = Molecule(np.array(geometry.numbers), positions, deck.settings["charge"])
-    close = np.tril(molecule.distances < limits.MIN_DISTANCE / model.units.bohr, -1)
+    close = np.tril(molecule.distances < limits.MIN_DISTANCE / method.units.bohr, -1)
     for a, b in np.argwhere(close)[:1]:
         raise geometry.line_of(a).error(
             f"Atom {geometry.centres[a] + 1} is only "
-            f"{molecule.distances[a, b] * model.units.bohr:.3f} Angstrom from atom "
+            f"{molecule.distances[a, b] * method.units.bohr:.3f} Angstrom from atom "
             f"{geometry.centres[b] + 1} in line {geometry.line_of(b).number}, closer than "
             f"{limits.MIN_DISTANCE}. Check the coordinates, and that Coord= names their format."
         )
     try:
-        return needs.method_named(model.method).build(molecule, model)
+        return method.build(molecule)
     except MissingParameters as missing:
         atoms = [atom for atom, number in enumerate(geometry.numbers) if number == missing.number]
-        atom = next(a for a in atoms if not set(missing.names) & set(model.overrides.get(a, ())))
-        raise geometry.line_of(atom).error(_lack(missing, model)) from None
+        atom = next(
+            a for a in atoms if not set(missing.names) & set(method.settings.overrides.get(a, ()))
+        )
+        raise geometry.line_of(atom).error(_lack(missing, method)) from None
 
 
-def _lack(missing: MissingParameters, model: Model) -> str:
-    symbol, with_d = SYMBOLS[missing.number], missing.number in model.d_orbitals
+def _lack(missing: MissingParameters, method: ZdoMethod) -> str:
+    symbol, with_d = SYMBOLS[missing.number], missing.with_d
     if missing.number in NOBLE_GASES:
         return f"{symbol} is a noble gas, which these methods cannot treat."
     others = [
@@ -161,9 +167,9 @@ def _lack(missing: MissingParameters, model: Model) -> str:
     ]
     advice = f" {' or '.join(others)} has parameters for it." if others else ""
     if not missing.names:
-        return f"{model.method} cannot treat {symbol}: Parm= adds elements only up to Br.{advice}"
+        return f"{method.name} cannot treat {symbol}: Parm= adds elements only up to Br.{advice}"
     return (
-        f"{model.method} lacks {', '.join(missing.names)} for {symbol}"
+        f"{method.name} lacks {', '.join(missing.names)} for {symbol}"
         f"{' with d orbitals' * with_d}. Give values with Parm=Type.{advice}"
     )
 

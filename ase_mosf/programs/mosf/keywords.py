@@ -4,7 +4,6 @@ Keywords with one `setting` exclude each other. Their needs are tested in the or
 table, so a keyword comes after those that it depends on.
 """
 
-from dataclasses import dataclass
 from math import pi
 from typing import Any
 
@@ -16,6 +15,7 @@ from .operands import (
     Count,
     Number,
     Operand,
+    Optical,
     Radius,
     Size,
     Solvent,
@@ -41,17 +41,6 @@ class Keyword:
         self.setting, self.value, self.meaning, self.needs = setting, value, meaning, needs
         #: What the setting is without any keyword, if this row says so.
         self.default = value.default if isinstance(value, Operand) else value if default else None
-
-
-@dataclass(frozen=True)
-class Optical:
-    """A request for alpha (order 1), beta (2) or gamma (3)."""
-
-    order: int
-    process: str
-    #: The setting that holds the wavelength; none for a static tensor or a scan.
-    light: str = ""
-    scan: bool = False
 
 
 K = Keyword

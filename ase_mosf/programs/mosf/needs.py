@@ -1,18 +1,47 @@
 """The conditions under which a keyword has an effect."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, cast
+from typing import Any, Protocol, cast
 
 from ...engine.core.elements import TRANSITION_METALS
 from ...engine.hamiltonians.methods import METHODS
 from ...engine.hamiltonians.zdo.method import WITHOUT_D, ZdoMethod
-
-if TYPE_CHECKING:
-    from .deck import Deck
+from .operands import Optical, Word
 
 #: The elements that Don2 and Don3 give d orbitals.
 SECOND_ROW, THIRD_ROW = range(11, 18), (19, 20, *range(31, 36))
+
+
+class Settings(Protocol):
+    """What a condition may ask of a deck's keywords."""
+
+    def __getitem__(self, setting: str) -> Any: ...
+
+    def __contains__(self, setting: str) -> bool: ...
+
+    @property
+    def optical(self) -> Sequence[tuple[Optical, Word]]: ...
+
+
+class Geometry(Protocol):
+    """What a condition may ask of a deck's molecule."""
+
+    @property
+    def numbers(self) -> Sequence[int]: ...
+
+    @property
+    def rows(self) -> Sequence[Any]: ...
+
+
+class Deck(Protocol):
+    """A deck as the conditions see it. The reader of real decks stands on this module."""
+
+    @property
+    def settings(self) -> Settings: ...
+
+    @property
+    def geometry(self) -> Geometry: ...
 
 
 @dataclass(frozen=True)
@@ -20,28 +49,24 @@ class Need:
     """A condition, and the words for it that follow "needs"."""
 
     words: str
-    met: Callable[["Deck"], bool]
+    met: Callable[[Deck], bool]
 
 
-def method_named(name: str) -> ZdoMethod:
-    """One of MOS-F's five methods, with MOS-F's tables."""
-    return cast(ZdoMethod, METHODS[name]["mosf"])
-
-
-def with_d_orbitals(deck: "Deck") -> list[int]:
+def with_d_orbitals(deck: Deck) -> list[int]:
     """The atomic numbers of all atoms with d orbitals."""
     chosen = {*TRANSITION_METALS, *(deck.settings["don2"] or ()), *(deck.settings["don3"] or ())}
     return [number for number in deck.geometry.numbers if number in chosen]
 
 
-def _metal_like(deck: "Deck") -> bool:
+def _metal_like(deck: Deck) -> bool:
     return deck.settings["method"] == "INDO/S" and bool(with_d_orbitals(deck))
 
 
-def _formula(deck: "Deck") -> str:
-    settings = deck.settings
-    defaults = method_named(settings["method"]).repulsion
-    return str(settings["repulsion"] or defaults[TRIPLET.met(deck) and not _metal_like(deck)])
+def _formula(deck: Deck) -> str:
+    method = cast(ZdoMethod, METHODS[deck.settings["method"]]["mosf"])
+    if TRIPLET.met(deck):
+        method = method.for_triplets()
+    return str(deck.settings["repulsion"] or method.formula(_metal_like(deck)))
 
 
 def _is(words: str, setting: str, *values: object) -> Need:

@@ -14,6 +14,17 @@ ALL = 10**9
 
 
 @dataclass(frozen=True)
+class Optical:
+    """A request for alpha (order 1), beta (2) or gamma (3)."""
+
+    order: int
+    process: str
+    #: The setting that holds the wavelength; none for a static tensor or a scan.
+    light: str = ""
+    scan: bool = False
+
+
+@dataclass(frozen=True)
 class Word:
     """A keyword as it was typed."""
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from ...engine.core.errors import InputError, suggestion
 from ...formats.text import Line, Warn, quoted
-from .keywords import DEFAULTS, KEYWORDS, OBSOLETE, Keyword, Optical
-from .operands import Operand, Word
+from .keywords import DEFAULTS, KEYWORDS, OBSOLETE, Keyword
+from .operands import Operand, Optical, Word
 
 _WORD = re.compile(
     r"""

@@ -22,16 +22,17 @@ def further_files(study: Study) -> Iterator[tuple[Path, Iterable[str]]]:
         yield source.with_name("gammas.txt"), _gammas(study)
     if settings["maps"]:
         yield source.with_suffix(".map-S0.xyz"), _map(study, "S0", 0.0, study.job.charges)
-    for letter, (job, states) in study.excited.items():
+    for letter, states in study.excited.items():
         for k in range(min(settings["populations"], len(states))):
             name = f"{letter}{k + 1}"
             if settings["maps"]:
                 lines = _map(study, name, states.energies[k], states.charges[k])
                 yield source.with_suffix(f".map-{name}.xyz"), lines
             if settings["densities"]:
-                singles, x = job.calculation.singles, job.calculation.excited.amplitudes[k]
+                manifold = study.job.manifold(states.spin)
+                singles, x = manifold.singles, manifold.states.amplitudes[k]
                 gained, lost = singles.particles @ x.T, singles.holes @ x
-                density = 2 * job.ground.densities[0] + gained @ gained.T - lost @ lost.T
+                density = 2 * study.job.ground.densities[0] + gained @ gained.T - lost @ lost.T
                 lines = WIDE_PAGE.matrix(f"Density matrix of {name}", density, orbital_names(study))
                 yield source.with_suffix(f".density-{name}.txt"), lines
 

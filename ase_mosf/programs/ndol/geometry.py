@@ -9,11 +9,10 @@ import numpy as np
 
 from ...engine.core.arrays import Array
 from ...engine.core.errors import InputError
-from ...formats import xyz, zmatrix
+from ...formats import mopac_cards, xyz, zmatrix
 from ...formats.labels import DUMMY, atomic_number
 from ...formats.text import Line, Warn, quoted, read_lines
 from ...job import limits
-from ..mopac import cards
 from .records import cells
 
 ONE_GEOMETRY = "A series of geometries, as for MMH, is not supported: give each its own file."
@@ -88,20 +87,22 @@ def _xyz(lines: list[Line], warn: Warn) -> Geometry:
 
 def _zmt(lines: list[Line], warn: Warn) -> Geometry:
     """MOPAC's input, of whose keywords only the charge counts."""
-    keywords, title, rows, rest = cards.split(lines)
+    keywords, title, rows, rest = mopac_cards.split(lines)
     charge = None
     for line in keywords:
         if stated := re.search(r"(?<!\S)CHARGE\s*=\s*(\S+)", line.plain, re.IGNORECASE):
             charge = line.integer(stated[1], "The charge")
-    if extra := cards.filled(rest):
+    if extra := mopac_cards.filled(rest):
         if atom := next((line for line in extra if len(line.fields) >= 10), None):
             raise atom.error(
                 f"This atom comes after line {rest[0].number}, which ends the geometry. "
                 + ONE_GEOMETRY
             )
         warn(extra[0].says("Text after the atoms, such as MOPAC's symmetry data, is not used."))
-    numbers = np.array([cards.element(row, warn) for row in rows])
-    positions = zmatrix.cartesian([cards.internal(row, k) for k, row in enumerate(rows)], warn)
+    numbers = np.array([mopac_cards.element(row, warn) for row in rows])
+    positions = zmatrix.cartesian(
+        [mopac_cards.internal(row, k) for k, row in enumerate(rows)], warn
+    )
     kept = np.flatnonzero(numbers != DUMMY)
     return Geometry(title, [rows[k] for k in kept], numbers[kept], positions[kept], charge)
 

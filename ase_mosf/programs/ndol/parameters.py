@@ -4,7 +4,6 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ...engine.core.elements import SYMBOLS
-from ...engine.hamiltonians.model import Model
 from ...engine.hamiltonians.zdo.method import ZdoMethod
 from ...engine.parameters.names import allowed_range
 from ...formats.text import Line, Warn
@@ -21,7 +20,7 @@ class Changes(NamedTuple):
 
 
 def read_parameters(
-    lines: Sequence[Line], present: Collection[int], method: ZdoMethod, model: Model, warn: Warn
+    lines: Sequence[Line], present: Collection[int], method: ZdoMethod, warn: Warn
 ) -> dict[int, Changes]:
     """By atomic number. A zero or an empty field leaves the tabulated value."""
     found: dict[int, Changes] = {}
@@ -41,8 +40,8 @@ def read_parameters(
         for k, field in enumerate(fields):
             if not (value := line.real(field or "0", f"PAR({k + 1})")):
                 continue
-            if k == len(NAMES) or NAMES[k] not in method.usable(number, model):
-                warn(line.says(f"PAR({k + 1}) has no effect on {symbol} in {model.method}."))
+            if k == len(NAMES) or NAMES[k] not in method.usable(number):
+                warn(line.says(f"PAR({k + 1}) has no effect on {symbol} in {method.name}."))
                 continue
             low, high = allowed_range(name := NAMES[k])
             if not low <= value <= high:

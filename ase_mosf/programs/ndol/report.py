@@ -13,7 +13,6 @@ from ...engine.hamiltonians.zdo.method import shells_of
 from ...engine.hamiltonians.zdo.ndol_method import NdolMethod
 from ...engine.parameters.names import expand
 from ...formats.text import Line
-from ...job import Job
 from ...results.excitations import Excitations
 from ...units import DEBYE, HC
 from ..layout import Page, heading, numbers
@@ -51,8 +50,8 @@ def results(study: Study) -> Iterator[str]:
         return
     yield from _ground_state(study)
     yield from _energies(study)
-    for letter, (job, states) in study.excited.items():
-        yield from _states(study, letter, job, states)
+    for letter, states in study.excited.items():
+        yield from _states(study, letter, states)
         yield from _populations(study, letter, states)
     yield from heading("For users of NDOL")
     for difference in DIFFERENCES:
@@ -82,7 +81,7 @@ def _input(study: Study) -> Iterator[str]:
     job, hamiltonian, settings = study.job, study.hamiltonian, study.settings
     yield from _echo("Title", study.geometry.title)
     yield from _echo("Options", settings.lines)
-    method = cast(NdolMethod, job.options.chosen_method)
+    method = cast(NdolMethod, job.method)
     facts = {
         "Method": job.options.method,
         "Repulsion integrals": hamiltonian.repulsion,
@@ -109,14 +108,14 @@ def _input(study: Study) -> Iterator[str]:
 
 
 def _parameters(study: Study) -> Iterator[str]:
-    method, model = cast(NdolMethod, study.job.options.chosen_method), study.job.model
+    method = cast(NdolMethod, study.job.method)
     names = [name for name in method.required(6, "sp") if name != "Bp"]
     names.sort(key=lambda name: "ZIAB".index(name[0]))
     yield from heading("Atomic parameters (Z in 1/bohr; I, A and B = -beta in eV)")
     yield _header("  ", names, 9) + "  Source"
     for symbol in dict.fromkeys(study.symbols):
         number = NUMBERS[symbol]
-        values = method.tabulated(number, model)[0] | expand(model.overrides.get(symbol, {}))
+        values = method.tabulated(number)[0] | expand(method.settings.overrides.get(symbol, {}))
         used = method.required(number, shells_of(number))
         row = "".join(numbers([values[n]], 9, 4) if n in used else " " * 9 for n in names)
         yield f"{symbol:2}{row}  {study.hamiltonian.sources[symbol]}"
@@ -201,8 +200,9 @@ def _energies(study: Study) -> Iterator[str]:
     yield row("Core-valence term", hamiltonian.core_valence(job.charges) * hartree)
 
 
-def _states(study: Study, letter: str, job: Job, states: Excitations) -> Iterator[str]:
-    settings, spin, space, excitons = study.settings, states.spin, job.space, job.excitons()
+def _states(study: Study, letter: str, states: Excitations) -> Iterator[str]:
+    job, settings, spin = study.job, study.settings, states.spin
+    space, excitons = job.active_space, job.excitons(spin)
     names = [f"{letter}{k + 1}" for k in range(len(states))]
     yield from heading(f"{spin.title()} states")
     yield f"The lowest {len(states)}, from {space.size} configurations."
@@ -236,7 +236,7 @@ def _states(study: Study, letter: str, job: Job, states: Excitations) -> Iterato
             pairs = np.array(np.meshgrid(space.occupied, space.virtual, indexing="ij"))
             yield from PAGE.matrix(
                 f"{title} coefficients of the {spin} states",
-                space.flat(job.calculation.excited.amplitudes).T ** power,
+                space.flat(job.manifold(spin).states.amplitudes).T ** power,
                 [f"{i + 1:4d}->{a + 1}" for i, a in space.flat(pairs).T],
                 names,
                 ("eV", states.energies),

@@ -1,4 +1,4 @@
-"""From the input files to checked jobs, one for each spin."""
+"""From the input files to a checked job."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -49,20 +49,10 @@ class Study:
         return [SYMBOLS[number] for number in self.geometry.numbers]
 
     @cached_property
-    def excited(self) -> dict[str, tuple[Job, Excitations]]:
+    def excited(self) -> dict[str, Excitations]:
         """By the letter S or T. Both spins share the orbitals and the configurations."""
-        found = {}
-        for spin in self.settings["spins"] if self.settings["excited"] else ():
-            job = Job(
-                replace(self.job.options, spin=spin),
-                self.geometry.numbers,
-                self.geometry.positions,
-                self.job.molecule.charge,
-                warn=self.warn,
-            )
-            job.calculation.ground, job.calculation.space = self.job.ground, self.job.space
-            found[spin[0].upper()] = job, job.excitations()
-        return found
+        spins = self.settings["spins"] if self.settings["excited"] else ()
+        return {spin[0].upper(): self.job.excitations(spin) for spin in spins}
 
 
 def read_study(
@@ -86,12 +76,10 @@ def read_study(
     if options_file and settings["elements"]:
         lines = _parameter_lines(settings, inputs, about)
         with naming(inputs["parameters"]):
-            plain = options()
             changes = parameters.read_parameters(
                 lines,
                 geometry.numbers.tolist(),
-                cast(NdolMethod, plain.chosen_method),
-                plain.model(),
+                cast(NdolMethod, options().chosen_method),
                 about("parameters"),
             )
     _check_elements(geometry, options, changes, inputs)
@@ -200,7 +188,7 @@ def _check_elements(
         atom = Molecule(np.array([number]), np.zeros((1, 3)), 0, 1)
         with naming(inputs[role]):
             try:
-                chosen.chosen_method.build(atom, chosen.model())
+                chosen.chosen_method.build(atom)
             except MissingParameters as missing:
                 names = [name[:2] for name in parameters.NAMES]
                 places = sorted({names.index(n.replace("Bp", "Bs")) + 1 for n in missing.names})

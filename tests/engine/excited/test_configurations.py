@@ -31,11 +31,11 @@ METHODS = st.sampled_from(["INDO/S", "INDO/SR", "CNDOL/2SS", "PM3"])
 def test_the_lowest_block_of_the_whole_matrix(method, count, seed):
     atoms = distorted("C6H6", seed)
     whole = engine(atoms, method=method)
-    matrix, hartree = whole.singles.matrix, whole.units.hartree
+    matrix, hartree = whole.manifold().singles.matrix, whole.hamiltonian.units.hartree
     chosen = np.argsort(matrix.diagonal())[:count]
     energies = np.linalg.eigvalsh(matrix[chosen][:, chosen])
     part = engine(atoms, method=method, active_space={"configurations": count}, nstates=3)
-    assert_close(part.excited.energies * hartree, energies[:3] * hartree, 1e-6)
+    assert_close(part.manifold().states.energies * hartree, energies[:3] * hartree, 1e-6)
 
 
 def test_alpha_is_the_sum_over_their_states():
@@ -65,11 +65,13 @@ def test_more_than_there_are_is_all():
 
 def test_the_ionisation_limit():
     whole = engine(distorted("C6H6", 0), method="CNDOL/2CC")
-    bound = (whole.singles.matrix.diagonal() < -whole.ground.orbital_energies[14]).sum()
+    bound = (whole.manifold().singles.matrix.diagonal() < -whole.ground.orbital_energies[14]).sum()
     assert bound > 30
     for atoms, count in ((distorted("C6H6", 0), bound), ("H2O", 6)):
         assert (
-            engine(atoms, method="CNDOL/2CC", active_space={"configurations": "bound"}).space.size
+            engine(
+                atoms, method="CNDOL/2CC", active_space={"configurations": "bound"}
+            ).active_space.size
             == count
         )
 

@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ase_mosf import ConvergenceError, MOSFWarning
-from ase_mosf.engine.excited import states as excited_states
+from ase_mosf.engine.excited import cis
 from ase_mosf.engine.solvers.davidson import lowest_eigenpairs
-from helpers import assert_close, attached, calculator, distorted, engine, seeds
+from helpers import assert_close, attached, calculator, distorted, manifold, seeds
 
 
 def test_hydrogen_in_closed_form():
@@ -31,18 +31,18 @@ def test_hydrogen_in_closed_form():
 @pytest.mark.parametrize("spin", ["singlet", "triplet"])
 @pytest.mark.parametrize("window", ["all", (3, 5)])
 def test_products_agree_with_the_matrix_from_integrals(spin, window):
-    singles = engine(distorted("CH3CHO", 1), spin=spin, active_space=window).singles
+    singles = manifold(distorted("CH3CHO", 1), spin=spin, active_space=window).singles
     assert_close(singles.apply(np.eye(singles.size)), singles.matrix, 1e-12)
 
 
 @pytest.mark.parametrize("spin", ["singlet", "triplet"])
 @pytest.mark.parametrize("name", ["C6H6", "SiCl4", "C3H6_D3h", "2-butyne", "NCCN", "C5H8"])
 def test_iteration_skips_no_root_of_a_symmetric_molecule(name, spin, monkeypatch):
-    singles = engine(name, spin=spin).singles
+    singles = manifold(name, spin=spin).singles
     exact = np.linalg.eigvalsh(singles.matrix)
-    monkeypatch.setattr(excited_states, "is_dense", lambda *_: False)
+    monkeypatch.setattr(cis, "is_dense", lambda *_: False)
     for count in range(1, 14):
-        energies, *_ = excited_states.lowest_roots(singles, count, coupled=False)
+        energies, _ = cis.Cis(singles).lowest_roots(count)
         assert_close(energies, exact[exact < exact[count - 1] + 1e-6], 1e-10)
 
 
@@ -50,7 +50,7 @@ def test_a_large_space_against_all_of_its_states():
     atoms = molecule("biphenyl")
     few, every = (calculator(atoms, nstates=n).get_excitations() for n in (7, "all"))
     assert len(every) == 29 * 29
-    assert not engine(atoms).singles.small
+    assert not manifold(atoms).singles.small
     assert_close(few.energies, every.energies[:7], 1e-8)
     assert_close(few.oscillator_strengths, every.oscillator_strengths[:7], 1e-6)
 

@@ -96,8 +96,8 @@ def test_two_orbitals_in_closed_form():
     found = engine(hydrogen, method="MNDO")
     both = found.ground.orbitals
     g, gap = (
-        found.singles.integrals(*[both] * 4) * found.units.hartree,
-        np.diff(found.ground.orbital_energies)[0] * found.units.hartree,
+        found.manifold().singles.integrals(*[both] * 4) * found.hamiltonian.units.hartree,
+        np.diff(found.ground.orbital_energies)[0] * found.hamiltonian.units.hartree,
     )
     j, k = g[0, 0, 1, 1], g[0, 1, 0, 1]
     double = 2 * gap + g[0, 0, 0, 0] + g[1, 1, 1, 1] - 4 * j + 2 * k

@@ -17,7 +17,7 @@ from helpers import (
     attached,
     calculator,
     distorted,
-    engine,
+    manifold,
     moved,
     seeds,
 )
@@ -57,7 +57,7 @@ def test_singlets_and_triplets_share_one_ground_state():
 
 @pytest.mark.parametrize("spin", ["singlet", "triplet"])
 def test_the_matrix_and_its_products_agree(spin):
-    singles = engine(distorted("H2CO", 0), method="INDO/SR", spin=spin).singles
+    singles = manifold(distorted("H2CO", 0), method="INDO/SR", spin=spin).singles
     assert_close(singles.matrix, singles.apply(np.eye(singles.size)), 1e-12)
 
 
@@ -113,14 +113,15 @@ def test_the_fits_derivatives_against_finite_differences():
 
     def values(theta):
         job = data.job(atoms, 0, theta, nstates=3)
-        lengths = np.linalg.norm(job.calculation.excited.transition_dipoles, axis=1)
+        lengths = np.linalg.norm(job.excitations().transition_dipoles, axis=1) / job.units.bohr
         return np.concatenate([job.excitations().energies, lengths, job.ground.dipole, job.charges])
 
     found = data.job(atoms, 0, theta, nstates=3).calculation
-    singles, excited = found.singles, found.excited
+    singlets = found.manifold()
+    excited = singlets.states
     measures = [
-        derivatives.energies_measure(singles, excited.amplitudes),
-        derivatives.strengths_measure(singles, excited.energies, excited.amplitudes),
+        derivatives.energies_measure(singlets, excited.amplitudes),
+        derivatives.strengths_measure(singlets, excited.energies, excited.amplitudes),
         derivatives.moments_measure(found.ground),
     ]
     slopes = np.concatenate([derivatives.jacobian(found.ground, theta, m) for m in measures])

@@ -18,6 +18,7 @@ from helpers import (
     calculator,
     distorted,
     engine,
+    manifold,
     moved,
     records,
     seeds,
@@ -120,7 +121,7 @@ def test_a_urea_is_corrected_whatever_the_order_of_its_atoms():
 @pytest.mark.parametrize("method", ["AM1", "PM6"])
 def test_excitations_and_response_need_no_code_of_their_own(method):
     atoms = distorted("CH3SH", 1)
-    singles = engine(atoms, method=method).singles
+    singles = manifold(atoms, method=method).singles
     assert_close(singles.apply(np.eye(singles.size)), singles.matrix, 1e-12)
     options = {"method": method, "solvent": "water"}
     singlets, triplets = (

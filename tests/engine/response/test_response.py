@@ -21,7 +21,7 @@ ALL_PROCESSES = [
 
 def state_picture(calculation):
     """Energies, <0|mu|e> and <e|mu - mu_00|e'> of all states, by the Slater-Condon rules."""
-    singles, ground = calculation.singles, calculation.ground
+    singles, ground = calculation.manifold().singles, calculation.ground
     energies, vectors = np.linalg.eigh(singles.matrix)
     hamiltonian, n = ground.hamiltonian, ground.occupied
     mu = ground.orbitals.T @ hamiltonian.basis.matrix_of(hamiltonian.dipoles) @ ground.orbitals
@@ -104,20 +104,20 @@ def damped_sum(e, m, mu, incoming, width):
 @pytest.fixture(params=["direct", "iterative"])
 def acetamide(request):
     calculation = engine(distorted("CH3CONH2", 3))
-    calculation.singles.small = request.param == "direct"
+    calculation.manifold().singles.small = request.param == "direct"
     return calculation
 
 
 @pytest.mark.parametrize("multiples", ALL_PROCESSES)
 def test_literal_sums(acetamide, multiples):
     expected = literal_sum(*state_picture(acetamide), np.array(multiples) * 0.04)
-    assert_tensor(acetamide.tensor(Waves(multiples, 0.04)), expected, 1e-7)
+    assert_tensor(acetamide.manifold().tensor(Waves(multiples, 0.04)), expected, 1e-7)
 
 
 @pytest.mark.parametrize("multiples", ALL_PROCESSES)
 def test_damped_sums_past_the_resonance(acetamide, multiples):
     expected = damped_sum(*state_picture(acetamide), np.array(multiples) * 0.25, 0.005)
-    assert_tensor(acetamide.tensor(Waves(multiples, 0.25, 0.005)), expected, 1e-6)
+    assert_tensor(acetamide.manifold().tensor(Waves(multiples, 0.25, 0.005)), expected, 1e-6)
 
 
 def test_static_tensors_are_field_derivatives_of_the_ci_energy():
@@ -131,7 +131,7 @@ def test_static_tensors_are_field_derivatives_of_the_ci_energy():
     energies = [np.linalg.eigvalsh(np.diag([0, *e]) - f * coupling)[0] for f in fields]
     series = np.polynomial.Polynomial.fit(fields, energies, 8).convert().coef
     for order, factorial in ((1, 2), (2, 6), (3, 24)):
-        value = calculation.tensor(Waves((0,) * order))
+        value = calculation.manifold().tensor(Waves((0,) * order))
         for _ in range(order + 1):
             value = value @ direction
         assert value == pytest.approx(-factorial * series[order + 1], rel=1e-4)

@@ -1,5 +1,6 @@
 """Time-dependent Hartree-Fock."""
 
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -13,7 +14,7 @@ from ase_mosf import InputError
 from ase_mosf.engine.excited import rpa
 from ase_mosf.engine.response.processes import PROCESSES, Waves
 from ase_mosf.engine.scf.control import Control
-from helpers import assert_close, assert_tensor, calculator, distorted, engine
+from helpers import assert_close, assert_tensor, calculator, distorted, engine, manifold
 
 ALDEHYDE = distorted("CH3CHO", 5)
 DIRECTION = np.array([2, -1, 2]) / 3
@@ -47,8 +48,8 @@ def test_acetaldehyde_as_in_the_second_implementation():
 def test_static_tensors_against_finite_fields(options):
     def dipole(field):
         calculation = engine(ALDEHYDE, electric_field=field * DIRECTION * Hartree / Bohr, **options)
-        calculation.control = Control(tolerance=1e-12)  # third derivatives magnify any noise
-        return calculation.ground.dipole
+        tight = Control(tolerance=1e-12)  # third derivatives magnify any noise
+        return replace(calculation, control=tight).ground.dipole
 
     fields = np.linspace(-0.006, 0.006, 9)
     series = np.polynomial.polynomial.polyfit(fields / 0.006, [dipole(f) for f in fields], 6)
@@ -90,7 +91,7 @@ def test_harmonics_against_the_motion_of_the_density_in_time():
             return -self.order * w if 0 in waves else len(waves) * w
 
     for order, factorial in ((1, 1), (2, 2), (3, 6)):
-        tensor = calculation.tensor(Growing((1,) * order, w.real, w.imag))
+        tensor = calculation.manifold().tensor(Growing((1,) * order, w.real, w.imag))
         assert_tensor(along(tensor), series[order] * factorial / strength**order, 2e-3)
 
 
@@ -98,20 +99,25 @@ def test_harmonics_against_the_motion_of_the_density_in_time():
 @pytest.mark.parametrize("options", [{}, {"active_space": (5, 4)}])
 def test_every_process_has_the_static_limit(order, options):
     calculation = engine(ALDEHYDE, theory="rpa", **options)
-    static = calculation.tensor(Waves((0,) * order))
+    static = calculation.manifold().tensor(Waves((0,) * order))
     for multiples in PROCESSES[order].values():
-        assert_tensor(calculation.tensor(Waves(multiples, 1e-5)), static, 1e-6)
+        assert_tensor(calculation.manifold().tensor(Waves(multiples, 1e-5)), static, 1e-6)
 
 
 @pytest.mark.parametrize("multiples", [(1, 1), (0, 1), (1, 1, 0), (-1, 1, 1), (1, 1, 1), (1, 0, 0)])
 @pytest.mark.parametrize("options", [{}, {"solvent": "water", "active_space": (6, 5)}])
 def test_waves_may_be_permuted_with_their_indices(multiples, options):
     calculation = engine(ALDEHYDE, theory="rpa", **options)
-    tensor = calculation.tensor(Waves(multiples, 0.03))
-    assert np.abs(tensor - calculation.tensor(Waves(multiples))).max() > 0.01 * np.abs(tensor).max()
+    tensor = calculation.manifold().tensor(Waves(multiples, 0.03))
+    assert (
+        np.abs(tensor - calculation.manifold().tensor(Waves(multiples))).max()
+        > 0.01 * np.abs(tensor).max()
+    )
     every = np.array([-sum(multiples), *multiples])
     for order in list(permutations(range(len(every))))[1::4]:
-        permuted = calculation.tensor(Waves(tuple(every[list(order[1:])].tolist()), 0.03))
+        permuted = calculation.manifold().tensor(
+            Waves(tuple(every[list(order[1:])].tolist()), 0.03)
+        )
         assert_tensor(permuted, tensor.transpose(order), 1e-6)
 
 
@@ -161,12 +167,14 @@ def test_two_distant_molecules_respond_twice_as_much_as_one():
 @pytest.mark.parametrize(
     ("name", "spin"), [("C6H6", "singlet"), ("C5H8", "singlet"), ("C3H6_D3h", "triplet")]
 )
-def test_iteration_skips_no_root(name, spin):
-    singles = engine(name, spin=spin).singles
-    plus, minus = rpa.sum_and_difference(singles, np.eye(singles.size)).swapaxes(0, 1)
+def test_iteration_skips_no_root(name, spin, monkeypatch):
+    monkeypatch.setattr(rpa, "is_dense", lambda *_: False)
+    singles = manifold(name, spin=spin).singles
+    plus, minus = rpa.Rpa(singles).sum_and_difference(np.eye(singles.size)).swapaxes(0, 1)
     exact = np.sqrt(np.sort(np.linalg.eigvals(minus @ plus).real))
     for count in range(1, 9):
-        energies, x, y = rpa.lowest_roots(singles, count, dense=False)
+        energies, vectors = rpa.Rpa(singles).lowest_roots(count)
+        x, y = vectors.swapaxes(0, 1)
         assert_close(energies, exact[exact < exact[count - 1] + 1e-6], 1e-9)
         assert_close(x @ x.T - y @ y.T, np.eye(len(x)), 1e-8)
 

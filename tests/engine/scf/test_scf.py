@@ -1,5 +1,7 @@
 """The ground state."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from ase import Atoms
@@ -62,8 +64,8 @@ def test_newton_steps_alone_reach_the_same_minimum():
 @pytest.mark.parametrize("extrapolate", [False, True])
 def test_the_plain_iteration_shifts_levels_by_itself(extrapolate):
     """The MOS-F manual's own hard case."""
-    plain, usual = (engine(Atoms("CO", [(0, 0, 0), (0, 0, 2)]), method="CNDO/2") for _ in range(2))
-    plain.control = Control(3e-5, 100, Classical(extrapolate=extrapolate))
+    usual = engine(Atoms("CO", [(0, 0, 0), (0, 0, 2)]), method="CNDO/2")
+    plain = replace(usual, control=Control(3e-5, 100, Classical(extrapolate=extrapolate)))
     assert plain.ground.energy == pytest.approx(usual.ground.energy, abs=1e-5)
 
 

@@ -6,9 +6,9 @@ import subprocess
 import sys
 
 import pytest
-from test_deck_support import WATER, deck
 
 from ase_mosf.cli import main
+from decks import WATER, deck
 from helpers import ROOT
 
 GOOD = deck("INDO/S", WATER)

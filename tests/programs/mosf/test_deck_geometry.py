@@ -8,10 +8,10 @@ import pytest
 from ase import Atoms
 from hypothesis import given
 from hypothesis import strategies as st
-from test_deck_support import EXAMPLE, WATER, Report, deck, geometry
 
 import manual
 from ase_mosf import MOSF, InputError, MOSFWarning
+from decks import EXAMPLE, WATER, Report, deck, geometry
 from helpers import ROOT, assert_close, distorted, seeds
 
 #: Element, length, angle, dihedral, and the three atoms that they refer to.

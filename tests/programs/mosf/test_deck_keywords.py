@@ -4,13 +4,13 @@ from functools import cache
 
 import pytest
 from ase import Atoms
-from test_deck_support import FORMALDEHYDE, WATER, Report, deck
 
 from ase_mosf import ConvergenceError, InputError
 from ase_mosf.engine.parameters.names import TARGETS
 from ase_mosf.formats.text import Line
 from ase_mosf.programs.mosf.keywords import KEYWORDS
 from ase_mosf.programs.mosf.settings import read_settings
+from decks import FORMALDEHYDE, WATER, Report, deck
 from helpers import assert_close, attached
 
 SUBJECTS = {

@@ -4,12 +4,12 @@ import random
 import re
 
 import pytest
-from test_deck_support import EXAMPLE, WATER, Report, deck
 
 from ase_mosf import ConvergenceError, InputError
 from ase_mosf.job import limits
 from ase_mosf.programs.mosf.deck import read_deck
 from ase_mosf.programs.mosf.keywords import KEYWORDS
+from decks import EXAMPLE, WATER, Report, deck
 
 Z = "O1\nH1 O1 R\nH2 O1 R H1 A"
 VALUES = "R 0.96\nA 104.5"

@@ -7,10 +7,10 @@ import pytest
 from ase import Atoms
 from ase.build import molecule
 from ase.io.cube import read_cube_data
-from test_deck_support import EXAMPLE, FORMALDEHYDE, Report, deck
 
 import manual
 from ase_mosf.programs.mosf import pictures
+from decks import EXAMPLE, FORMALDEHYDE, Report, deck
 from helpers import MOSF_BOHR, MOSF_DEBYE, MOSF_HARTREE, assert_close, calculator
 
 PRINT_ALL = (
@@ -271,3 +271,9 @@ def test_the_ordinary_size_of_cube_files(monkeypatch, tmp_path):
     assert "Only 1 of 2" in Report(deck("WinMOPAC ECharge=2", "H2O")).warnings[0]
     assert "take 1 MB" in Report(deck("WinMOPAC ECharge=2 wms=CIDens=ECharge", "H2O")).warnings[0]
     assert len(list(tmp_path.glob("*.cube"))) == 2
+
+
+def test_a_matrix_is_read_back_across_blocks():
+    atoms = molecule("C6H6")
+    printed = Report(deck("AtDist NoCI", atoms)).matrix("Interatomic")
+    np.testing.assert_allclose(printed, atoms.get_all_distances(), atol=5.1e-7)

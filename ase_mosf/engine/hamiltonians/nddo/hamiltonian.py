@@ -13,10 +13,12 @@ from ...core.derivatives import onto_atoms
 from ...core.molecule import Molecule
 from ...integrals.diatomic import Diatomics
 from ...integrals.multipoles import Terms, distributions, terms
-from ..base import Densities, Hamiltonian, mass_weights
+from ...parameters import Units
+from ..base import DensityMatrices, Hamiltonian, mass_weights
 from .atoms import NddoAtom
 from .core_terms import Cores
 from .resonance import Resonance
+from .sparkles import Sparkles, SparkleTerms
 
 
 class Group(NamedTuple):
@@ -59,12 +61,17 @@ class Nddo(Hamiltonian):
         cores: Cores,
         resonance: Resonance,
         like_pairs: Mapping[int, Terms],
+        sparkles: Sparkles | None,
     ) -> None:
         """Two atoms of a kind in `like_pairs` have those integrals in place of the usual ones."""
         self.molecule, self.types, self.sources, self.cores = molecule, types, sources, cores
         self.basis = Basis([kind.shells for kind in types], kinds)
         self.core_charges = np.array([kind.core_charge for kind in types], float)[kinds]
         self._resonance, self._like_pairs = resonance, like_pairs
+        self.units = Units(**cores.table["units"])
+        self._sparkles = None
+        if sparkles is not None:
+            self._sparkles = SparkleTerms(sparkles, molecule, self.basis, types, cores)
 
         # The pairs (mu, nu) and (nu, mu) are one product; the integrals are kept for products.
         counts = self.basis.sizes * (self.basis.sizes + 1) // 2
@@ -92,11 +99,13 @@ class Nddo(Hamiltonian):
         core = self._resonance.matrix(self.molecule, self.basis)
         np.fill_diagonal(core, self.basis.per_orbital([kind.core_integrals for kind in self.types]))
         self.basis.add_pairs(core, self._integrals.attraction[self._product_of])
+        if self._sparkles:
+            self.basis.add_pairs(core, self._sparkles.attraction())
         return core
 
     @cached_property
     def core_repulsion(self) -> float:
-        return self.cores.energy()
+        return self.cores.energy() + (self._sparkles.core_repulsion() if self._sparkles else 0.0)
 
     def guess(self) -> Array:
         """The Fock matrix of neutral atoms. More resonance stands in for the bonds' exchange."""
@@ -120,10 +129,12 @@ class Nddo(Hamiltonian):
             self.basis.add_pairs(matrices, coulomb * self.coulomb(self.basis.pairs_of(densities)))
         return matrices
 
-    def gradient(self, densities: Densities) -> Array:
+    def gradient(self, densities: DensityMatrices) -> Array:
         basis, charges = self.basis, self.core_charges
         gradient = self.cores.gradient()
         gradient += self._resonance.gradient(self.molecule, basis, densities.total)
+        if self._sparkles:
+            gradient += self._sparkles.gradient(basis.pairs_of(densities.total))
         (total,) = self._folded(basis.pairs_of(densities.total[None]))
         direct = [self._folded(np.array(two)) for two in densities.coulomb]
         for a, b, diatomics, rows, columns, elements in self._groups:

@@ -13,7 +13,6 @@ from ...core.errors import InputError
 from ...core.molecule import Molecule
 from ...parameters import Units, load
 from ..base import Method, MissingParameters
-from ..model import Model
 from . import core_terms, modifications
 from .atoms import HP, NddoAtom, atomic_number, nddo_atom
 from .bond_terms import amide_torsion
@@ -22,6 +21,8 @@ from .dispersion_terms import DAMPINGS
 from .hamiltonian import Nddo
 from .reaction_parameters import OF_P_SHELL, PARAMETERS, Entry, changed_table, entries
 from .resonance import mean_resonance
+from .settings import NddoSettings
+from .sparkles import Sparkles
 
 _GAUSSIANS = " ".join(name for name in PARAMETERS if name.startswith("FN"))
 #: The reaction parameters that each term, and each modification, reads.
@@ -39,18 +40,17 @@ READS: dict[PairTerm | str, str] = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class NddoMethod(Method):
-    """A method with one parameter set."""
+    """Parameter files, and the terms of the core repulsion."""
 
     #: Parameter files. A later one replaces the sections that it shares with an earlier one.
     tables: tuple[str, ...]
     pair_terms: tuple[PairTerm, ...]
     bond_terms: tuple[BondTerm, ...] = ()
-    d3: bool = False
-    #: The method whose repulsive H-H Gaussian, and whose CM2 parameters, suit this one.
+    settings: NddoSettings = NddoSettings()
+    #: The method whose repulsive H-H Gaussian suits this one.
     hhon: str | None = None
-    cm2: str | None = None
     #: Whether it takes MOD1 to MOD7, and those that are part of it.
     modifiable: bool = False
     modifications: frozenset[str] = frozenset()
@@ -60,17 +60,38 @@ class NddoMethod(Method):
         return _merged(self.tables)
 
     @property
-    def settings(self) -> frozenset[str]:
+    def takes(self) -> frozenset[str]:
         table = self.table
-        optional = {
+        possible = {
             "amide_correction": "amide_barrier" in table,
             "dispersion_damping": "dispersion" in table,
             "hydrogen_p": "H" in table["elements"] and HP in table["elements"],
-            "hhon": self.hhon,
-            "charge_model": self.cm2,
+            "hhon": self.hhon is not None,
+            "charge_model": self.cm2 is not None,
             "modifications": self.modifiable,
         }
-        return frozenset({"reaction_parameters", "sparkles", *filter(optional.get, optional)})
+        return frozenset(name for name in super().takes if possible.get(name, True))
+
+    @property
+    def parameter_files(self) -> tuple[str, ...]:
+        needed = {
+            "mopac_atoms": True,
+            "modifications": self._modifications,
+            "sto6g": self._modifications,
+            "hhon": self.settings.hhon,
+            "cm2": self.settings.charge_model,
+        }
+        return *self.tables, *(name for name, used in needed.items() if used)
+
+    @property
+    def parameter_changes(self) -> dict[str, Any]:
+        """Sparkles are part of the molecule, and no parameters."""
+        return {k: v for k, v in super().parameter_changes.items() if k != "sparkles"}
+
+    @property
+    def _modifications(self) -> frozenset[str]:
+        """Its own and the user's."""
+        return self.modifications.union(self.settings.modifications or ())
 
     @property
     def units(self) -> Units:
@@ -79,36 +100,36 @@ class NddoMethod(Method):
     def covers(self, number: int) -> bool:
         return self._has(SYMBOLS[number]) or (number == 1 and self._has(HP))
 
-    def check(self, model: Model) -> None:
-        given, chosen = model.modifications, self.modifications | model.modifications
+    def check(self) -> None:
+        given, chosen = set(self.settings.modifications or ()), self._modifications
         if twice := given & self.modifications:
-            raise InputError(f"modifications: {min(twice)} is part of {model.method}. Remove it.")
+            raise InputError(f"modifications: {min(twice)} is part of {self.name}. Remove it.")
         for strong, weak in modifications.SUPERSEDES:
             if strong in chosen and weak in given:
                 raise InputError(f"modifications: {weak} has no effect with {strong}. Remove it.")
-        if (idle := given & {*modifications.NEED_HP}) and HP not in self._hydrogens(model):
+        if (idle := given & {*modifications.NEED_HP}) and HP not in self._hydrogens():
             raise InputError(f"modifications: {min(idle)} has no effect without hydrogen_p.")
-        if model.reaction_parameters:
-            used, unused = self._sorted_entries(model)
+        if self.settings.reaction_parameters:
+            used, unused = self._sorted_entries()
             if not used:
-                raise InputError(f"{_without_effect(unused, model)} Remove them.")
+                raise InputError(f"{self._without_effect(unused)} Remove them.")
             changed_table(self.table, used)
 
-    def doubts(self, numbers: Array, model: Model) -> list[str]:
+    def warnings(self, numbers: Array) -> list[str]:
         # Not an error, since one EXTERNAL file often serves several methods.
-        unused = self._sorted_entries(model)[1]
-        return [_without_effect(unused, model)] if unused else []
+        unused = self._sorted_entries()[1]
+        return [self._without_effect(unused)] if unused else []
 
-    def build(self, molecule: Molecule, model: Model) -> Nddo:
-        labels, kinds = self._kinds(molecule.numbers, model)
-        table, chosen = self._table_for(model), self.modifications | model.modifications
+    def build(self, molecule: Molecule) -> Nddo:
+        labels, kinds = self._kinds(molecule.numbers)
+        table, chosen = self._table_for(), self._modifications
         types = [
             _atom(self.tables, label)
             if (row := table["elements"][label]) is self.table["elements"][label]
             else nddo_atom(row, self.units.hartree)
             for label in labels
         ]
-        bond_terms = self.bond_terms + (amide_torsion,) * model.amide_correction
+        bond_terms = self.bond_terms + (amide_torsion,) * self.settings.amide_correction
         like_pairs = {}
         if HP in labels and chosen & {*modifications.NEED_HP}:
             like_pairs[labels.index(HP)] = modifications.hydrogen_terms(chosen, self.units.bohr)
@@ -117,30 +138,33 @@ class NddoMethod(Method):
             types,
             kinds,
             sources={SYMBOLS[atomic_number(label)]: table["source"] for label in labels},
-            cores=Cores(molecule, table, labels, kinds, (self._pair_terms(model), bond_terms)),
+            cores=Cores(molecule, table, labels, kinds, (self._pair_terms(), bond_terms)),
             resonance=modifications.modified_resonance(
                 mean_resonance(table, labels, types), table, labels, chosen
             ),
             like_pairs=like_pairs,
+            sparkles=Sparkles.placed(self.settings.sparkles, self.units)
+            if self.settings.sparkles
+            else None,
         )
 
     def _has(self, label: str) -> bool:
         table = self.table
         return label in table["elements"] and label in table.get("dispersion", table)["elements"]
 
-    def _hydrogens(self, model: Model) -> tuple[str, ...]:
+    def _hydrogens(self) -> tuple[str, ...]:
         """The kinds of hydrogen that a molecule can have."""
-        if model.hydrogen_p is True or not self._has("H"):
+        if self.settings.hydrogen_p is True or not self._has("H"):
             return (HP,)
-        return ("H", HP) if model.hydrogen_p else ("H",)
+        return ("H", HP) if self.settings.hydrogen_p else ("H",)
 
-    def _kinds(self, numbers: Indices, model: Model) -> tuple[list[str], Indices]:
+    def _kinds(self, numbers: Indices) -> tuple[list[str], Indices]:
         """The rows of the table that the atoms need, and each atom's place among them."""
         keys = np.array(numbers)  # zero stands for Hp
-        if self._hydrogens(model) == (HP,):
+        if self._hydrogens() == (HP,):
             keys[numbers == 1] = 0
-        elif not isinstance(model.hydrogen_p, bool):
-            for atom in model.hydrogen_p:
+        elif not isinstance(self.settings.hydrogen_p, bool):
+            for atom in self.settings.hydrogen_p:
                 if atom >= len(numbers) or numbers[atom] != 1:
                     what = SYMBOLS[numbers[atom]] if atom < len(numbers) else "not there"
                     raise InputError(
@@ -155,33 +179,33 @@ class NddoMethod(Method):
                 raise MissingParameters(atomic_number(label))
         return labels, kinds
 
-    def _pair_terms(self, model: Model) -> tuple[PairTerm, ...]:
-        chosen = self.modifications | model.modifications
+    def _pair_terms(self) -> tuple[PairTerm, ...]:
+        chosen = self._modifications
         return (
             modifications.modified_terms(self.pair_terms, chosen)
-            + (DAMPINGS[model.dispersion_damping],) * ("dispersion" in self.table)
-            + (core_terms.hydrogen_gaussians,) * bool(model.hhon)
+            + (DAMPINGS[self.settings.dispersion_damping],) * ("dispersion" in self.table)
+            + (core_terms.hydrogen_gaussians,) * bool(self.settings.hhon)
         )
 
-    def _table_for(self, model: Model) -> Mapping[str, Any]:
+    def _table_for(self) -> Mapping[str, Any]:
         table = self.table
-        if model.reaction_parameters:
-            table = changed_table(table, self._sorted_entries(model)[0])
-        if model.hhon:
-            own = f"{self.hhon}-CHC-SRP" if model.hhon is True else model.hhon
+        if self.settings.reaction_parameters:
+            table = changed_table(table, self._sorted_entries()[0])
+        if self.settings.hhon:
+            own = f"{self.hhon}-CHC-SRP" if self.settings.hhon is True else self.settings.hhon
             table = {**table, "hhon": load("hhon")[own] if isinstance(own, str) else own}
         return table
 
-    def _sorted_entries(self, model: Model) -> tuple[list[Entry], list[Entry]]:
+    def _sorted_entries(self) -> tuple[list[Entry], list[Entry]]:
         """The reaction parameters that can have an effect on some molecule, and the others."""
-        if not model.reaction_parameters:
+        if not self.settings.reaction_parameters:
             return [], []
-        parts: list[PairTerm | str] = [*self._pair_terms(model)]
-        parts += self.modifications | model.modifications
+        parts: list[PairTerm | str] = [*self._pair_terms()]
+        parts += self._modifications
         names = "USS UPP ZS ZP GSS GSP GPP GP2 HSP BETSS BETSP BETPP".split()
         names += ["BETAS", "BETAP"] * ("by_pair" not in self.table) + ["S6", "SR6", "S8"] * self.d3
         names += [name for part in parts for name in READS.get(part, "").split()]
-        absent = {"H", HP} - {*self._hydrogens(model)}
+        absent = {"H", HP} - {*self._hydrogens()}
 
         def acts(entry: Entry) -> bool:
             if entry.name == "PMODS":
@@ -193,13 +217,14 @@ class NddoMethod(Method):
                 and all("np" in self.table["elements"][label] for label, p in shells if p)
             )
 
-        given = list(entries(model.reaction_parameters))
+        given = list(entries(self.settings.reaction_parameters))
         return [entry for entry in given if acts(entry)], [e for e in given if not acts(e)]
 
-
-def _without_effect(unused: list[Entry], model: Model) -> str:
-    listed = ", ".join(map(str, unused[:6])) + f" and {len(unused) - 6} more" * (len(unused) > 6)
-    return f"These reaction_parameters have no effect on {model.method} as it is set up: {listed}."
+    def _without_effect(self, unused: list[Entry]) -> str:
+        listed = ", ".join(map(str, unused[:6]))
+        if len(unused) > 6:
+            listed += f" and {len(unused) - 6} more"
+        return f"These reaction_parameters have no effect on {self.name} as it is set up: {listed}."
 
 
 @cache

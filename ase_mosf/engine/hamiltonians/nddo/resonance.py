@@ -40,8 +40,8 @@ class Resonance:
         if self.growth is not None:
             slopes = weights * self._overlaps(molecule, basis) * _spread(self.growth, basis)
             distances, positions = molecule.distances + np.eye(len(molecule)), molecule.positions
-            pulls = 2 * basis.per_atom(basis.per_atom(slopes).T) / distances
-            gradient += along_distances(pulls, positions)
+            radial = 2 * basis.per_atom(basis.per_atom(slopes).T) / distances
+            gradient += along_distances(radial, positions)
         return gradient
 
     def _overlaps(self, molecule: Molecule, basis: Basis) -> Array:

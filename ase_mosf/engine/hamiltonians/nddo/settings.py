@@ -1,12 +1,27 @@
-"""The values that the options `reaction_parameters` and `hhon` take."""
+"""What a user may change in the NDDO methods."""
 
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
 from ...core.elements import NUMBERS
 from ...core.errors import InputError
-from ...core.validators import Choice, Either, Flag, Kind, ListOf, Number, Record, Table
+from ...core.settings import Settings, setting
+from ...core.validators import (
+    CHARGES,
+    INDEX,
+    Choice,
+    Either,
+    Flag,
+    Kind,
+    ListOf,
+    Number,
+    Record,
+    Table,
+)
 from ...parameters import load
 from .atoms import HP
+from .dispersion_terms import DAMPINGS
+from .modifications import NAMES as MODIFICATIONS
 from .reaction_parameters import PARAMETERS, Entry, entries
 
 ATOM = Choice([*NUMBERS, HP], "an element symbol or Hp")
@@ -69,3 +84,53 @@ class _Gaussians(ListOf):
 
 
 HHON = Either(Flag(), _SetName(load("hhon")), _Gaussians(ListOf(Number(), 3)))
+
+
+@dataclass(frozen=True)
+class NddoSettings(Settings):
+    """The variants and corrections of the MOPAC programs."""
+
+    title: ClassVar[str] = "NDDO methods"
+
+    amide_correction: bool = setting(
+        False,
+        Flag(),
+        "A force-field barrier that keeps H-N-C=O planar (MOPAC's MMOK).",
+    )
+    dispersion_damping: str = setting(
+        "fermi",
+        Choice(DAMPINGS),
+        "The -D and PMO methods: Grimme's damping, or Tang and Toennies's (\"sdamp\").",
+    )
+    hhon: bool | str | list[list[float]] = setting(
+        False,
+        HHON,
+        "AM1 and PM3: a repulsion between hydrogen atoms. The method's own Gaussian, a named set, "
+        "or Gaussians as height (kcal/mol), centre and width (Angstrom).",
+    )
+    hydrogen_p: bool | list[int] = setting(
+        False,
+        Either(Flag(), ListOf(INDEX)),
+        'MNDO, MNDO-D and AM1 of "mopac-mn": p orbitals on all hydrogen atoms, or on these.',
+    )
+    modifications: list[str] | None = setting(
+        None,
+        ListOf(Choice(MODIFICATIONS)),
+        'The functional forms of the PMO methods, for the methods of "mopac-mn" except PM6 and '
+        "MINDO/3.",
+    )
+    reaction_parameters: dict[str, Any] | None = setting(
+        None,
+        ReactionParameters(),
+        "Changes to the parameters, by the names of MOPAC's EXTERNAL file, such as "
+        '{"USS": {"N": -50.9}, "BETSP": {"H-O": -18.6}, "S6": 1.38}.',
+    )
+    charge_model: str | None = setting(
+        None, Choice(["cm2"]), "AM1 and PM3: the charges and the dipole of Charge Model 2."
+    )
+    sparkles: dict[str, list[Any]] | None = setting(
+        None,
+        CHARGES,
+        "MOPAC's ions without orbitals, in e and Angstrom. They are no part of the "
+        "charge or the dipole.",
+    )

@@ -1,19 +1,19 @@
 """MOPAC's sparkles: ions without orbitals, which an NDDO method sees as soft, repulsive cores."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.basis import Block
+from ...core.basis import Basis, Block
 from ...core.derivatives import slope
-from ...environment.base import Environment
+from ...core.molecule import Molecule
 from ...integrals.diatomic import Diatomics
 from ...integrals.multipoles import distributions, terms
 from ...parameters import Units
-from .atoms import Row
-from .core_terms import Pairs, gaussians, pm6_wall
-from .hamiltonian import Nddo
+from .atoms import NddoAtom, Row
+from .core_terms import Cores, Pairs, gaussians, pm6_wall
 
 #: The softening radius of a sparkle's core in bohr, by the program that a table comes from.
 RADII = {"MOPAC 5.022mn": 1.0, "OpenMOPAC": 0.5}
@@ -21,32 +21,63 @@ RADII = {"MOPAC 5.022mn": 1.0, "OpenMOPAC": 0.5}
 ALPHA = 1.5
 
 
-class Sparkles(Environment):
-    """Electrons feel -q (mu nu|core). The sparkles' energy with each other is included."""
+class Sparkles(NamedTuple):
+    """Their charges, and their positions in bohr."""
 
-    def __init__(self, hamiltonian: Nddo, charges: Array, positions: Array) -> None:
-        self._hamiltonian, self._charges = hamiltonian, charges
-        cores, kinds = hamiltonian.cores, hamiltonian.basis.kinds
-        self._units = units = Units(**cores.table["units"])
+    charges: Array
+    positions: Array
+
+    @classmethod
+    def placed(cls, setting: Mapping[str, Any], units: Units) -> "Sparkles":
+        return cls(np.array(setting["charges"]), np.array(setting["positions"]) / units.bohr)
+
+    def mutual_energy(self, table: Row) -> float:
+        """The energy of the sparkles alone."""
+        charges, positions = self
+        a, b = both = np.array(np.triu_indices(len(charges), 1))
+        r = np.linalg.norm(positions[a] - positions[b], axis=1) * table["units"]["bohr"]
+        pairs = Pairs(_with_sparkles(table), ["+", "-"], (charges < 0).astype(int)[both])
+        return float(_repulsion(pairs, charges[a] * charges[b], r).sum())
+
+
+class SparkleTerms:
+    """What sparkles add to a molecule's core matrix and core repulsion."""
+
+    def __init__(
+        self,
+        sparkles: Sparkles,
+        molecule: Molecule,
+        basis: Basis,
+        types: Sequence[NddoAtom],
+        cores: Cores,
+    ) -> None:
+        self._sparkles, self._charges = sparkles, sparkles.charges
+        self._basis, self._types, self._table = basis, types, cores.table
+        self._units = Units(**cores.table["units"])
         #: From each atom to each sparkle, (atoms, sparkles, 3).
-        self._bonds = positions - hamiltonian.molecule.positions[:, None]
-        self._distances = np.linalg.norm(self._bonds, axis=2).ravel() * units.bohr
-        signs = len(cores.labels) + (charges < 0)
-        partners = np.array([np.repeat(kinds, len(charges)), np.tile(signs, len(kinds))])
+        self._bonds = sparkles.positions - molecule.positions[:, None]
+        self._distances = np.linalg.norm(self._bonds, axis=2).ravel() * self._units.bohr
+        signs = len(cores.labels) + (self._charges < 0)
+        partners = np.array([np.repeat(basis.kinds, len(signs)), np.tile(signs, len(molecule))])
         self._pairs = Pairs(_with_sparkles(cores.table), [*cores.labels, "+", "-"], partners)
-        self._constant = mutual_energy(cores.table, charges, positions)
-        self._constant += self._core_energies(self._distances).sum()
-        self._operator = np.zeros(len(hamiltonian.basis.rows))
+
+    def core_repulsion(self) -> float:
+        """With the atoms' cores, and with each other."""
+        with_atoms = float(self._core_energies(self._distances).sum())
+        return with_atoms + self._sparkles.mutual_energy(self._table)
+
+    def attraction(self) -> Array:
+        """-q (mu nu|core), summed over the sparkles: a vector over pairs."""
+        charges, operator = self._charges, np.zeros(len(self._basis.rows))
         for block, diatomics in self._diatomics():
             integrals = diatomics.integrals()[:, :-1, -1]
             potential = -charges @ integrals.reshape(len(block.atoms), len(charges), -1)
-            matrices, (mu, nu) = block.stacked(self._operator), distributions(diatomics.sizes[0])
+            matrices, (mu, nu) = block.stacked(operator), distributions(diatomics.sizes[0])
             matrices[:, mu, nu] = matrices[:, nu, mu] = potential
-
-    def interact(self, pairs: Array) -> tuple[Array, float]:
-        return self._operator, float(self._constant + self._operator @ pairs)
+        return operator
 
     def gradient(self, pairs: Array) -> Array:
+        """Of both terms with respect to the atoms, for the one-centre part of a total density."""
         r, count = self._distances, len(self._charges)
         along = slope(self._core_energies, r) / r * self._units.bohr**2
         gradient = -np.einsum("aq,aqx->ax", along.reshape(-1, count), self._bonds)
@@ -62,7 +93,7 @@ class Sparkles(Environment):
         return _repulsion(self._pairs, np.tile(self._charges, len(self._bonds)), r)
 
     def _diatomics(self) -> Iterator[tuple[Block, Diatomics]]:
-        basis, types = self._hamiltonian.basis, self._hamiltonian.types
+        basis, types = self._basis, self._types
         lengths = np.array([*(kind.lengths for kind in types), np.zeros(len(types[0].lengths))])
         radius = self._pairs.rows[-1]["rho_ss"]
         radii = np.array([*(kind.radii for kind in types), np.full(lengths.shape[1], radius)])
@@ -71,14 +102,6 @@ class Sparkles(Environment):
             kinds = np.repeat(basis.kinds[block.atoms], len(self._charges))
             shift, softening = (table[kinds, -1] for table in own.offsets(lengths, radii))
             yield block, Diatomics(own, self._bonds[block.atoms].reshape(-1, 3), shift, softening)
-
-
-def mutual_energy(table: Row, charges: Array, positions: Array) -> float:
-    """The energy of the sparkles alone, in atomic units."""
-    a, b = both = np.array(np.triu_indices(len(charges), 1))
-    r = np.linalg.norm(positions[a] - positions[b], axis=1) * table["units"]["bohr"]
-    pairs = Pairs(_with_sparkles(table), ["+", "-"], (charges < 0).astype(int)[both])
-    return float(_repulsion(pairs, charges[a] * charges[b], r).sum())
 
 
 def _with_sparkles(table: Row) -> Row:

@@ -10,19 +10,19 @@ from .method import NddoMethod
 _MNDO, _AM1, _PM6 = (mndo_repulsion,), (mndo_repulsion, am1_gaussians), (pm6_repulsion, gaussians)
 
 _OPENMOPAC = {
-    "MNDO": NddoMethod(("mndo",), _AM1),
-    "AM1": NddoMethod(("am1",), _AM1, hhon="AM1", cm2="AM1"),
-    "PM3": NddoMethod(("pm3",), _AM1, hhon="PM3", cm2="PM3"),
-    "RM1": NddoMethod(("rm1",), _AM1),
-    "PM6": NddoMethod(("pm6",), _PM6, (planar_nitrogen, triple_bonds)),
+    "MNDO": NddoMethod(tables=("mndo",), pair_terms=_AM1),
+    "AM1": NddoMethod(tables=("am1",), pair_terms=_AM1, hhon="AM1", cm2="AM1"),
+    "PM3": NddoMethod(tables=("pm3",), pair_terms=_AM1, hhon="PM3", cm2="PM3"),
+    "RM1": NddoMethod(tables=("rm1",), pair_terms=_AM1),
+    "PM6": NddoMethod(tables=("pm6",), pair_terms=_PM6, bond_terms=(planar_nitrogen, triple_bonds)),
 }
 _MINNESOTA = {
-    "MNDO": NddoMethod(("mndo_mn",), _MNDO, modifiable=True),
+    "MNDO": NddoMethod(tables=("mndo_mn",), pair_terms=_MNDO, modifiable=True),
     **{
         name: replace(_OPENMOPAC[name], tables=(f"{name.lower()}_mn",), modifiable=True)
         for name in ("AM1", "PM3", "RM1")
     },
-    "PM6": NddoMethod(("pm6", "pm6_mn"), _PM6, (planar_nitrogen,)),
+    "PM6": NddoMethod(tables=("pm6", "pm6_mn"), pair_terms=_PM6, bond_terms=(planar_nitrogen,)),
 }
 _PM6G09 = replace(_MINNESOTA["PM6"], bond_terms=(planar_nitrogen, short_carbon_bonds))
 
@@ -33,16 +33,24 @@ def _with_dispersion(method: NddoMethod) -> NddoMethod:
 
 def _pmo(table: str, *numbers: int) -> NddoMethod:
     own = frozenset(f"MOD{number}" for number in numbers)
-    return NddoMethod((table,), _MNDO, modifiable=True, modifications=own)
+    return NddoMethod(tables=(table,), pair_terms=_MNDO, modifiable=True, modifications=own)
 
 
 _VARIANTS = {
-    "PDDG/PM3": NddoMethod(("pddg_pm3",), (*_AM1, pddg_gaussians), modifiable=True),
-    "PDDG/MNDO": NddoMethod(("pddg_mndo",), (*_MNDO, pddg_gaussians), modifiable=True),
+    "PDDG/PM3": NddoMethod(
+        tables=("pddg_pm3",), pair_terms=(*_AM1, pddg_gaussians), modifiable=True
+    ),
+    "PDDG/MNDO": NddoMethod(
+        tables=("pddg_mndo",), pair_terms=(*_MNDO, pddg_gaussians), modifiable=True
+    ),
     "PM6G09": _PM6G09,
     "MNDO-D": _with_dispersion(_MINNESOTA["MNDO"]),
-    "AM1-D": NddoMethod(("am1_d", "dispersion"), _AM1, hhon="AM1", modifiable=True),
-    "PM3-D": NddoMethod(("pm3_d", "dispersion"), _AM1, hhon="PM3", modifiable=True),
+    "AM1-D": NddoMethod(
+        tables=("am1_d", "dispersion"), pair_terms=_AM1, hhon="AM1", modifiable=True
+    ),
+    "PM3-D": NddoMethod(
+        tables=("pm3_d", "dispersion"), pair_terms=_AM1, hhon="PM3", modifiable=True
+    ),
     "RM1-D": _with_dispersion(_MINNESOTA["RM1"]),
     "PM6-D": _with_dispersion(_MINNESOTA["PM6"]),
     "PM6G09-D": _with_dispersion(_PM6G09),

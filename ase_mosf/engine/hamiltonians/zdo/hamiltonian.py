@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,8 +14,9 @@ from ...core.elements import d_shell, period
 from ...core.molecule import Molecule
 from ...integrals.overlap import overlap_gradient, overlap_matrix
 from ...integrals.two_centre import FORMULAS, Clouds
-from ..base import Densities, Hamiltonian
-from ..model import Model
+from ...parameters import Units
+from ..base import DensityMatrices, Hamiltonian
+from .settings import ZdoSettings
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +77,9 @@ class ZeroDifferentialOverlap(Hamiltonian):
         kinds: Indices,
         *,
         sources: Mapping[str, str],
-        model: Model,
+        units: Units,
+        settings: ZdoSettings,
+        form: Mapping[str, Any],
         repulsion: str,
         overlap_scales: Array,
     ) -> None:
@@ -85,7 +88,9 @@ class ZeroDifferentialOverlap(Hamiltonian):
         self.basis = Basis([kind.shells for kind in types], kinds)
         self.core_charges = np.array([round(sum(kind.occupations)) for kind in types], float)[kinds]
         self.sources = sources
-        self.model = model
+        self.units = units
+        self.settings = settings
+        self.form = form
         self.repulsion = repulsion
         self.overlap_scales = overlap_scales
 
@@ -137,7 +142,7 @@ class ZeroDifferentialOverlap(Hamiltonian):
         separate = np.arange(len(table), len(atoms))
         l, mixed, within, own, n, zs, zp, klondike = table[atoms].T
         own[separate] = within[separate]
-        model, last_cloud = self.model, np.arange(len(table))
+        last_cloud = np.arange(len(table))
         last_cloud[split] = separate
         return Layout(
             Clouds(
@@ -146,9 +151,9 @@ class ZeroDifferentialOverlap(Hamiltonian):
                 zs,
                 zp,
                 klondike,
-                model.units,
-                model.weiss_factor,
-                model.mataga_factor,
+                self.units,
+                self.settings.weiss_factor,
+                self.settings.mataga_factor,
             ),
             atoms,
             mixed[separate],
@@ -187,7 +192,7 @@ class ZeroDifferentialOverlap(Hamiltonian):
     def inverse(distances: Array) -> Array:
         return np.divide(1.0, distances, out=np.zeros_like(distances), where=distances.real > 0)
 
-    def gradient(self, densities: Densities) -> Array:
+    def gradient(self, densities: DensityMatrices) -> Array:
         basis, r, positions = self.basis, self.molecule.distances, self.molecule.positions
         direct = sum(np.outer(p[basis.diagonal], q[basis.diagonal]) for p, q in densities.coulomb)
         crossed = sum(left * right for left, right in densities.exchange)
@@ -201,10 +206,10 @@ class ZeroDifferentialOverlap(Hamiltonian):
             )
 
         along = slope(pair_energies, r)
-        pulls = (along + along.T) * self.inverse(r)
+        radial = (along + along.T) * self.inverse(r)
         weights = densities.total * slope(self.coupling, self.overlap)
         gradient = overlap_gradient(self.molecule, basis, weights, self.overlap_scales)
-        return gradient + along_distances(pulls, positions)
+        return gradient + along_distances(radial, positions)
 
     def coupling(self, overlap: Array) -> Array:
         """The core matrix between atoms."""

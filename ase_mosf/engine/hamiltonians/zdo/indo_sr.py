@@ -1,6 +1,5 @@
 """INDO/SR: INDO/S with a freer form, refitted to excitation energies. See docs/accuracy.md."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -11,14 +10,8 @@ from ...core.arrays import Array
 from ...core.elements import SYMBOLS
 from ...integrals.two_centre import Clouds
 from ...parameters import load
-from ..model import Model
 from .hamiltonian import ZeroDifferentialOverlap
 from .method import ZdoMethod
-
-
-def form_of(model: Model) -> Mapping[str, float]:
-    """The parameters that belong to no single element."""
-    return model.form or load("indo_sr")["form"]
 
 
 def softened(r: Array, clouds: Clouds, power: float, limit: float) -> Array:
@@ -35,11 +28,10 @@ class IndoSR(ZeroDifferentialOverlap):
     """
 
     def coulomb_formula(self, r: Array, clouds: Clouds) -> Array:
-        return softened(r, clouds, form_of(self.model)["coulomb_power"], 1.0)
+        return softened(r, clouds, self.form["coulomb_power"], 1.0)
 
     def exchange_formula(self, r: Array, clouds: Clouds) -> Array:
-        form = form_of(self.model)
-        return softened(r, clouds, form["exchange_power"], form["exchange_limit"])
+        return softened(r, clouds, self.form["exchange_power"], self.form["exchange_limit"])
 
     @cached_property
     def exchange_gamma(self) -> Array:
@@ -47,38 +39,34 @@ class IndoSR(ZeroDifferentialOverlap):
 
     def resonance(self) -> Array:
         """Times a factor for each pair of elements."""
-        form = form_of(self.model)
         numbers, kinds = np.unique(self.molecule.numbers[self.basis.atom], return_inverse=True)
         names = [[f"{SYMBOLS[min(a, b)]}_{SYMBOLS[max(a, b)]}" for a in numbers] for b in numbers]
-        factors = np.array([[form.get(name, 1.0) for name in row] for row in names])
+        factors = np.array([[self.form.get(name, 1.0) for name in row] for row in names])
         return super().resonance() * factors[kinds][:, kinds]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class RefittedMethod(ZdoMethod):
     """One Hamiltonian for singlets and triplets."""
 
     hamiltonian: type[ZeroDifferentialOverlap] = IndoSR
 
-    settings: ClassVar = frozenset({"sigma_scale", "pi_scale", "atomic_parameters"})
     cavity_radius: ClassVar = "gyration"
     has_integrals: ClassVar = False
 
     @property
+    def takes(self) -> frozenset[str]:
+        return frozenset({"sigma_scale", "pi_scale", "atomic_parameters"})
+
+    @property
     def band_offset(self) -> float:
-        return float(load("indo_sr")["band_offset"])
+        return float(load(self.tables[0])["band_offset"])
 
-    def is_fitted(self, number: int) -> bool:
-        return SYMBOLS[number] in load("indo_sr")["elements"]
-
-    def doubts(self, numbers: Array, model: Model) -> list[str]:
-        others = [SYMBOLS[z] for z in sorted(set(numbers.tolist())) if not self.is_fitted(z)]
-        doubt = f"INDO/SR was not fitted for {', '.join(others)}, and falls back to INDO/S values."
-        return [doubt] * bool(others)
-
-    def overlap_scales(self, model: Model) -> Array:
-        form, scales = form_of(model), np.ones((3, 3, 3))
-        scales[0, 1] = scales[1, 0] = form["sp_scale"]
-        scales[1, 1, 0] = form["sigma_scale"] if model.sigma_scale is None else model.sigma_scale
-        scales[1, 1, 1] = form["pi_scale"] if model.pi_scale is None else model.pi_scale
-        return scales
+    def warnings(self, numbers: Array) -> list[str]:
+        fitted = load(self.tables[0])["elements"]
+        others = [SYMBOLS[z] for z in np.unique(numbers) if SYMBOLS[z] not in fitted]
+        if not others:
+            return []
+        return [
+            f"{self.name} was not fitted for {', '.join(others)}, and falls back to INDO/S values."
+        ]

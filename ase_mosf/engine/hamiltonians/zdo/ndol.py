@@ -11,14 +11,17 @@ from ...core.errors import InputError
 from ...integrals.two_centre import FORMULAS
 from ...parameters import load
 from .hamiltonian import ZeroDifferentialOverlap
+from .settings import NdolSettings
 
 
 class Ndol(ZeroDifferentialOverlap):
     """What they share: a choice of terms between the cores, and of the resonance integral."""
 
+    settings: NdolSettings
+
     def between_cores(self, distances: Array) -> Array:
-        energies = self.screened_cores(self.model.core_repulsion, distances)
-        return energies + self.london(distances) if self.model.london_dispersion else energies
+        energies = self.screened_cores(self.settings.core_repulsion, distances)
+        return energies + self.london(distances) if self.settings.london_dispersion else energies
 
     def screened_cores(self, formula: str, distances: Array) -> Array:
         """Z_A Z_B times the repulsion of two s clouds, or of two "point" charges."""
@@ -45,7 +48,7 @@ class Ndol(ZeroDifferentialOverlap):
         return -float(inner @ self.inverse(self.molecule.distances) @ charges)
 
     def coupling(self, overlap: Array) -> Array:
-        if self.model.modified_resonance:
+        if self.settings.modified_resonance:
             a, b = load("ndol")["modified_resonance"]
             overlap = a * overlap / (b - self._mirrored * overlap)
         return super().coupling(overlap)

@@ -11,69 +11,77 @@ from ...core.elements import SYMBOLS, TRANSITION_METALS, period, valence_electro
 from ...core.errors import InputError
 from ...parameters import Units, load
 from ..base import MissingParameters
-from ..model import Model
 from .hamiltonian import AtomType, slater_shells
 from .method import ZdoMethod
 from .ndol import Cndo1, CompleteCores, Ndol
+from .settings import NdolSettings
 
 #: These formulas need more of an atom than its one-centre repulsion.
 UNDEFINED = ("analytic", "pariser-parr", "dasgupta-huzinaga")
 OLD_NAMES = {"11": "1SS", "12": "1CC", "21": "2SS", "22": "2CC"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class NdolMethod(ZdoMethod):
     """Exponents come from one of three sets, whatever the method."""
 
+    settings: NdolSettings = NdolSettings()
     exponents: str = "slater"
+    #: Whether it matters how the neutral atom's electrons are shared between s and p.
+    split: bool = False
 
     dipole_integrals: ClassVar = "zdo"
     last_element: ClassVar = 53
-    settings: ClassVar = frozenset(
-        """repulsion weiss_factor mataga_factor sigma_scale pi_scale atomic_parameters exponents
-        max_pairing modified_resonance core_repulsion london_dispersion""".split()
-    )
-    #: Whether it matters how the neutral atom's electrons are shared between s and p.
-    split: bool = False
+
+    @property
+    def takes(self) -> frozenset[str]:
+        return super().takes - {"d_orbitals", "d_scale", "dd_scales"}
+
+    @property
+    def parameter_files(self) -> tuple[str, ...]:
+        for_dispersion = ("cndol",) if self.settings.london_dispersion else ()
+        return (*self.tables, "ndol", *for_dispersion)
 
     @property
     def units(self) -> Units:
         return Units(**load("ndol")["units"])
 
-    def tabulated(self, number: int, model: Model | None = None) -> tuple[dict[str, float], str]:
+    def tabulated(self, number: int) -> tuple[dict[str, float], str]:
         if number in TRANSITION_METALS or 39 <= number <= 47:
             return {}, ""
         table, symbol = load(self.tables[0]), SYMBOLS[number]
-        exponents = load("ndol")["exponents"][(model and model.exponents) or self.exponents]
-        charge, paired = valence_electrons(number), bool(model and model.max_pairing)
+        exponents = load("ndol")["exponents"][self.settings.exponents or self.exponents]
+        charge, paired = valence_electrons(number), self.settings.max_pairing
         values = {"s_electrons": 1 if charge == 1 or (charge <= 4 and not paired) else 2}
         return values | exponents.get(symbol, {}) | table["elements"].get(symbol, {}), table[
             "source"
         ]
 
     def _parameters(
-        self, number: int, atom: int, tetrahedral: bool, model: Model
+        self, number: int, atom: int, tetrahedral: bool
     ) -> tuple[dict[str, float], str]:
         if not self.tabulated(number)[0]:
             raise MissingParameters(number)
-        return super()._parameters(number, atom, tetrahedral, model)
+        return super()._parameters(number, atom, tetrahedral)
 
-    def check(self, model: Model) -> None:
-        super().check(model)
-        if model.max_pairing and not self.split:
-            raise InputError(f"max_pairing has no effect on {model.method}. Remove it.")
-        own = self.repulsion[0]
-        if model.repulsion in UNDEFINED and model.repulsion != own:
+    def check(self) -> None:
+        super().check()
+        if self.settings.max_pairing and not self.split:
+            raise InputError(f"max_pairing has no effect on {self.name}. Remove it.")
+        own = self.form["repulsion"]
+        if self.settings.repulsion in UNDEFINED and self.settings.repulsion != own:
             raise InputError(
-                f"The {model.repulsion} repulsion is not defined for NDOL's {model.method}."
+                f"The {self.settings.repulsion} repulsion is not defined for NDOL's {self.name}."
             )
 
-    def doubts(self, numbers: Array, model: Model) -> list[str]:
-        doubt = (
-            "The modified resonance integral (BETAMOD) is not invariant: the results change, by "
-            "tenths of an eV, when the molecule is turned or its atoms are reordered."
-        )
-        return super().doubts(numbers, model) + [doubt] * model.modified_resonance
+    def warnings(self, numbers: Array) -> list[str]:
+        found = super().warnings(numbers)
+        if self.settings.modified_resonance:
+            found.append(
+                "The modified resonance integral (BETAMOD) is not invariant: the results change, "
+                "by tenths of an eV, when the molecule is turned or its atoms are reordered."
+            )
+        return found
 
 
 def _required(number: int, shells: str, quantities: str) -> list[str]:
@@ -144,13 +152,10 @@ def _cndo_atom(
 
 def cndo(version: str) -> NdolMethod:
     """CNDO/1, CNDO/2 or CNDO/S."""
-    spectral = version == "S"
     return NdolMethod(
-        ("cndo_s_ndol" if spectral else "cndo_2_ndol",),
-        partial(_required, quantities="IBZ" if version == "1" else "IABZ"),
-        partial(_cndo_atom, version=version),
-        repulsion=("modified-ohno",) * 2 if spectral else ("analytic",) * 2,
-        pi_scale=(0.585, 0.585) if spectral else (1.0, 1.0),
+        tables=("cndo_s_ndol" if version == "S" else "cndo_2_ndol",),
+        required=partial(_required, quantities="IBZ" if version == "1" else "IABZ"),
+        atom_type=partial(_cndo_atom, version=version),
         spectroscopic=version != "2",
         hamiltonian=Cndo1 if version == "1" else Ndol,
     )
@@ -163,10 +168,9 @@ def cndol_variants() -> dict[str, NdolMethod]:
     """
     methods = {
         f"CNDOL/{digit}{own}{others}": NdolMethod(
-            ("cndol",),
-            partial(_required, quantities="IAZ"),
-            partial(_cndol_atom, split=own == "S"),
-            repulsion=("modified-ohno", "modified-ohno"),
+            tables=("cndol",),
+            required=partial(_required, quantities="IAZ"),
+            atom_type=partial(_cndol_atom, split=own == "S"),
             hamiltonian=Ndol if others == "S" else CompleteCores,
             exponents="clementi",
             split="S" in own + others,

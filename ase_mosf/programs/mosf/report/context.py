@@ -8,6 +8,7 @@ from ....engine.core.basis import ORBITAL_NAMES
 from ....engine.core.elements import SYMBOLS
 from ....engine.core.errors import InputError
 from ....engine.hamiltonians.zdo.hamiltonian import ZeroDifferentialOverlap
+from ....engine.hamiltonians.zdo.method import ZdoMethod
 from ....engine.response.processes import PROCESSES, Waves
 from ....formats.text import Warn
 from ....job import Job, limits, memory
@@ -27,6 +28,7 @@ class Context:
         self.deck, self.settings, self.job = deck, deck.settings, job
         self.calculation = job.calculation
         self.hamiltonian = cast(ZeroDifferentialOverlap, job.hamiltonian)
+        self.method = cast(ZdoMethod, job.method)
         self.warn, self.step = warn, step
         self.constants = Constants.of(deck.settings)
         self.page = Page(deck.settings["width"])
@@ -56,13 +58,13 @@ class Context:
         for setting in ("coefficients", "shares"):
             printed[setting] = basis.size * min(2 * (self.settings[setting] or 0), basis.size)
         if needs.CI.met(self.deck):
-            space, count = calculation.space, calculation.state_count
+            space, count = calculation.active_space, calculation.state_count
             task, fewer = f"{space.size:,} configurations", "Take fewer orbitals with CI(m n)"
-            needed = memory.excited_states(basis, space, count, False)
+            needed = memory.excited_states(basis, space, count, calculation.excitation.theory)
             self._afford("window", needed, f"{count:,} states of {task}", f"{fewer}, or states.")
             for optical, _ in self.settings.optical:
                 waves = Waves(PROCESSES[optical.order][optical.process])
-                needed = memory.response(basis, space, waves, False)
+                needed = memory.response(basis, space, waves, calculation.excitation.theory)
                 self._afford("window", needed, f"The response of {task}", f"{fewer}.")
             products = max(space.shape) ** 2 * len(basis.rows) // 2
             printed |= dict.fromkeys(["ci_matrix", "ci_vectors"], space.size**2 + products)

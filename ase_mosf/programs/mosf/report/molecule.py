@@ -85,7 +85,7 @@ def model(run: Context) -> Iterator[str]:
         + f", f = {settings['weiss_factor']:.4f}" * ("weiss" in formula)
     )
     if needs.CI.met(run.deck):
-        space = run.calculation.space
+        space = run.calculation.active_space
         yield from heading("Orbitals in the CI")
         for kind, orbitals in (("Occupied", space.occupied), ("Virtual", space.virtual)):
             yield f"{kind}: {len(orbitals)}"

@@ -8,7 +8,6 @@ from ....engine.hamiltonians.zdo.method import DEFAULT_KLONDIKE, shells_of
 from ....engine.parameters.names import MEANINGS
 from ....job.surroundings import van_der_waals_radius
 from ...layout import heading
-from ..needs import method_named
 from .context import Context
 
 #: The list names these after the first of a metal's two ionisation processes or exponents.
@@ -43,7 +42,11 @@ def atomic_parameters(run: Context) -> Iterator[str]:
         for values, atoms in variants.items():
             which = f", atoms {' '.join(map(str, atoms))}" * (len(variants) > 1)
             yield from _entry(run, name + which, dict(values))
-        if not variants and number not in NOBLE_GASES and (tabulated := _tabulated(run, number)):
+        if (
+            not variants
+            and number not in NOBLE_GASES
+            and (tabulated := run.method.tabulated(number)[0])
+        ):
             yield from _entry(run, name, tabulated | {"vdW": van_der_waals_radius(number)})
 
 
@@ -52,23 +55,21 @@ def _atom_name(run: Context, atom: int) -> str:
     return f"Atom {atom + 1} (centre {centre + 1}, {run.deck.geometry.lines[centre].fields[0]})"
 
 
-def _tabulated(run: Context, number: int) -> dict[str, float]:
-    return method_named(run.settings["method"]).tabulated(number, run.job.model)[0]
-
-
 def _of_atom(run: Context, atom: int) -> dict[str, float]:
     """What the calculation uses for an atom."""
-    number, model, basis = run.deck.geometry.numbers[atom], run.job.model, run.hamiltonian.basis
-    method, changes = method_named(model.method), run.job.options.atomic_parameters or {}
+    number, basis = run.deck.geometry.numbers[atom], run.hamiltonian.basis
+    method, changes = run.method, run.job.options.atomic_parameters or {}
     values = {"Pk": DEFAULT_KLONDIKE, "vdW": van_der_waals_radius(number)}
-    needed = method.required(number, shells_of(number, model.d_orbitals))
+    needed = method.required(number, shells_of(number, method.settings.d_elements))
     values |= {name: 0.0 for name in needed if name not in method.optional}
     values |= (
-        _tabulated(run, number) | changes.get(SYMBOLS[number], {}) | changes.get(str(atom), {})
+        run.method.tabulated(number)[0]
+        | changes.get(SYMBOLS[number], {})
+        | changes.get(str(atom), {})
     )
     for letter, shell in zip("spd", basis.shells[basis.kinds[atom]], strict=False):
         values["Z" + letter] = shell.exponents[0]  # these may depend on the atom's neighbours
-    used = method.usable(number, model) | {"vdW"}
+    used = method.usable(number) | {"vdW"}
     return {name: value for name, value in values.items() if name in used}
 
 

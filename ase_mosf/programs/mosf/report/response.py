@@ -9,8 +9,8 @@ from ....engine.core.arrays import Array
 from ....engine.response.processes import PROCESSES, Waves
 from ....results.tensors import FirstHyperpolarizability, Polarizability, SecondHyperpolarizability
 from ...layout import heading, numbers
-from ..keywords import TENSOR_NAMES, Optical
-from ..operands import Word
+from ..keywords import TENSOR_NAMES
+from ..operands import Optical, Word
 from .context import Context
 
 UNITS = {1: "1e-24 cm^3", 2: "1e-30 cm^5/esu", 3: "1e-36 cm^6/erg"}
@@ -33,7 +33,10 @@ def tensors(run: Context) -> Iterator[str]:
         if not (energies := _photon_energies(run, optical, word, Waves(multiples).photons)):
             continue
         factor = run.constants.tensors[optical.order]
-        values = [factor * run.calculation.tensor(Waves(multiples, omega)) for omega in energies]
+        values = [
+            factor * run.calculation.manifold().tensor(Waves(multiples, omega))
+            for omega in energies
+        ]
         name = f"{_signature(optical.order, multiples)}, {optical.process}"
         if optical.scan:
             yield from heading(f"Dispersion of {name} ({UNITS[optical.order]})")
@@ -48,7 +51,7 @@ def tensors(run: Context) -> Iterator[str]:
 
 def _photon_energies(run: Context, optical: Optical, word: Word, photons: int) -> list[float]:
     """In hartree, and all below the first resonance. If there are none, a warning says why."""
-    hartree, lowest = run.constants.units.hartree, run.calculation.first_resonance
+    hartree, lowest = run.constants.units.hartree, run.calculation.manifold().first_resonance
 
     def allowed(omega: float) -> bool:
         return photons * omega < lowest - RESONANT / hartree

@@ -19,9 +19,9 @@ MAIN_COEFFICIENT = 0.35
 
 def configuration_interaction(run: Context) -> Iterator[str]:
     """The size of the problem, and its matrices on request."""
-    settings, space, matrix = run.settings, run.calculation.space, run.page.matrix
+    settings, space, matrix = run.settings, run.calculation.active_space, run.page.matrix
     run.step("Configuration interaction")
-    singles = run.calculation.singles
+    singles = run.calculation.manifold().singles
     yield from heading(f"Configuration interaction with singles, {settings['spin']} states")
     yield f"Spin-adapted configurations: {space.size}"
     yield "One-centre dipole integrals: " + ("left out" if settings["zdo_dipoles"] else "analytic")
@@ -37,19 +37,19 @@ def configuration_interaction(run: Context) -> Iterator[str]:
         yield from matrix("CI eigenvectors", vectors, _configurations(run), roots, top)
     if settings["dipole_integrals"]:
         names = [f"{orbital + 1:5d}" for orbital in (*space.occupied, *space.virtual)]
-        for axis, holes, mixed, particles in zip("xyz", *singles.dipole_blocks, strict=True):
-            # The engine's operator includes the electron's charge.
-            position = -np.block([[holes, mixed], [mixed.T, particles]])
+        # The engine's operator includes the electron's charge.
+        positions = -singles.represent(run.calculation.manifold().dipoles).matrix
+        for axis, position in zip("xyz", positions, strict=True):
             yield from matrix(f"Dipole integrals <p|{axis}|q> (bohr)", position, names)
 
 
 def _configurations(run: Context) -> list[str]:
-    space = run.calculation.space
+    space = run.calculation.active_space
     return [f"{i + 1:4d}->{a + 1}" for i, a in product(space.occupied, space.virtual)]
 
 
 def _repulsion_integrals(run: Context) -> Iterator[str]:
-    singles, space = run.calculation.singles, run.calculation.space
+    singles, space = run.calculation.manifold().singles, run.calculation.active_space
     holes, particles = singles.holes, singles.particles
     direct = singles.integrals(holes, holes, particles, particles)
     exchange = singles.integrals(holes, particles, holes, particles)
@@ -64,9 +64,10 @@ def _repulsion_integrals(run: Context) -> Iterator[str]:
 
 
 def spectrum(run: Context) -> Iterator[str]:
-    constants, space, states = run.constants, run.calculation.space, run.calculation.excited
+    constants, space, manifold = run.constants, run.calculation.active_space, run.job.manifold()
+    states, dipoles = manifold.states, manifold.dipoles
     count = min(run.settings["states"], len(states.energies))
-    strengths = states.oscillator_strengths
+    strengths = states.oscillator_strengths(dipoles)
     if run.settings["moments"]:
         yield from _transition_moments(run, count)
 
@@ -91,17 +92,18 @@ def spectrum(run: Context) -> Iterator[str]:
     yield from heading("Dipole moments of the states (debye)")
     yield f" State{'x':>11}{'y':>11}{'z':>11}{'Length':>11}{'Change':>11}{'f':>11}"
     yield "Ground" + numbers(with_length(ground), 11, 4)
-    for k, change in enumerate(states.dipole_changes[:count] * constants.debye):
+    for k, change in enumerate(states.moment_changes(dipoles)[:count] * constants.debye):
         columns = [*with_length(ground + change), float(np.linalg.norm(change))]
         yield f"{k + 1:6d}{numbers(columns, 11, 4)}{numbers([strengths[k]], 11, 6)}"
     yield from _charges(run)
 
 
 def _transition_moments(run: Context, count: int) -> Iterator[str]:
-    states, settings = run.calculation.excited, run.settings
+    manifold, settings = run.job.manifold(), run.settings
+    states, dipoles = manifold.states, manifold.dipoles
     yield from heading("Transition moments <0|mu|e> (atomic units)")
     yield f"     e{'x':>12}{'y':>12}{'z':>12}{'Length':>12}"
-    for k, moment in enumerate(states.transition_dipoles[:count], 1):
+    for k, moment in enumerate(states.transition_moments(dipoles)[:count], 1):
         yield f"{k:6d}{numbers(with_length(moment), 12, 6)}"
     if settings["moments"] != "all":
         return
@@ -109,7 +111,7 @@ def _transition_moments(run: Context, count: int) -> Iterator[str]:
         run.warn(settings.says("moments", "Moments between excited states need beta or gamma."))
         return
     vectors = states.amplitudes[:count].reshape(count, -1)
-    moments = -run.calculation.singles.apply_dipole(vectors) @ vectors.T
+    moments = -manifold.singles.represent(dipoles).apply(vectors) @ vectors.T
     yield from heading("Moments between excited states, -<e|mu - mu0|e'> (atomic units)")
     yield f"     e    e'{'x':>12}{'y':>12}{'z':>12}"
     for k in range(count):
@@ -118,9 +120,9 @@ def _transition_moments(run: Context, count: int) -> Iterator[str]:
 
 def _charges(run: Context) -> Iterator[str]:
     """As MOS-F defines them: the weighted mean over configurations, without cross terms."""
-    singles, per_atom = run.calculation.singles, run.hamiltonian.basis.per_atom
+    singles, per_atom = run.calculation.manifold().singles, run.hamiltonian.basis.per_atom
     holes, particles = per_atom(singles.holes.T**2), per_atom(singles.particles.T**2)
-    for k, x in enumerate(run.calculation.excited.amplitudes[: charged_states(run.settings)], 1):
+    for k, x in enumerate(run.job.manifold().states.amplitudes[: charged_states(run.settings)], 1):
         change = (x * x).sum(axis=1) @ holes - (x * x).sum(axis=0) @ particles
         yield from heading(f"Atomic charges of state {k}")
         yield from by_atom(run, run.job.ground.charges + change)

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from ...engine.core.errors import InputError
-from ...formats import zmatrix
-from ...formats.labels import DUMMY, atomic_number
-from ...formats.text import Line, Warn, real
+from ..engine.core.errors import InputError
+from . import zmatrix
+from .labels import DUMMY, atomic_number
+from .text import Line, Warn, real
 
 
 class Cards(NamedTuple):

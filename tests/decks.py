@@ -1,4 +1,4 @@
-"""Small decks and ways to read a report, for the other deck tests; and a check of those ways."""
+"""Small decks and ways to read a report, for the tests of decks."""
 
 import re
 
@@ -93,9 +93,3 @@ class Report:
 
 def decimals(text):
     return np.array(re.findall(r"-?\d+\.\d+(?:E[+-]\d+)?", text), float)
-
-
-def test_a_matrix_is_read_back_across_blocks():
-    atoms = molecule("C6H6")
-    printed = Report(deck("AtDist NoCI", atoms)).matrix("Interatomic")
-    np.testing.assert_allclose(printed, atoms.get_all_distances(), atol=5.1e-7)

@@ -1,0 +1,63 @@
+"""One state beyond the SCF as the molecule's own: with an energy, charges and forces."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.errors import InputError
+from ..scf.ground_state import GroundState
+from .gradient import EnergyTerms, state_gradient
+from .space import ExcitationSpace, ExcitedStates
+
+#: A state this close to another (0.0005 eV) has no gradient of its own.
+DEGENERATE_STATES = 2e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Root:
+    """It answers as a GroundState does."""
+
+    ground: GroundState
+    energy: float
+    #: The one-centre part of the unrelaxed density.
+    pairs: Array
+    spin_populations: Array
+    spin_squared: float
+    #: To the nearest other state of its spin.
+    separation: float
+    energy_terms: Callable[[], EnergyTerms]
+
+    @property
+    def charges(self) -> Array:
+        return self.ground.hamiltonian.charges(self.pairs)
+
+    @property
+    def dipole(self) -> Array:
+        return self.ground.hamiltonian.dipole_moment(self.pairs)
+
+    def gradient(self) -> Array:
+        """dE/dR, (atoms, 3)."""
+        if self.separation < DEGENERATE_STATES:
+            raise InputError(
+                "The root is degenerate with another, so it has no forces of its own. Distort the "
+                "molecule a little to break its symmetry, or give a radical one open orbital, "
+                "with half_electron=True and no ci."
+            )
+        return state_gradient(self.ground, self.energy_terms())
+
+
+def excited_root(space: ExcitationSpace, states: ExcitedStates, index: int) -> Root:
+    """One of the states, which must go beyond `index` if there are more."""
+    singles, energy = space.singles, states.energies[index]
+    return Root(
+        ground=singles.ground,
+        energy=singles.ground.energy + energy,
+        pairs=singles.ground.pairs + states.difference_densities[index],
+        spin_populations=singles.spin_populations(states.amplitudes[index]),
+        spin_squared=singles.spin_squared,
+        separation=np.abs(np.delete(states.energies, index) - energy).min(initial=np.inf),
+        energy_terms=partial(space.energy_terms, states.vectors[index]),
+    )

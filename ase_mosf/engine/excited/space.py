@@ -1,0 +1,117 @@
+"""What every theory of excitations provides, and the states that follow from it."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ..core.arrays import Array, fixing_signs
+from ..solvers.davidson import DEGENERATE
+from .gradient import EnergyTerms
+from .singles import Singles
+
+
+@dataclass(frozen=True, eq=False)
+class ExcitedStates:
+    """Arrays over the states, in ascending order of energy.
+
+    Densities count both spins, and are vectors over one-centre pairs. So are operators,
+    (components, pairs), and any property is one times the other.
+    """
+
+    energies: Array
+    #: x, and in the RPA also y: (states, 1 or 2, occupied, virtual).
+    vectors: Array
+    #: From the ground state.
+    transition_densities: Array
+    #: Unrelaxed, and averaged over each degenerate level.
+    difference_densities: Array
+    #: The energies before the surroundings have adjusted to each state.
+    frozen_energies: Array
+
+    @property
+    def amplitudes(self) -> Array:
+        """x, (states, occupied, virtual)."""
+        return self.vectors[:, 0]
+
+    def transition_moments(self, operator: Array) -> Array:
+        """<0| O |k>, (states, components)."""
+        return self.transition_densities @ operator.T
+
+    def moment_changes(self, operator: Array) -> Array:
+        """<k| O |k> - <0| O |0>, (states, components)."""
+        return self.difference_densities @ operator.T
+
+    def oscillator_strengths(self, dipoles: Array) -> Array:
+        """f = (2/3) E |<0| mu |k>|^2."""
+        return 2 / 3 * self.energies * (self.transition_moments(dipoles) ** 2).sum(axis=1)
+
+
+class ExcitationSpace(ABC):
+    """An eigenproblem among the single excitations of one spin.
+
+    A vector holds x, or x and y; a stack of them is (k, 1 or 2, configurations).
+    """
+
+    #: The memory that its eigensolver takes, relative to that of CIS.
+    workspace: ClassVar[int]
+
+    def __init__(self, singles: Singles) -> None:
+        self.singles = singles
+
+    @abstractmethod
+    def apply(self, vectors: Array) -> Array:
+        """Its matrix times each vector."""
+
+    @abstractmethod
+    def lowest_roots(self, count: int) -> tuple[Array, Array]:
+        """The lowest energies and their vectors, and any that are degenerate with the last."""
+
+    @abstractmethod
+    def transition_densities(self, vectors: Array) -> Array:
+        """From the ground state, (k, pairs)."""
+
+    def difference_densities(self, vectors: Array) -> Array:
+        """Each state's unrelaxed density less the ground state's, (k, pairs)."""
+        parts = self.singles.difference_densities(vectors.reshape(-1, self.singles.size))
+        return parts.reshape(*vectors.shape[:2], -1).sum(axis=1)
+
+    @abstractmethod
+    def state_shifts(self, differences: Array, transitions: Array) -> Array | float:
+        """What the surroundings add to the roots, beyond what the matrix holds of them."""
+
+    @abstractmethod
+    def energy_terms(self, vector: Array) -> EnergyTerms:
+        """A root's energy in the form that its gradient needs; `vector` is as in ExcitedStates."""
+
+    @classmethod  # noqa: B027
+    def check_gradient(cls) -> None:
+        """Raise, before any work, if its roots have no forces."""
+
+    def lowest_states(self, count: int, felt: Array) -> ExcitedStates:
+        """The lowest roots, shifted by the surroundings and sorted again.
+
+        `felt` marks the pairs through which the surroundings feel an excitation.
+        """
+        frozen, vectors = self.lowest_roots(count)
+        differences = _level_averages(frozen, self.difference_densities(vectors))[:count]
+        frozen, vectors = frozen[:count], vectors[:count]
+        vectors = vectors * fixing_signs(vectors[:, 0])[:, None]
+        transitions = self.transition_densities(vectors)
+        energies = frozen + self.state_shifts(differences * felt, transitions * felt)
+        order = np.argsort(energies, kind="stable")
+        return ExcitedStates(
+            energies=energies[order],
+            vectors=self.singles.active.grid(vectors[order]),
+            transition_densities=transitions[order],
+            difference_densities=differences[order],
+            frozen_energies=frozen[order],
+        )
+
+
+def _level_averages(energies: Array, values: Array) -> Array:
+    """Give each state the mean of its degenerate level, since their mixing is arbitrary."""
+    starts = np.flatnonzero(np.diff(energies, prepend=-np.inf) > DEGENERATE)
+    counts = np.diff(starts, append=len(energies))
+    return np.repeat(np.add.reduceat(values, starts) / counts[:, None], counts, axis=0)
