@@ -21,7 +21,7 @@ LAYERS = """
     formats
     workflows
     crystal
-    legacy.pickles
+    legacy.crystals
     calculator qcschema
     job.crystal
     job

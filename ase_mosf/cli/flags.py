@@ -5,7 +5,7 @@ import json
 from typing import Any
 
 from ..engine.core.errors import InputError
-from ..engine.core.validators import Either, Flag, Kind, ListOf
+from ..engine.core.validators import Choice, Either, Flag, Kind, ListOf
 from ..options import Options
 from ..options.vocabulary import GROUPS, KINDS, MEANINGS
 
@@ -40,6 +40,13 @@ def _has(kind: Kind, wanted: type[Kind]) -> bool:
     return isinstance(kind, wanted)
 
 
+def _names(kind: Kind, text: str) -> bool:
+    """Whether several words are one of the kind's names, as "nuclear charge" is."""
+    if isinstance(kind, Either):
+        return any(_names(part, text) for part in kind.kinds)
+    return isinstance(kind, Choice) and text.lower() in kind.names
+
+
 def _value(name: str, words: list[str]) -> Any:
     text = " ".join(words or ["true"]).strip()
     if text.startswith(("{", "[")):
@@ -49,7 +56,9 @@ def _value(name: str, words: list[str]) -> Any:
             raise InputError(f"--{name.replace('_', '-')} is not valid JSON: {error}.") from None
     kind = KINDS[name]
     items = [_scalar(word) for word in text.replace(",", " ").split()]
-    if isinstance(kind, ListOf) or (_has(kind, ListOf) and len(items) > 1):
+    if isinstance(kind, ListOf) or (
+        _has(kind, ListOf) and len(items) > 1 and not _names(kind, text)
+    ):
         return items
     return _scalar(text)
 

@@ -6,11 +6,19 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-#: From each old module to the one that holds its classes now.
+#: From each module of 0.1 to the one that holds its classes now.
 MOVED = {
-    "ase_mosf.ase_errors": "ase_mosf.calculator.errors",
-    "ase_mosf.engine.errors": "ase_mosf.engine.core.errors",
-    "ase_mosf.formats.mosf": "ase_mosf.programs.mosf",  # the entry point of an editable install
+    "ase_errors": "calculator.errors",
+    "embedding": "legacy.crystals",
+    "embedding.job": "legacy.crystals",
+    "embedding.result": "calculator.crystal",
+    "engine.basis": "engine.core.basis",
+    "engine.errors": "engine.core.errors",
+    "engine.molecule": "engine.core.molecule",
+    "formats.mosf": "programs.mosf",  # the entry point of an editable installation
+    "geometry": "workflows.raman",
+    "search": "workflows.saddle_points",
+    "symmetry": "job.symmetry",
 }
 
 
@@ -18,13 +26,16 @@ class _OldPaths:
     """An importer that is asked last, so only for modules that no longer exist."""
 
     def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
-        return ModuleSpec(name, self, is_package=True) if name in MOVED else None  # type: ignore[arg-type]
+        package, _dot, module = name.partition(".")
+        if package != "ase_mosf" or module not in MOVED:
+            return None
+        return ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        present = import_module(MOVED[module.__name__])
+        present = import_module("ase_mosf." + MOVED[module.__name__.removeprefix("ase_mosf.")])
         vars(module)["__getattr__"] = lambda name: getattr(present, name)
 
 

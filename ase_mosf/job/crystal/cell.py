@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from ase import Atoms
@@ -25,6 +26,7 @@ class CrystalJob:
 
     def __init__(self, atoms: Atoms, options: Options) -> None:
         found = molecules(atoms, options.fragments)
+        self._input = atoms.copy(), options
         self.cell, self.indices = reduced_cell(atoms), [group for group, _ in found]
         unknown: Sequence[int | None] = [None] * len(found)
         charges = options.fragment_charges or unknown
@@ -49,6 +51,10 @@ class CrystalJob:
         if total := sum(job.molecule.charge for job in self.free):
             raise InputError(f"The cell has a charge of {total}, so its energy is infinite.")
         self.units = self.free[0].units
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The input alone: the molecules' matrices are large, and quick to compute again.
+        return CrystalJob, self._input
 
     @cached_property
     def embedded(self) -> Embedded:

@@ -111,6 +111,8 @@ class Nddo(Hamiltonian):
         """The Fock matrix of neutral atoms. More resonance stands in for the bonds' exchange."""
         populations = self.basis.per_orbital([kind.populations for kind in self.types])
         fock = self.core + self.two_electron(np.diag(populations / 2)[None], coulomb=2.0)[0]
+        if self._sparkles:  # they would draw the guess away from the molecule's own solution
+            self.basis.add_pairs(fock, -self._sparkles.attraction())
         return np.where(self.basis.atom[:, None] == self.basis.atom, fock, 1.5 * fock)
 
     def coulomb(self, pairs: Array) -> Array:
