@@ -92,3 +92,16 @@ def test_qcschema(mosf, tmp_path, version):
     status, out, _ = mosf("qcschema", "bad.json")
     assert (status, json.loads(out)["error"]["error_type"]) == (2, "input_error")
     assert mosf("qcschema", "h2co.xyz")[0] == 2
+
+
+def test_a_name_of_two_words_is_no_list(mosf):
+    status, out, _ = mosf("run", "h2co.xyz", "--json", "--dipole-origin", "nuclear charge")
+    assert (status, json.loads(out)["options"]["dipole_origin"]) == (0, "nuclear charge")
+
+
+def test_help_lists_the_everyday_options_first(mosf, capsys):
+    with pytest.raises(SystemExit):
+        mosf("run", "--help")
+    text = capsys.readouterr().out.partition("positional arguments")[2]
+    places = [text.index(word) for word in ("Everyday", "--method", "NDDO methods:", "--hhon")]
+    assert places == sorted(places)
