@@ -16,7 +16,9 @@ from ase_mosf.calculator.mosf import job_for
 from ase_mosf.options import Options
 
 ROOT = Path(__file__).parent.parent
-REFERENCE = ROOT.parent / "shared" / "reference"
+REFERENCE = ROOT / "tests" / "data" / "reference"
+#: Other people's data, which the repository may not hold.
+THIRD_PARTY = {"mopac5022mn_suite.json", "third_party_zdo.json"}
 
 #: MOS-F's own constants (Appendix C of its manual).
 MOSF_HARTREE, MOSF_BOHR, MOSF_DEBYE = 27.2113961318, 0.529177249, 2.54174776034
@@ -25,9 +27,9 @@ seeds = st.integers(0, 2**32 - 1)
 
 
 def records(name, keep=lambda record: True):
-    """Test parameters for a reference file outside the repository, or one that skips."""
-    path = REFERENCE / name
-    if not path.exists():
+    """Test parameters for a reference file. Only a third party's may be absent, and then skips."""
+    path = (ROOT.parent / "shared" / "reference" if name in THIRD_PARTY else REFERENCE) / name
+    if name in THIRD_PARTY and not path.exists():
         reason = f"the reference file ../shared/reference/{name} is not part of the repository"
         return [pytest.param(None, marks=pytest.mark.skip(reason=reason))]
     return [
