@@ -35,7 +35,7 @@ def test_the_new_environment_has_exact_forces(page, root):
         return Job(Options(root=root), atoms.numbers, atoms.positions + shift)
 
     here, up, down = (page["surrounded"](job(shift)).state for shift in (0, step, -step))
-    assert here.energy < job(0).state.energy - 1e-3
+    assert page["surrounded"](job(0)).ground.energy < job(0).ground.energy - 1e-3
     slope = np.vdot(here.gradient(), step) / job(0).units.bohr
     assert (up.energy - down.energy) / 2 == pytest.approx(slope, rel=1e-5)
 
