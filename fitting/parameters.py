@@ -1,5 +1,6 @@
 """The parameters of INDO/SR: where they start, how far they may stray, and their file."""
 
+import tomllib
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 from ase_mosf.engine.core.elements import NUMBERS
 from ase_mosf.engine.hamiltonians.methods import METHODS
 from ase_mosf.engine.hamiltonians.zdo.settings import ZdoSettings
+from ase_mosf.engine.parameters import about, load
 
 #: The width of each element's restraints, relative to carbon's: less data, less freedom.
 FREEDOM = {"H": 1.0, "C": 1.0, "N": 1.0, "O": 1.0, "S": 0.7, "F": 0.5, "Cl": 0.4}
@@ -35,13 +37,16 @@ class Parameter(NamedTuple):
 def _all():
     for element, freedom in FREEDOM.items():
         values, _ = METHODS["INDO/S"]["mosf"].tabulated(NUMBERS[element])
-        names = ["Es", "Bs", "Zs", "Gss"] + ["Ep", "Bp", "Zp", "G1sp", "F2pp"] * (element != "H")
+        names = ["Es", "Bs", "Zs", "Gss"]
+        if element != "H":
+            names += ["Ep", "Bp", "Zp", "G1sp", "F2pp"]
         for name in names:
-            yield Parameter(
-                element, name, values[name], freedom * WIDTHS.get(name, WIDTHS.get(name[0]))
-            )
-    yield from (Parameter(None, name, *value) for name, value in FORM.items())
-    yield from (Parameter(None, name, 1.0, 0.06) for name in PAIRS)
+            width = freedom * WIDTHS.get(name, WIDTHS.get(name[0]))
+            yield Parameter(element, name, start=values[name], width=width)
+    for name, (start, width) in FORM.items():
+        yield Parameter(element=None, name=name, start=start, width=width)
+    for name in PAIRS:
+        yield Parameter(element=None, name=name, start=1.0, width=0.06)
 
 
 #: A vector theta holds log(value / start) / width for each, and last the band offset in eV.
@@ -65,33 +70,56 @@ def method(theta):
 
 
 def parameter_file(theta):
+    """The text of indo_sr.toml. Its version is one above the package's if any value differs."""
+    version = about("indo_sr").version
+    fitted = tomllib.loads(_text(theta, version))
+    del fitted["about"]
+    return _text(theta, version if fitted == load("indo_sr") else version + 1)
+
+
+def _text(theta, version):
     atomic, form = values(theta)
     rows = "".join(
         f"{element} = {{ {', '.join(f'{name} = {value:.5f}' for name, value in row.items())} }}\n"
         for element, row in atomic.items()
     )
-    return (
-        HEADER.format(offset=theta[-1], form="".join(f"{k} = {v:.5f}\n" for k, v in form.items()))
-        + rows
+    return TEMPLATE.format(
+        version=version,
+        offset=theta[-1],
+        form="".join(f"{name} = {value:.5f}\n" for name, value in form.items()),
+        elements=rows,
     )
 
 
-HEADER = """\
-# INDO/SR, written by fitting/fit.py. It starts from INDO/S (see indo_s.toml), and is fitted to:
-#   QUEST: Loos, Boggio-Pasqua, Blondel, Lipparini and Jacquemin, J. Chem. Theory Comput. 21, 8010
-#     (2025); CC BY-SA 4.0
-#   measured absorption maxima: Joung, Han, Jeong and Park, Sci. Data 7, 295 (2020); CC BY 4.0
+TEMPLATE = """\
 # Parameter names and units (eV, 1/bohr) are listed in docs/options.md.
 source = "INDO/SR"
 # A band's maximum lies this far (eV) below its vertical energy.
 band_offset = {offset:.3f}
 
+[about]
+version = {version}
+title = "INDO/SR"
+origin = "Written by fitting/fit.py, which starts from INDO/S (indo_s.toml)"
+
+[[about.references]]
+citation = "Loos, Boggio-Pasqua, Blondel, Lipparini and Jacquemin, \
+J. Chem. Theory Comput. 21, 8010 (2025)"
+purpose = "QUEST, to which it is fitted"
+licence = "CC BY-SA 4.0"
+
+[[about.references]]
+citation = "Joung, Han, Jeong and Park, Sci. Data 7, 295 (2020)"
+doi = "10.1038/s41597-020-00634-8"
+purpose = "the measured absorption maxima to which it is fitted"
+licence = "CC BY 4.0"
+
 [units]
 bohr = 0.529177249  # Angstrom
 hartree = 27.2113961318  # eV
 
-# hamiltonians/indo_sr.py has the formulas. A_B scales the resonance between two elements.
+# hamiltonians/zdo/indo_sr.py has the formulas. A_B scales the resonance between two elements.
 [form]
 {form}
 [elements]
-"""
+{elements}"""

@@ -1,4 +1,8 @@
-"""Published parameters. Each file carries its citations and the constants it was fitted with."""
+"""Published parameters, as versioned data.
+
+Each file holds its values, the constants they were fitted with, and a section `about` that says
+what they are and what to cite. Whoever changes a value raises the version there.
+"""
 
 import hashlib
 import json
@@ -18,10 +22,43 @@ class Units:
     hartree: float
 
 
+@dataclass(frozen=True, kw_only=True)
+class Reference:
+    """A publication that a parameter file rests on."""
+
+    citation: str
+    doi: str | None = None
+    #: What it is cited for, if not for the file as a whole.
+    purpose: str | None = None
+    #: The terms of its data, if the values were fitted to them.
+    licence: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class About:
+    """What a parameter file says of itself."""
+
+    #: It is raised whenever a value in the file changes.
+    version: int
+    title: str
+    references: tuple[Reference, ...]
+    #: The program or table that the values were taken from, and its terms.
+    origin: str | None = None
+    licence: str | None = None
+
+
 @cache
 def load(name: str) -> Mapping[str, Any]:
-    """The contents of a parameter file. They are shared, so do not change them."""
-    return tomllib.loads((files(__package__) / f"{name}.toml").read_text(encoding="utf-8"))
+    """The values in a parameter file, without `about`. They are shared, so do not change them."""
+    return {key: value for key, value in _parse(name).items() if key != "about"}
+
+
+@cache
+def about(name: str) -> About:
+    """The version, origin and references of a parameter file."""
+    section = _parse(name)["about"]
+    references = tuple(Reference(**entry) for entry in section["references"])
+    return About(**section | {"references": references})
 
 
 def digest(names: Iterable[str], changes: Mapping[str, Any]) -> str:
@@ -32,10 +69,18 @@ def digest(names: Iterable[str], changes: Mapping[str, Any]) -> str:
     return "p" + _sha256([[_digest_of_file(name) for name in names], changes])[:12]
 
 
+def _parse(name: str) -> dict[str, Any]:
+    return tomllib.loads(_text(name))
+
+
+def _text(name: str) -> str:
+    return (files(__package__) / f"{name}.toml").read_text(encoding="utf-8")
+
+
 @cache
 def _digest_of_file(name: str) -> str:
     """Comments, layout and the section `about` do not count."""
-    return _sha256({key: value for key, value in load(name).items() if key != "about"})
+    return _sha256(load(name))
 
 
 def _sha256(values: Any) -> str:
