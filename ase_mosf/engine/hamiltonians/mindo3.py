@@ -21,7 +21,8 @@ from .nddo.atoms import radial_integrals
 from .nddo.bond_terms import amide_torsion
 from .nddo.core_terms import Cores, Pairs
 from .nddo.settings import NddoSettings
-from .zdo.hamiltonian import AtomType, ZeroDifferentialOverlap
+from .zdo.atoms import AtomType
+from .zdo.hamiltonian import ZeroDifferentialOverlap
 from .zdo.settings import ZdoSettings
 
 #: e^2 in eV Angstrom, and twice the debyes in an e bohr, as the method has them.
@@ -47,8 +48,9 @@ class Mindo3(ZeroDifferentialOverlap):
             overlap_scales=np.ones((3, 3, 3)),
         )
         self._beta = _pair_betas(table, symbols, np.bincount(kinds))
-        terms = (core_repulsion,), ((amide_torsion,) if amide_correction else ())
-        self.cores = Cores(molecule, table, symbols, kinds, terms)
+        pair_terms = (core_repulsion,)
+        bond_terms = (amide_torsion,) if amide_correction else ()
+        self.cores = Cores(molecule, table, symbols, kinds, (pair_terms, bond_terms))
 
     @property
     def origin_weights(self) -> Array:
@@ -68,7 +70,8 @@ class Mindo3(ZeroDifferentialOverlap):
         f0 = clouds.gamma * hartree
         return _repulsion(r * bohr, f0[:, None], f0) / hartree
 
-    def resonance(self) -> Array:
+    def resonance_parameters(self) -> Array:
+        """beta_mu,nu = beta_AB (I_mu + I_nu), (N, N)."""
         kinds = self.basis.kinds[self.basis.atom]
         energies = self.basis.per_orbital([kind.resonance for kind in self.types])
         return self._beta[kinds][:, kinds] * (energies[:, None] + energies)
@@ -77,8 +80,8 @@ class Mindo3(ZeroDifferentialOverlap):
     def core_repulsion(self) -> float:
         return self.cores.energy()
 
-    def between_cores(self, distances: Array) -> Array:
-        """Nothing, for `cores` has it all."""
+    def core_pair_energies(self, distances: Array) -> Array:
+        """Zero: the core repulsion and its gradient come from `cores`."""
         return np.zeros_like(distances)
 
     def gradient(self, densities: DensityMatrices) -> Array:
@@ -126,11 +129,12 @@ def _repulsion(r: Array, f0_a: Array, f0_b: Array) -> Array:
 
 
 def _pair_betas(table: Mapping[str, Any], symbols: list[str], counts: Array) -> Array:
-    """beta_AB for elements in ascending order, of which there are so many atoms."""
+    """beta_AB between the elements `symbols`, in ascending order, with `counts` atoms of each."""
     beta = np.zeros((len(symbols),) * 2)
     for (a, lighter), (b, heavier) in combinations_with_replacement(enumerate(symbols), 2):
         if lighter in table["pairs"][heavier]:
-            beta[a, b] = beta[b, a] = table["pairs"][heavier][lighter][1]
+            _alpha, beta_ab = table["pairs"][heavier][lighter]
+            beta[a, b] = beta[b, a] = beta_ab
         elif a != b or counts[a] > 1:
             raise InputError(
                 f"MINDO/3 has no parameters for the pair {heavier}-{lighter}, which it needs even "
@@ -146,7 +150,7 @@ def _atom(symbol: str) -> AtomType:
     size, f0 = len(names) ** 2, row["F0"] / hartree
     spherical = f0 * np.multiply.outer(np.eye(size), np.eye(size))
     return AtomType(
-        [Shell(row["n" + shell], (row["Z" + shell],)) for shell in names],
+        shells=[Shell(row["n" + shell], (row["Z" + shell],)) for shell in names],
         occupations=[min(row["core"], 2), row["core"] - 2][: len(names)],
         ionisation=[-row["I" + shell] / hartree for shell in names],
         core_integrals=[row[f"U{shell}{shell}"] / hartree for shell in names],

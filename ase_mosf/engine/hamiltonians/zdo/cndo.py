@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from ...core.elements import period, valence_electrons
 from ...integrals.two_centre import analytic_one_centre
-from .hamiltonian import AtomType, slater_shells
+from .atoms import AtomType, slater_shells
 
 
 def required(number: int, shells: str) -> list[str]:

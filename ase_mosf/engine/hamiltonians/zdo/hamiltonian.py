@@ -1,74 +1,44 @@
-"""The Hamiltonian that CNDO and INDO share: two-centre repulsion between spherical clouds."""
+"""The Hamiltonian that CNDO and INDO share. With mu on atom A and nu on another atom B,
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+    (mu mu|nu nu) = gamma_mu,nu
+    H_mu,mu       = U_mu - sum_B V_mu,B
+    H_mu,nu       = beta_mu,nu S_mu,nu
+    E_cores       = sum_{A<B} Z_A Z_B / R_AB
+
+All other two-centre integrals vanish. On one atom CNDO keeps only gamma = F0, and INDO adds the
+multipole terms, such as G1(sp) and F2(pp). The methods differ in gamma, V and beta.
+"""
+
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Array, Indices
-from ...core.basis import Basis, Block, Shell
+from ...core.basis import Basis, Block
 from ...core.derivatives import along_distances, slope
-from ...core.elements import d_shell, period
 from ...core.molecule import Molecule
 from ...integrals.overlap import overlap_gradient, overlap_matrix
 from ...integrals.two_centre import FORMULAS, Clouds
 from ...parameters import Units
 from ..base import DensityMatrices, Hamiltonian
+from .atoms import AtomType
+from .repulsion import RepulsionIntegrals
 from .settings import ZdoSettings
 
 
-@dataclass(frozen=True, eq=False)
-class AtomType:
-    """One kind of atom, in atomic units. Sequences run over its shells: s, p, d."""
+class OneCentreIntegrals(NamedTuple):
+    """INDO's multipole terms on the atoms of one block, between pairs mn and ls."""
 
-    shells: Sequence[Shell]
-    #: Electrons in each shell of the neutral atom; they add up to the core charge.
-    occupations: Sequence[float]
-    ionisation: Sequence[float]
-    core_integrals: Sequence[float]
-    resonance: Sequence[float]
-    #: One-centre repulsion F0 of the s and p shells.
-    gamma: float
-    klondike: float = 0.0
-    #: F0(pp), if the p shell is a cloud of its own. F0(sp) is then the mean of the two.
-    p_gamma: float | None = None
-    #: F0(sd) and F0(dd), if the d shell is a cloud of its own.
-    d_gamma: tuple[float, float] | None = None
-    #: One-centre integrals beyond F0, (n, n, n, n). CNDO has none.
-    multipoles: Array | None = None
-
-    @property
-    def shell_gammas(self) -> list[float]:
-        """The repulsion within each shell."""
-        d_gamma = self.d_gamma[1] if self.d_gamma else self.gamma
-        return [self.gamma, self.p_gamma or self.gamma, d_gamma][: len(self.shells)]
-
-
-class Layout(NamedTuple):
-    """The clouds of a molecule: one for each atom, then one for each separate shell."""
-
-    clouds: Clouds
-    atoms: Indices
-    #: The repulsion of each separate shell with its atom's first cloud.
-    mixed: Array
-    of_orbital: Indices
-
-
-def slater_shells(number: int, shells: str, values: Mapping[str, float]) -> list[Shell]:
-    """One Slater function for each of the shells "s", "sp" or "spd"."""
-    return [
-        Shell(d_shell(number) if shell == "d" else period(number), (values["Z" + shell],))
-        for shell in shells
-    ]
+    block: Block
+    #: (mn|ls) and (ml|ns), each (atoms, n^2, n^2).
+    coulomb: Array
+    exchange: Array
 
 
 class ZeroDifferentialOverlap(Hamiltonian):
-    """(mu nu|lambda sigma) = gamma_mu,lambda if mu = nu and lambda = sigma, plus one-centre terms.
-
-    H_mu,mu = U_mu - sum_B Z_B gamma_mu,B and H_mu,nu = S_mu,nu (beta_mu + beta_nu) / 2.
-    """
+    """Pople's forms of V, beta and the core repulsion, which a subclass may replace."""
 
     def __init__(
         self,
@@ -95,133 +65,103 @@ class ZeroDifferentialOverlap(Hamiltonian):
         self.overlap_scales = overlap_scales
 
     @cached_property
+    def repulsion_integrals(self) -> RepulsionIntegrals:
+        return RepulsionIntegrals(self.types, self.basis, self.units, self.settings)
+
+    @cached_property
     def gamma(self) -> Array:
-        """(mu mu|nu nu) without the one-centre multipole terms, (N, N)."""
-        return self.between_orbitals(self.coulomb_formula, self.molecule.distances)
+        """gamma_mu,nu of the Coulomb matrix J, (N, N). The multipole terms are no part of it."""
+        return self.repulsion_integrals.matrix(self.coulomb_formula, self.molecule.distances)
 
     @cached_property
     def exchange_gamma(self) -> Array:
-        """The same as the exchange terms have it."""
+        """gamma_mu,nu of the exchange matrix K, (N, N). Only in INDO/SR does it differ from J's."""
         return self.gamma
 
     def coulomb_formula(self, r: Array, clouds: Clouds) -> Array:
+        """The two-centre gamma(R) of the Coulomb matrix."""
         return FORMULAS[self.repulsion](r, clouds)
 
     def exchange_formula(self, r: Array, clouds: Clouds) -> Array:
+        """The two-centre gamma(R) of the exchange matrix."""
         return self.coulomb_formula(r, clouds)
-
-    def between_orbitals(
-        self, formula: Callable[[Array, Clouds], Array], distances: Array
-    ) -> Array:
-        """A two-centre formula and the one-centre values, spread over the orbitals."""
-        clouds, atoms, mixed, of_orbital = self.layout
-        gamma = formula(distances[atoms][:, atoms], clouds)
-        np.fill_diagonal(gamma, clouds.gamma)
-        separate = np.arange(len(distances), len(atoms))
-        gamma[atoms[separate], separate] = gamma[separate, atoms[separate]] = mixed
-        return gamma.take(of_orbital, axis=0).take(of_orbital, axis=1)
-
-    @cached_property
-    def layout(self) -> Layout:
-        basis = self.basis
-        table = np.array(
-            [
-                (
-                    *_separate_shell(kind),
-                    kind.gamma,
-                    kind.shells[0].n,
-                    kind.shells[0].exponents[0],
-                    kind.shells[:2][-1].exponents[0],
-                    kind.klondike,
-                )
-                for kind in self.types
-            ]
-        )[basis.kinds]
-        split = np.flatnonzero(table[:, 0])
-        atoms = np.concatenate([np.arange(len(table)), split])
-        separate = np.arange(len(table), len(atoms))
-        l, mixed, within, own, n, zs, zp, klondike = table[atoms].T
-        own[separate] = within[separate]
-        last_cloud = np.arange(len(table))
-        last_cloud[split] = separate
-        return Layout(
-            Clouds(
-                own,
-                n.astype(int),
-                zs,
-                zp,
-                klondike,
-                self.units,
-                self.settings.weiss_factor,
-                self.settings.mataga_factor,
-            ),
-            atoms,
-            mixed[separate],
-            np.where(basis.angular == l[basis.atom], last_cloud[basis.atom], basis.atom),
-        )
 
     @cached_property
     def overlap(self) -> Array:
-        """Between atoms, with the method's factors."""
+        """S_mu,nu between different atoms, with the method's sigma and pi factors, (N, N)."""
         return overlap_matrix(self.molecule, self.basis, self.overlap_scales)
 
     @cached_property
     def core(self) -> Array:
         basis = self.basis
-        core = self.coupling(self.overlap)
+        core = self.resonance_integrals(self.overlap)
         attraction = self.core_attraction(self.molecule.distances, self.gamma)
-        attraction[np.arange(basis.size), basis.atom] = 0.0
+        attraction[np.arange(basis.size), basis.atom] = 0.0  # an orbital's own core is in U
         core_integrals = basis.per_orbital([kind.core_integrals for kind in self.types])
         np.fill_diagonal(core, core_integrals - attraction.sum(axis=1))
         return core
 
-    @cached_property
-    def core_repulsion(self) -> float:
-        return float(self.between_cores(self.molecule.distances).sum()) / 2
+    def resonance_integrals(self, overlap: Array) -> Array:
+        """H_mu,nu = beta_mu,nu S_mu,nu between different atoms, (N, N)."""
+        return overlap * self.resonance_parameters()
 
-    def between_cores(self, distances: Array) -> Array:
-        """Z_A Z_B / R, and zero for an atom with itself."""
-        return np.outer(self.core_charges, self.core_charges) * self.inverse(distances)
-
-    def core_attraction(self, distances: Array, gamma: Array) -> Array:
-        """(N, atoms). Each core attracts as strongly as its atom's electrons would repel."""
-        occupations = self.basis.per_orbital([kind.occupations for kind in self.types])
-        return self.basis.per_atom(gamma * (occupations / (2 * self.basis.angular + 1)))
-
-    @staticmethod
-    def inverse(distances: Array) -> Array:
-        return np.divide(1.0, distances, out=np.zeros_like(distances), where=distances.real > 0)
-
-    def gradient(self, densities: DensityMatrices) -> Array:
-        basis, r, positions = self.basis, self.molecule.distances, self.molecule.positions
-        direct = sum(np.outer(p[basis.diagonal], q[basis.diagonal]) for p, q in densities.coulomb)
-        crossed = sum(left * right for left, right in densities.exchange)
-
-        def pair_energies(r: Array) -> Array:
-            gamma = self.between_orbitals(self.coulomb_formula, r)
-            terms = direct * gamma - crossed * self.between_orbitals(self.exchange_formula, r)
-            attraction = densities.total.diagonal()[:, None] * self.core_attraction(r, gamma)
-            return (
-                basis.per_atom((basis.per_atom(terms) - attraction).T) + self.between_cores(r) / 2
-            )
-
-        along = slope(pair_energies, r)
-        radial = (along + along.T) * self.inverse(r)
-        weights = densities.total * slope(self.coupling, self.overlap)
-        gradient = overlap_gradient(self.molecule, basis, weights, self.overlap_scales)
-        return gradient + along_distances(radial, positions)
-
-    def coupling(self, overlap: Array) -> Array:
-        """The core matrix between atoms."""
-        return overlap * self.resonance()
-
-    def resonance(self) -> Array:
-        """What multiplies each overlap."""
+    def resonance_parameters(self) -> Array:
+        """beta_mu,nu = (beta_mu + beta_nu) / 2, (N, N)."""
         beta = self.basis.per_orbital([kind.resonance for kind in self.types])
         return (beta[:, None] + beta) / 2
 
+    def core_attraction(self, distances: Array, gamma: Array) -> Array:
+        """V_mu,B = sum_{nu on B} n_nu gamma_mu,nu, (N, atoms), which neglects penetration.
+
+        n_nu are the occupations of the neutral atom. With one gamma for B, V = Z_B gamma_mu,B.
+        """
+        occupations = self.basis.per_orbital([kind.occupations for kind in self.types])
+        return self.basis.per_atom(gamma * (occupations / (2 * self.basis.angular + 1)))
+
+    @cached_property
+    def core_repulsion(self) -> float:
+        return float(self.core_pair_energies(self.molecule.distances).sum()) / 2
+
+    def core_pair_energies(self, distances: Array) -> Array:
+        """Z_A Z_B / R_AB, (atoms, atoms), and zero for an atom with itself."""
+        return np.outer(self.core_charges, self.core_charges) * inverse_distances(distances)
+
+    def gradient(self, densities: DensityMatrices) -> Array:
+        """The basis counts as orthonormal, so only the integrals are differentiated:
+
+            dE = sum_mu,nu P_mu,nu dH_mu,nu/dS dS_mu,nu + sum_A,B dE_AB/dR dR_AB
+            E_AB = sum_{mu on A, nu on B} (D^J_mu,nu gamma^J_mu,nu - D^K_mu,nu gamma^K_mu,nu)
+                   - sum_{mu on A} P_mu,mu V_mu,B + Z_A Z_B / 2 R_AB
+
+        D^J and D^K are the Coulomb and exchange parts of the two-particle density. For a closed
+        shell they are P_mu,mu P_nu,nu / 2 and P_mu,nu^2 / 4.
+        """
+        basis, distances, integrals = self.basis, self.molecule.distances, self.repulsion_integrals
+        populations = densities.total.diagonal()
+        coulomb_density = sum(
+            np.outer(left[basis.diagonal], right[basis.diagonal])
+            for left, right in densities.coulomb
+        )
+        exchange_density = sum(left * right for left, right in densities.exchange)
+
+        def pair_energies(r: Array) -> Array:
+            """E_AB, with B in the rows."""
+            gamma = integrals.matrix(self.coulomb_formula, r)
+            exchange_gamma = integrals.matrix(self.exchange_formula, r)
+            repulsion = basis.per_atom(coulomb_density * gamma - exchange_density * exchange_gamma)
+            attraction = populations[:, None] * self.core_attraction(r, gamma)
+            return basis.per_atom((repulsion - attraction).T) + self.core_pair_energies(r) / 2
+
+        de_dr = slope(pair_energies, distances)
+        de_ds = densities.total * slope(self.resonance_integrals, self.overlap)
+        through_overlaps = overlap_gradient(self.molecule, basis, de_ds, self.overlap_scales)
+        through_distances = along_distances(
+            (de_dr + de_dr.T) * inverse_distances(distances), self.molecule.positions
+        )
+        return through_overlaps + through_distances
+
     def guess(self) -> Array:
-        """The Hueckel matrix: minus the ionisation energies, coupled by the resonance terms."""
+        """The Hueckel matrix: -I_mu on the diagonal, and the resonance integrals off it."""
         matrix = self.core.copy()
         np.fill_diagonal(matrix, -self.basis.per_orbital([kind.ionisation for kind in self.types]))
         return matrix
@@ -233,18 +173,25 @@ class ZeroDifferentialOverlap(Hamiltonian):
         return self._potential(pairs, self.exchange_gamma)
 
     def _potential(self, pairs: Array, gamma: Array) -> Array:
+        """J_mn = delta_mn sum_l gamma_ml D_ll, plus the multipole terms of the atom of m and n."""
         potential = np.zeros_like(pairs)
-        for block, integrals, _ in self._multipoles:
-            potential[:, block.pairs] = _atom_by_atom(pairs[:, block.pairs], integrals)
+        for one_centre in self._one_centre:
+            own = one_centre.block.pairs
+            potential[:, own] = _atom_by_atom(pairs[:, own], one_centre.coulomb)
         potential[:, self.basis.diagonal] += pairs.take(self.basis.diagonal, 1) @ gamma
         return potential
 
     def two_electron(self, densities: Array, coulomb: float) -> Array:
+        """coulomb * J - K, with J_mm = sum_l gamma_ml D_ll and K_mn = gamma_mn D_mn.
+
+        INDO's multipole terms add to both, within each atom.
+        """
         matrices = np.multiply(densities, self._minus_gamma, dtype=densities.dtype, order="C")
         source, target = (array.reshape(len(array), -1) for array in (densities, matrices))
-        for block, direct, exchange in self._multipoles:
-            integrals = coulomb * direct - exchange
-            target[:, block.elements] += _atom_by_atom(source.take(block.elements, 1), integrals)
+        for one_centre in self._one_centre:
+            own = one_centre.block.elements
+            integrals = coulomb * one_centre.coulomb - one_centre.exchange
+            target[:, own] += _atom_by_atom(source.take(own, 1), integrals)
         if coulomb:
             diagonal = slice(None, None, self.basis.size + 1)
             target[:, diagonal] += coulomb * source[:, diagonal] @ self.gamma
@@ -255,23 +202,22 @@ class ZeroDifferentialOverlap(Hamiltonian):
         return -self.exchange_gamma
 
     @cached_property
-    def _multipoles(self) -> list[tuple[Block, Array, Array]]:
-        """The one-centre terms over pairs, (atoms, n^2, n^2), in Coulomb and exchange order."""
+    def _one_centre(self) -> list[OneCentreIntegrals]:
+        """For each block of atoms that have multipole terms."""
         terms = []
         for block in self.basis.blocks:
             kinds, n = self.basis.kinds[block.atoms].tolist(), block.orbitals.shape[1]
             if n > 1 and self.types[kinds[0]].multipoles is not None:
-                direct = np.array([self.types[kind].multipoles for kind in kinds])
-                shape = -1, n * n, n * n
-                terms.append((block, direct.reshape(shape), direct.swapaxes(2, 3).reshape(shape)))
+                integrals = np.array([self.types[kind].multipoles for kind in kinds])
+                coulomb = integrals.reshape(-1, n * n, n * n)
+                exchange = integrals.swapaxes(2, 3).reshape(coulomb.shape)
+                terms.append(OneCentreIntegrals(block, coulomb, exchange))
         return terms
 
 
-def _separate_shell(kind: AtomType) -> tuple[int, float, float]:
-    """Its angular momentum (0 if there is none), and its repulsion with s and with itself."""
-    if kind.p_gamma:
-        return 1, (kind.gamma + kind.p_gamma) / 2, kind.p_gamma
-    return (2, *kind.d_gamma) if kind.d_gamma else (0, 0.0, 0.0)
+def inverse_distances(distances: Array) -> Array:
+    """1 / R_AB, and zero for an atom with itself."""
+    return np.divide(1.0, distances, out=np.zeros_like(distances), where=distances.real > 0)
 
 
 def _atom_by_atom(pairs: Array, integrals: Array) -> Array:

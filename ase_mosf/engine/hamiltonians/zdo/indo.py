@@ -8,7 +8,7 @@ from ...core.arrays import Array
 from ...core.basis import Shell
 from ...core.elements import TRANSITION_METALS, valence_electrons
 from ...integrals.one_centre import SLATER_CONDON, multipole_integrals
-from .hamiltonian import AtomType, slater_shells
+from .atoms import AtomType, SeparateShell, slater_shells
 
 
 def required(number: int, shells: str) -> list[str]:
@@ -27,12 +27,16 @@ def atom_type(number: int, shells: str, values: Mapping[str, float], hartree: fl
     al., JACS 102, 589 (1980).
     """
     charge, functions = valence_electrons(number), slater_shells(number, shells, values)
-    gamma, d_gamma = values["Gss"] / hartree, None
+    gamma, d_shell = values["Gss"] / hartree, None
     if number in TRANSITION_METALS:
         configurations = np.array([[2, 0, charge - 2], [1, 0, charge - 1]])
         weights, suffixes = np.array([values["CSq1"], 1 - values["CSq1"]]), ["", "2"]
         functions[2] = Shell(3, (values["Zd"], values["Zd2"]), (values["CC1"], values["CC2"]))
-        d_gamma = values["Gsd"] / hartree, values["Gdd"] / hartree
+        d_shell = SeparateShell(
+            angular_momentum=2,
+            gamma=values["Gdd"] / hartree,
+            gamma_with_others=values["Gsd"] / hartree,
+        )
     else:
         configurations = np.array([[min(charge, 2), max(charge - 2, 0), 0][: len(shells)]])
         weights, suffixes = np.ones(1), [""]
@@ -40,7 +44,7 @@ def atom_type(number: int, shells: str, values: Mapping[str, float], hartree: fl
         np.array([[values[f"E{shell}{k}"] for shell in shells] for k in suffixes]) / hartree
     )
     slater_condon = {name: values.get(name, 0.0) / hartree for name in SLATER_CONDON}
-    repulsion = _average_repulsion(gamma, *(d_gamma or (gamma, gamma)), slater_condon)
+    repulsion = _average_repulsion(gamma, d_shell, slater_condon)
     screening = [_screening(configuration, repulsion) for configuration in configurations]
     return AtomType(
         shells=functions,
@@ -49,14 +53,18 @@ def atom_type(number: int, shells: str, values: Mapping[str, float], hartree: fl
         core_integrals=(-weights @ (ionisation + screening)).tolist(),
         resonance=[-values["B" + shell] / hartree for shell in shells],
         gamma=gamma,
+        separate_shell=d_shell,
         klondike=values["Pk"],
-        d_gamma=d_gamma,
         multipoles=multipole_integrals(slater_condon, len(shells) ** 2),
     )
 
 
-def _average_repulsion(f0_ss: float, f0_sd: float, f0_dd: float, p: Mapping[str, float]) -> Array:
+def _average_repulsion(
+    f0_ss: float, d_shell: SeparateShell | None, p: Mapping[str, float]
+) -> Array:
     """Slater's mean energy of an electron pair, for each two of the shells s, p and d."""
+    f0_sd = d_shell.gamma_with_others if d_shell else f0_ss
+    f0_dd = d_shell.gamma if d_shell else f0_ss
     sp = f0_ss - p["G1sp"] / 6
     pp = f0_ss - 2 * p["F2pp"] / 25
     sd = f0_sd - p["G2sd"] / 10

@@ -35,14 +35,14 @@ class IndoSR(ZeroDifferentialOverlap):
 
     @cached_property
     def exchange_gamma(self) -> Array:
-        return self.between_orbitals(self.exchange_formula, self.molecule.distances)
+        return self.repulsion_integrals.matrix(self.exchange_formula, self.molecule.distances)
 
-    def resonance(self) -> Array:
-        """Times a factor for each pair of elements."""
+    def resonance_parameters(self) -> Array:
+        """beta_mu,nu = k_AB (beta_mu + beta_nu) / 2, with a factor k for each pair of elements."""
         numbers, kinds = np.unique(self.molecule.numbers[self.basis.atom], return_inverse=True)
         names = [[f"{SYMBOLS[min(a, b)]}_{SYMBOLS[max(a, b)]}" for a in numbers] for b in numbers]
         factors = np.array([[self.form.get(name, 1.0) for name in row] for row in names])
-        return super().resonance() * factors[kinds][:, kinds]
+        return super().resonance_parameters() * factors[kinds][:, kinds]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,7 +14,8 @@ from ...core.molecule import Molecule
 from ...parameters import Units, load
 from ...parameters.names import TARGETS, allowed_range, expand
 from ..base import Method, MissingParameters
-from .hamiltonian import AtomType, ZeroDifferentialOverlap
+from .atoms import AtomType
+from .hamiltonian import ZeroDifferentialOverlap
 from .settings import ZdoSettings
 
 DEFAULT_KLONDIKE = 0.4

@@ -10,25 +10,25 @@ from ...core.elements import SYMBOLS
 from ...core.errors import InputError
 from ...integrals.two_centre import FORMULAS
 from ...parameters import load
-from .hamiltonian import ZeroDifferentialOverlap
+from .hamiltonian import ZeroDifferentialOverlap, inverse_distances
 from .settings import NdolSettings
 
 
 class Ndol(ZeroDifferentialOverlap):
-    """What they share: a choice of terms between the cores, and of the resonance integral."""
+    """NDOL's methods have a choice of core repulsions, and of resonance integrals."""
 
     settings: NdolSettings
 
-    def between_cores(self, distances: Array) -> Array:
+    def core_pair_energies(self, distances: Array) -> Array:
         energies = self.screened_cores(self.settings.core_repulsion, distances)
         return energies + self.london(distances) if self.settings.london_dispersion else energies
 
     def screened_cores(self, formula: str, distances: Array) -> Array:
         """Z_A Z_B times the repulsion of two s clouds, or of two "point" charges."""
         if formula == "point":
-            return super().between_cores(distances)
+            return super().core_pair_energies(distances)
         first = self.basis.first
-        gamma = self.between_orbitals(FORMULAS[formula], distances)[first][:, first]
+        gamma = self.repulsion_integrals.matrix(FORMULAS[formula], distances)[first][:, first]
         return gamma * np.outer(self.core_charges, self.core_charges) * (distances.real > 0)
 
     def london(self, distances: Array) -> Array:
@@ -40,18 +40,19 @@ class Ndol(ZeroDifferentialOverlap):
         alpha = np.array([shared["polarizabilities"][symbol] for symbol in symbols])
         w = np.array([atoms[s]["Is" if s in ("H", "Li", "Na") else "Ip"] for s in symbols])
         strengths = np.outer(alpha * w, alpha * w) / (w[:, None] + w) * shared["hartree_per_ev"]
-        return -1.5 * strengths * self.inverse(distances) ** 6
+        return -1.5 * strengths * inverse_distances(distances) ** 6
 
     def core_valence(self, charges: Array) -> float:
         """The energy of the inner electrons among the other atoms' net charges."""
         inner = self.molecule.numbers - self.core_charges
-        return -float(inner @ self.inverse(self.molecule.distances) @ charges)
+        return -float(inner @ inverse_distances(self.molecule.distances) @ charges)
 
-    def coupling(self, overlap: Array) -> Array:
+    def resonance_integrals(self, overlap: Array) -> Array:
+        """H_mu,nu = beta_mu,nu S, or with BETAMOD beta_mu,nu a S / (b - S)."""
         if self.settings.modified_resonance:
             a, b = load("ndol")["modified_resonance"]
             overlap = a * overlap / (b - self._mirrored * overlap)
-        return super().coupling(overlap)
+        return super().resonance_integrals(overlap)
 
     @cached_property
     def _mirrored(self) -> Array:
@@ -63,19 +64,22 @@ class Ndol(ZeroDifferentialOverlap):
 
 
 class Cndo1(Ndol):
-    """A core attracts as Z / sqrt(R^2 + 1/zeta^2), which is not Pople's exact integral."""
+    """CNDO/1: V_mu,B = Z_B / sqrt(R^2 + 1/zeta_A^2), which is not Pople's exact integral."""
 
     def core_attraction(self, distances: Array, gamma: Array) -> Array:
         atom = self.basis.atom
-        zeta = np.array([kind.shells[0].exponents[0] for kind in self.types])[self.basis.kinds]
+        zeta = np.array([kind.s_exponent for kind in self.types])[self.basis.kinds]
         return (self.core_charges / np.sqrt(distances**2 + zeta[:, None] ** -2))[atom]
 
 
-class CompleteCores(Ndol):
-    """CNDOL/xxC: a core attracts an electron as a cloud of that electron's own shape would."""
+class CompleteCoreCharge(Ndol):
+    """CNDOL/xxC: V_mu,B = Z_B G(R, gamma_mu,mu, gamma_mu,mu), with the two-centre formula G.
+
+    This is the "complete core charge" of NDOL's manual: Z_B is not split between the shells of B.
+    """
 
     def core_attraction(self, distances: Array, gamma: Array) -> Array:
         atom = self.basis.atom
         own = self.basis.per_orbital([kind.shell_gammas for kind in self.types])
-        clouds = replace(self.layout.clouds, gamma=own, partners=own[:, None])
+        clouds = replace(self.repulsion_integrals.clouds, gamma=own, partners=own[:, None])
         return self.core_charges * self.coulomb_formula(distances[atom], clouds)

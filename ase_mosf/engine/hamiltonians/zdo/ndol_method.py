@@ -11,9 +11,9 @@ from ...core.elements import SYMBOLS, TRANSITION_METALS, period, valence_electro
 from ...core.errors import InputError
 from ...parameters import Units, load
 from ..base import MissingParameters
-from .hamiltonian import AtomType, slater_shells
+from .atoms import AtomType, SeparateShell, slater_shells
 from .method import ZdoMethod
-from .ndol import Cndo1, CompleteCores, Ndol
+from .ndol import Cndo1, CompleteCoreCharge, Ndol
 from .settings import NdolSettings
 
 #: These formulas need more of an atom than its one-centre repulsion.
@@ -105,23 +105,30 @@ def _pariser(number: int, values: Mapping[str, float], shells: str) -> list[floa
 def _cndol_atom(
     number: int, shells: str, values: Mapping[str, float], _: float, *, split: bool
 ) -> AtomType:
-    """U = -A - Z gamma, with the core charge Z split between the shells, or complete."""
+    """U_l = -A_l - sum_k Z_k gamma_lk if the core charge is `split`, else -A_l - Z gamma_ll.
+
+    gamma_ll = I_l - A_l, and gamma_sp is the mean of gamma_ss and gamma_pp.
+    """
     charge, ionisation = valence_electrons(number), _energies(values, "I", shells)
     gammas = _pariser(number, values, shells)
     occupations = [values["s_electrons"], charge - values["s_electrons"]][: len(shells)]
     mean = sum(n * gamma for n, gamma in zip(occupations, gammas, strict=True)) / charge
+    p_shell = None
+    if "p" in shells:
+        gamma_ss, gamma_pp = gammas
+        gamma_sp = (gamma_ss + gamma_pp) / 2
+        p_shell = SeparateShell(angular_momentum=1, gamma=gamma_pp, gamma_with_others=gamma_sp)
     return AtomType(
         shells=slater_shells(number, shells, values),
         occupations=occupations,
         ionisation=ionisation,
-        # The repulsion of two shells is the mean of their own.
         core_integrals=[
             gamma - i - charge * ((gamma + mean) / 2 if split else gamma)
             for i, gamma in zip(ionisation, gammas, strict=True)
         ],
         resonance=[-i for i in ionisation],
         gamma=gammas[0],
-        p_gamma=gammas[1] if len(shells) > 1 else None,
+        separate_shell=p_shell,
     )
 
 
@@ -162,8 +169,10 @@ def cndo(version: str) -> NdolMethod:
 
 
 def cndol_variants() -> dict[str, NdolMethod]:
-    """The letters say whether an atom's own core, and the others, are split or complete.
+    """CNDOL/1CC to CNDOL/2SS, and their older names.
 
+    The first letter is for an atom's own core and the second for the other cores: S if the core
+    charge is split between the s and p shells, and C if it is "complete", that is, not split.
     The digit makes no difference, because gamma = I - A.
     """
     methods = {
@@ -171,7 +180,7 @@ def cndol_variants() -> dict[str, NdolMethod]:
             tables=("cndol",),
             required=partial(_required, quantities="IAZ"),
             atom_type=partial(_cndol_atom, split=own == "S"),
-            hamiltonian=Ndol if others == "S" else CompleteCores,
+            hamiltonian=Ndol if others == "S" else CompleteCoreCharge,
             exponents="clementi",
             split="S" in own + others,
         )
