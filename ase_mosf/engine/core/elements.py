@@ -1,6 +1,4 @@
-"""The periodic table, as far as a valence-only method needs it."""
-
-from bisect import bisect_left
+"""The chemical elements. Their shells and core charges are in the parameter files."""
 
 # The index is the atomic number.
 SYMBOLS = tuple(
@@ -11,23 +9,3 @@ SYMBOLS = tuple(
 )
 NUMBERS = {symbol: number for number, symbol in enumerate(SYMBOLS) if number}
 NOBLE_GASES = (2, 10, 18, 36, 54, 86, 118)
-
-#: Sc to Cu, whose 3d shell is a valence shell.
-TRANSITION_METALS = range(21, 30)
-
-
-def period(number: int) -> int:
-    """Principal quantum number of the valence s and p shells."""
-    return bisect_left(NOBLE_GASES, number) + 1
-
-
-def valence_electrons(number: int) -> int:
-    """The core charge, up to xenon. A filled d shell belongs to the core from group 12 on."""
-    row = period(number)
-    outside = number - (NOBLE_GASES[row - 2] if row > 1 else 0)
-    return outside - 10 if outside >= 12 else outside
-
-
-def d_shell(number: int) -> int:
-    """Principal quantum number of the d shell: 3d up to the metals, then the empty one."""
-    return 3 if number < 30 else period(number)

@@ -9,11 +9,12 @@ from typing import Any, cast
 
 import numpy as np
 
-from ...engine.core.elements import NOBLE_GASES, SYMBOLS, TRANSITION_METALS
+from ...engine.core.elements import NOBLE_GASES, SYMBOLS
 from ...engine.core.molecule import Molecule
 from ...engine.hamiltonians.base import Hamiltonian, MissingParameters
 from ...engine.hamiltonians.methods import METHODS
 from ...engine.hamiltonians.zdo.method import ZdoMethod
+from ...engine.hamiltonians.zdo.valence import elements_with_d
 from ...engine.parameters.names import TARGETS, allowed_range
 from ...engine.scf.control import Classical, Control
 from ...formats.text import Line, Warn
@@ -74,7 +75,7 @@ def _method_of(options: Options) -> ZdoMethod:
 def _hamiltonian_options(deck: Deck) -> dict[str, Any]:
     settings = deck.settings
     options = {name: settings[name] for name in _OPTIONS}
-    if d_elements := set(needs.with_d_orbitals(deck)).difference(TRANSITION_METALS):
+    if d_elements := set(needs.with_d_orbitals(deck)) - elements_with_d():
         options["d_orbitals"] = [SYMBOLS[number] for number in sorted(d_elements)]
     if settings["method"] == "INDO/S":
         options["dd_scales"] = [settings[f"dd_{part}"] for part in ("sigma", "pi", "delta")]

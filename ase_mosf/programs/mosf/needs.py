@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, cast
 
-from ...engine.core.elements import TRANSITION_METALS
 from ...engine.hamiltonians.methods import METHODS
 from ...engine.hamiltonians.zdo.method import WITHOUT_D, ZdoMethod
+from ...engine.hamiltonians.zdo.valence import elements_with_d
 from .operands import Optical, Word
 
 #: The elements that Don2 and Don3 give d orbitals.
@@ -54,7 +54,7 @@ class Need:
 
 def with_d_orbitals(deck: Deck) -> list[int]:
     """The atomic numbers of all atoms with d orbitals."""
-    chosen = {*TRANSITION_METALS, *(deck.settings["don2"] or ()), *(deck.settings["don3"] or ())}
+    chosen = {*elements_with_d(), *(deck.settings["don2"] or ()), *(deck.settings["don3"] or ())}
     return [number for number in deck.geometry.numbers if number in chosen]
 
 

@@ -9,7 +9,6 @@ from ...engine.core.arrays import Array
 from ...engine.core.basis import ORBITAL_NAMES
 from ...engine.core.elements import NUMBERS
 from ...engine.core.errors import InputError
-from ...engine.hamiltonians.zdo.method import shells_of
 from ...engine.hamiltonians.zdo.ndol_method import NdolMethod
 from ...engine.parameters.names import expand
 from ...formats.text import Line
@@ -109,14 +108,14 @@ def _input(study: Study) -> Iterator[str]:
 
 def _parameters(study: Study) -> Iterator[str]:
     method = cast(NdolMethod, study.job.method)
-    names = [name for name in method.required(6, "sp") if name != "Bp"]
+    names = [name for name in method.parameter_names(NUMBERS["C"]) if name != "Bp"]
     names.sort(key=lambda name: "ZIAB".index(name[0]))
     yield from heading("Atomic parameters (Z in 1/bohr; I, A and B = -beta in eV)")
     yield _header("  ", names, 9) + "  Source"
     for symbol in dict.fromkeys(study.symbols):
         number = NUMBERS[symbol]
         values = method.tabulated(number)[0] | expand(method.settings.overrides.get(symbol, {}))
-        used = method.required(number, shells_of(number))
+        used = method.parameter_names(number)
         row = "".join(numbers([values[n]], 9, 4) if n in used else " " * 9 for n in names)
         yield f"{symbol:2}{row}  {study.hamiltonian.sources[symbol]}"
 

@@ -1,5 +1,6 @@
 """From the input files to a checked job."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -8,7 +9,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from ...engine.core.elements import SYMBOLS, valence_electrons
+from ...engine.core.elements import SYMBOLS
 from ...engine.core.errors import InputError
 from ...engine.core.molecule import Molecule
 from ...engine.hamiltonians.base import MissingParameters
@@ -87,12 +88,15 @@ def read_study(
         atomic_parameters={SYMBOLS[z]: c.values for z, c in changes.items() if c.values} or None
     )
 
+    method = cast(NdolMethod, chosen.chosen_method)
+    atoms = Counter(geometry.numbers.tolist())
+    electrons = sum(count * method.valence(z).core_charge for z, count in atoms.items()) - charge
     control = Control(max_iterations=settings["max_iterations"])
     if settings["threshold"]:
-        tolerance = settings["threshold"] / chosen.chosen_method.units.hartree
+        tolerance = settings["threshold"] / method.units.hartree
         control = replace(control, tolerance=tolerance)
     with naming(geometry_file):
-        if (electrons := sum(map(valence_electrons, geometry.numbers.tolist())) - charge) % 2:
+        if electrons % 2:
             raise InputError(
                 f"With charge {charge} there is an odd number of valence electrons ({electrons}), "
                 "but these methods need a closed shell. Check CHARGE, and look for a missing "

@@ -1,11 +1,10 @@
 """What a CNDO or INDO Hamiltonian needs to know of each kind of atom."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...core.arrays import Array
 from ...core.basis import Shell
-from ...core.elements import d_shell, period
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,11 +51,3 @@ class AtomType:
     def p_exponent(self) -> float:
         """For an atom without a p shell, the exponent of its s shell."""
         return self.shells[1].exponents[0] if len(self.shells) > 1 else self.s_exponent
-
-
-def slater_shells(number: int, shells: str, values: Mapping[str, float]) -> list[Shell]:
-    """One Slater function for each of the shells "s", "sp" or "spd"."""
-    return [
-        Shell(d_shell(number) if shell == "d" else period(number), (values["Z" + shell],))
-        for shell in shells
-    ]

@@ -1,37 +1,44 @@
 """Atoms of INDO/S. Ridley and Zerner, Theor. Chim. Acta 32, 111 (1973)."""
 
 from collections.abc import Mapping
+from functools import cache
 
 import numpy as np
 
 from ...core.arrays import Array
 from ...core.basis import Shell
-from ...core.elements import TRANSITION_METALS, valence_electrons
 from ...integrals.one_centre import SLATER_CONDON, multipole_integrals
-from .atoms import AtomType, SeparateShell, slater_shells
+from .atoms import AtomType, SeparateShell
+from .valence import Valence
 
 
-def required(number: int, shells: str) -> list[str]:
+@cache
+def required(valence: Valence) -> tuple[str, ...]:
     """The parameters that an atom with these shells needs."""
+    shells = valence.shells
     names = [quantity + shell for quantity in "EBZ" for shell in shells] + ["Gss"]
     names += [name for name in SLATER_CONDON if set(name[2:]) <= set(shells)]
-    if number in TRANSITION_METALS:
+    if valence.is_transition_metal:
         names += ["Es2", "Ep2", "Ed2", "CSq1", "Zd2", "CC1", "CC2", "Gsd", "Gdd"]
-    return names
+    return tuple(names)
 
 
-def atom_type(number: int, shells: str, values: Mapping[str, float], hartree: float) -> AtomType:
+def atom_type(valence: Valence, values: Mapping[str, float], hartree: float) -> AtomType:
     """Core integrals follow from ionising the atom's reference configuration.
 
     That is s2 p(Z-2) or s1; for a metal, a weighted mean of d(Z-2) s2 and d(Z-1) s1. Zerner et
     al., JACS 102, 589 (1980).
     """
-    charge, functions = valence_electrons(number), slater_shells(number, shells, values)
+    shells, charge, functions = valence.shells, valence.core_charge, valence.slater_shells(values)
     gamma, d_shell = values["Gss"] / hartree, None
-    if number in TRANSITION_METALS:
+    if valence.is_transition_metal:
         configurations = np.array([[2, 0, charge - 2], [1, 0, charge - 1]])
         weights, suffixes = np.array([values["CSq1"], 1 - values["CSq1"]]), ["", "2"]
-        functions[2] = Shell(3, (values["Zd"], values["Zd2"]), (values["CC1"], values["CC2"]))
+        functions[2] = Shell(
+            n=valence.principal[2],
+            exponents=(values["Zd"], values["Zd2"]),
+            coefficients=(values["CC1"], values["CC2"]),
+        )
         d_shell = SeparateShell(
             angular_momentum=2,
             gamma=values["Gdd"] / hartree,

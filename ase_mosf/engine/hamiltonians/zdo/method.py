@@ -1,6 +1,6 @@
 """From a CNDO or INDO method's tables and the user's changes to the atoms of a Hamiltonian."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any, ClassVar, Self
@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from ...core.arrays import Array, Indices
-from ...core.elements import NOBLE_GASES, NUMBERS, SYMBOLS, TRANSITION_METALS
+from ...core.elements import NOBLE_GASES, NUMBERS, SYMBOLS
 from ...core.errors import InputError
 from ...core.molecule import Molecule
 from ...parameters import Units, load
@@ -17,14 +17,14 @@ from ..base import Method, MissingParameters
 from .atoms import AtomType
 from .hamiltonian import ZeroDifferentialOverlap
 from .settings import ZdoSettings
+from .valence import Valence, valence_of
 
-DEFAULT_KLONDIKE = 0.4
 #: These formulas know only s and p shells.
 WITHOUT_D = ("analytic", "pariser-parr")
 
 
-#: From the atomic number, the shells, the parameters and the hartree in eV.
-AtomRule = Callable[[int, str, Mapping[str, float], float], AtomType]
+#: From an element's valence, its parameters and the hartree in eV.
+AtomRule = Callable[[Valence, Mapping[str, float], float], AtomType]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +33,8 @@ class ZdoMethod(Method):
 
     #: Parameter files. An element comes whole from the first that has all it needs.
     tables: tuple[str, ...]
-    required: Callable[[int, str], list[str]]
+    #: The names of the parameters that `atom_type` reads.
+    required: Callable[[Valence], Sequence[str]]
     atom_type: AtomRule
     hamiltonian: type[ZeroDifferentialOverlap] = ZeroDifferentialOverlap
     settings: ZdoSettings = ZdoSettings()
@@ -58,7 +59,8 @@ class ZdoMethod(Method):
 
     @property
     def parameter_files(self) -> tuple[str, ...]:
-        return (*self.tables, "cndo_s", "cndo_s2") if self.borrow_cndo else self.tables
+        borrowed = ("cndo_s", "cndo_s2") if self.borrow_cndo else ()
+        return (*self.tables, "zdo", *borrowed)
 
     @property
     def parameter_changes(self) -> dict[str, Any]:
@@ -79,8 +81,14 @@ class ZdoMethod(Method):
         return replace(self, form_changes={**changes, **self.form_changes})
 
     def covers(self, number: int) -> bool:
-        """Whether the tables are complete for an element."""
-        return not self._lacking(number, shells_of(number), self.tabulated(number)[0])
+        """Whether the tables have every parameter of an element."""
+        values, _ = self.tabulated(number)
+        return self._suffices(values, valence_of(number, values))
+
+    @property
+    def defaults(self) -> dict[str, float]:
+        """The atomic parameters that hold where neither a table nor the user gives a value."""
+        return {"Pk": load("zdo")["klondike"]}
 
     def tabulated(self, number: int) -> tuple[dict[str, float], str]:
         """An element's published parameters, and their source."""
@@ -91,13 +99,26 @@ class ZdoMethod(Method):
             ionisation = {name: value for name, value in cndo_s2.items() if name[0] == "E"}
             return cndo_s | ionisation | rows[0], f"{tables[0]['source']} with CNDO values"
         for table, row in zip(tables, rows, strict=True):
-            if not self._lacking(number, shells_of(number), row):
-                return rows[0] | row, table["source"]
+            values = rows[0] | row
+            if self._suffices(row, valence_of(number, values)):
+                return values, table["source"]
         return dict(rows[0]), tables[0]["source"] if rows[0] else ""
+
+    def valence(self, number: int) -> Valence:
+        """An element's shells and core charge with these settings, or MissingParameters."""
+        return self._valence(number, self.tabulated(number)[0])
+
+    def parameter_names(self, number: int) -> Sequence[str]:
+        """The parameters that an element needs with these settings."""
+        try:
+            return self.required(self.valence(number))
+        except MissingParameters:
+            # Take it for an sp atom, so that `build` refuses the element and not its parameters.
+            return self.required(self.valence(NUMBERS["C"]))
 
     def usable(self, number: int) -> set[str]:
         """The names of the parameters that have an effect on an element."""
-        used = set(self.required(number, shells_of(number, self.settings.d_elements)))
+        used = set(self.parameter_names(number))
         if self.settings.repulsion == "dasgupta-huzinaga":
             used.add("Pk")
         return {name for name, targets in TARGETS.items() if used.intersection(targets)}
@@ -133,12 +154,12 @@ class ZdoMethod(Method):
 
     def build(self, molecule: Molecule) -> ZeroDifferentialOverlap:
         self._check_overrides(molecule)
-        special = np.zeros(len(molecule), bool)
+        tetrahedral = np.zeros(len(molecule), bool)
         if self.tetrahedral_carbon:
-            special = (molecule.numbers == 6) & (_neighbours(molecule, self.units) == 4)
+            tetrahedral = (molecule.numbers == 6) & (self._neighbours(molecule) == 4)
         # Atoms are of one kind if they agree in element and hybridisation and have no
         # parameters of their own.
-        labels = 2 * molecule.numbers + special
+        labels = 2 * molecule.numbers + tetrahedral
         own = np.array([key for key in self.settings.overrides if isinstance(key, int)], int)
         labels[own] = -1 - own
         _, examples, kinds = np.unique(labels, return_index=True, return_inverse=True)
@@ -146,9 +167,8 @@ class ZdoMethod(Method):
         types, sources = [], dict[str, str]()
         for atom in examples.tolist():
             number = int(molecule.numbers[atom])
-            values, source = self._parameters(number, atom, special[atom])
-            shells = shells_of(number, self.settings.d_elements)
-            types.append(_atom_type(self.atom_type, number, shells, self.units.hartree, **values))
+            valence, values, source = self._parameters(number, atom, tetrahedral[atom])
+            types.append(_atom_type(self.atom_type, valence, self.units.hartree, **values))
             sources.setdefault(SYMBOLS[number], source)  # changed atoms come first
         d_shells = any(len(kind.shells) == 3 for kind in types)
         formula = self.formula(d_shells)
@@ -172,26 +192,43 @@ class ZdoMethod(Method):
 
     def _parameters(
         self, number: int, atom: int, tetrahedral: bool
-    ) -> tuple[dict[str, float], str]:
-        if number in NOBLE_GASES or (number > self.last_element and not self.covers(number)):
+    ) -> tuple[Valence, dict[str, float], str]:
+        """An atom's valence, its parameters with the user's changes, and their source."""
+        if number > self.last_element and not self.covers(number):
             raise MissingParameters(number)
         values, source = self.tabulated(number)
+        valence = self._valence(number, values)
         if tetrahedral:
             values |= load(self.tables[0])["tetrahedral_carbon"]
         changes = expand(self.settings.overrides.get(SYMBOLS[number], {}))
         changes |= expand(self.settings.overrides.get(atom, {}))
         if changes:
             source = f"{source} and user" if source else "user"
-        values = {"Pk": DEFAULT_KLONDIKE} | values | changes
-        lacking = self._lacking(number, shells_of(number, self.settings.d_elements), values)
+        values = self.defaults | values | changes
+        lacking = self._lacking(values, valence)
         # Even unchecked, an exponent or a one-centre repulsion cannot be zero.
         if fatal := [n for n in lacking if self.check_parameters or allowed_range(n)[0] > 0]:
-            raise MissingParameters(number, fatal, number in self.settings.d_elements)
-        return dict.fromkeys(lacking, 0.0) | values, source
+            raise MissingParameters(number, fatal, with_d=number in self.settings.d_elements)
+        return valence, dict.fromkeys(lacking, 0.0) | values, source
 
-    def _lacking(self, number: int, shells: str, values: Mapping[str, float]) -> list[str]:
-        needed = self.required(number, shells)
+    def _valence(self, number: int, row: Mapping[str, float]) -> Valence:
+        valence = valence_of(number, row, optional_d=number in self.settings.d_elements)
+        if valence is None:
+            raise MissingParameters(number)
+        return valence
+
+    def _suffices(self, values: Mapping[str, float], valence: Valence | None) -> bool:
+        return valence is not None and not self._lacking(values, valence)
+
+    def _lacking(self, values: Mapping[str, float], valence: Valence) -> list[str]:
+        needed = self.required(valence)
         return [name for name in needed if name not in values and name not in self.optional]
+
+    def _neighbours(self, molecule: Molecule) -> Indices:
+        """For each atom, how many others lie within the length of a bond to carbon."""
+        by_period = np.array(load(self.tables[0])["longest_bonds_to_carbon"])
+        longest = by_period[np.searchsorted(NOBLE_GASES[: len(by_period) - 1], molecule.numbers)]
+        return np.asarray((molecule.distances * self.units.bohr < longest).sum(axis=1) - 1)
 
     def _check_overrides(self, molecule: Molecule) -> None:
         for key, values in self.settings.overrides.items():
@@ -224,21 +261,5 @@ class ZdoMethod(Method):
 
 
 @lru_cache(maxsize=256)
-def _atom_type(
-    rule: AtomRule, number: int, shells: str, hartree: float, **values: float
-) -> AtomType:
-    return rule(number, shells, values, hartree)
-
-
-def shells_of(number: int, d_orbitals: Collection[int] = ()) -> str:
-    """An element's valence shells."""
-    if number in TRANSITION_METALS or number in d_orbitals:
-        return "spd"
-    return "s" if number == 1 else "sp"
-
-
-def _neighbours(molecule: Molecule, units: Units) -> Indices:
-    """For each atom, how many others lie within the length of a bond to carbon."""
-    # About 1.2 times the single bond to H, to the first row, to the second, and to the rest.
-    longest = np.array([1.35, 1.85, 2.2, 2.5])[np.searchsorted([2, 10, 18], molecule.numbers)]
-    return np.asarray((molecule.distances * units.bohr < longest).sum(axis=1) - 1)
+def _atom_type(rule: AtomRule, valence: Valence, hartree: float, **values: float) -> AtomType:
+    return rule(valence, values, hartree)

@@ -38,7 +38,8 @@ class Ndol(ZeroDifferentialOverlap):
         if lacking := sorted(set(symbols) - set(shared["polarizabilities"])):
             raise InputError(f"London dispersion has no polarizability for {', '.join(lacking)}.")
         alpha = np.array([shared["polarizabilities"][symbol] for symbol in symbols])
-        w = np.array([atoms[s]["Is" if s in ("H", "Li", "Na") else "Ip"] for s in symbols])
+        outermost = ["Is" if charge == 1 else "Ip" for charge in self.core_charges.tolist()]
+        w = np.array([atoms[s][name] for s, name in zip(symbols, outermost, strict=True)])
         strengths = np.outer(alpha * w, alpha * w) / (w[:, None] + w) * shared["hartree_per_ev"]
         return -1.5 * strengths * inverse_distances(distances) ** 6
 

@@ -7,14 +7,15 @@ from itertools import product
 from typing import ClassVar
 
 from ...core.arrays import Array
-from ...core.elements import SYMBOLS, TRANSITION_METALS, period, valence_electrons
+from ...core.elements import SYMBOLS
 from ...core.errors import InputError
 from ...parameters import Units, load
 from ..base import MissingParameters
-from .atoms import AtomType, SeparateShell, slater_shells
+from .atoms import AtomType, SeparateShell
 from .method import ZdoMethod
 from .ndol import Cndo1, CompleteCoreCharge, Ndol
 from .settings import NdolSettings
+from .valence import Valence, valence_of
 
 #: These formulas need more of an atom than its one-centre repulsion.
 UNDEFINED = ("analytic", "pariser-parr", "dasgupta-huzinaga")
@@ -40,26 +41,27 @@ class NdolMethod(ZdoMethod):
     @property
     def parameter_files(self) -> tuple[str, ...]:
         for_dispersion = ("cndol",) if self.settings.london_dispersion else ()
-        return (*self.tables, "ndol", *for_dispersion)
+        return (*super().parameter_files, "ndol", *for_dispersion)
 
     @property
     def units(self) -> Units:
         return Units(**load("ndol")["units"])
 
     def tabulated(self, number: int) -> tuple[dict[str, float], str]:
-        if number in TRANSITION_METALS or 39 <= number <= 47:
-            return {}, ""
+        """An element's parameters and their source. NDOL has no d shells, so Sc to Cu have none."""
         table, symbol = load(self.tables[0]), SYMBOLS[number]
+        row = table["elements"].get(symbol, {})
+        valence = valence_of(number, row)
+        if valence is None or "d" in valence.shells:
+            return {}, ""
         exponents = load("ndol")["exponents"][self.settings.exponents or self.exponents]
-        charge, paired = valence_electrons(number), self.settings.max_pairing
+        charge, paired = valence.core_charge, self.settings.max_pairing
         values = {"s_electrons": 1 if charge == 1 or (charge <= 4 and not paired) else 2}
-        return values | exponents.get(symbol, {}) | table["elements"].get(symbol, {}), table[
-            "source"
-        ]
+        return values | exponents.get(symbol, {}) | row, table["source"]
 
     def _parameters(
         self, number: int, atom: int, tetrahedral: bool
-    ) -> tuple[dict[str, float], str]:
+    ) -> tuple[Valence, dict[str, float], str]:
         if not self.tabulated(number)[0]:
             raise MissingParameters(number)
         return super()._parameters(number, atom, tetrahedral)
@@ -84,33 +86,34 @@ class NdolMethod(ZdoMethod):
         return found
 
 
-def _required(number: int, shells: str, quantities: str) -> list[str]:
-    return [quantity + shell for quantity in quantities for shell in shells]
+def _required(valence: Valence, quantities: str) -> list[str]:
+    return [quantity + shell for quantity in quantities for shell in valence.shells]
 
 
 def _energies(values: Mapping[str, float], quantity: str, shells: str) -> list[float]:
     return [values[quantity + shell] * load("ndol")["hartree_per_ev"] for shell in shells]
 
 
-def _pariser(number: int, values: Mapping[str, float], shells: str) -> list[float]:
-    """gamma = I - A."""
+def _pariser(symbol: str, values: Mapping[str, float], shells: str) -> list[float]:
+    """Pariser's one-centre repulsion of each shell, gamma = I - A."""
     gammas = [i - a for i, a in zip(*(_energies(values, q, shells) for q in "IA"), strict=True)]
     if min(gammas) < 0.002:
         raise InputError(
-            f"The ionisation energies of {SYMBOLS[number]} must exceed its electron affinities."
+            f"The ionisation energies of {symbol} must exceed its electron affinities."
         )
     return gammas
 
 
 def _cndol_atom(
-    number: int, shells: str, values: Mapping[str, float], _: float, *, split: bool
+    valence: Valence, values: Mapping[str, float], _: float, *, split: bool
 ) -> AtomType:
     """U_l = -A_l - sum_k Z_k gamma_lk if the core charge is `split`, else -A_l - Z gamma_ll.
 
     gamma_ll = I_l - A_l, and gamma_sp is the mean of gamma_ss and gamma_pp.
     """
-    charge, ionisation = valence_electrons(number), _energies(values, "I", shells)
-    gammas = _pariser(number, values, shells)
+    shells, charge = valence.shells, valence.core_charge
+    ionisation = _energies(values, "I", shells)
+    gammas = _pariser(valence.symbol, values, shells)
     occupations = [values["s_electrons"], charge - values["s_electrons"]][: len(shells)]
     mean = sum(n * gamma for n, gamma in zip(occupations, gammas, strict=True)) / charge
     p_shell = None
@@ -119,7 +122,7 @@ def _cndol_atom(
         gamma_sp = (gamma_ss + gamma_pp) / 2
         p_shell = SeparateShell(angular_momentum=1, gamma=gamma_pp, gamma_with_others=gamma_sp)
     return AtomType(
-        shells=slater_shells(number, shells, values),
+        shells=valence.slater_shells(values),
         occupations=occupations,
         ionisation=ionisation,
         core_integrals=[
@@ -133,22 +136,24 @@ def _cndol_atom(
 
 
 def _cndo_atom(
-    number: int, shells: str, values: Mapping[str, float], _: float, *, version: str
+    valence: Valence, values: Mapping[str, float], _: float, *, version: str
 ) -> AtomType:
     """U = -I - (Z - 1) gamma in CNDO/1, and else -(I + A)/2 - (Z - 1/2) gamma."""
-    charge, energies = valence_electrons(number), _energies(values, "I", shells)
+    shells, charge = valence.shells, valence.core_charge
+    energies = _energies(values, "I", shells)
     if version == "S":
-        (gamma,) = _pariser(number, values, shells[-1])
-    elif period(number) > 2:
-        raise InputError(f"NDOL's CNDO/{version} ends at F, so it has no {SYMBOLS[number]}.")
+        (gamma,) = _pariser(valence.symbol, values, shells[-1])
     else:
-        gamma = (17.0025 if number == 1 else 9.8827) * values["Zs"] * load("ndol")["hartree_per_ev"]
+        self_repulsion = load("cndo_2_ndol")["self_repulsion"].get(f"{valence.principal[0]}s")
+        if self_repulsion is None:
+            raise InputError(f"NDOL's CNDO/{version} ends at F, so it has no {valence.symbol}.")
+        gamma = self_repulsion * values["Zs"] * load("ndol")["hartree_per_ev"]
     if version != "1":
         energies = [
             (i + a) / 2 for i, a in zip(energies, _energies(values, "A", shells), strict=True)
         ]
     return AtomType(
-        shells=slater_shells(number, shells, values),
+        shells=valence.slater_shells(values),
         occupations=[charge, 0][: len(shells)],
         ionisation=energies,
         core_integrals=[-e - (charge - (1 if version == "1" else 0.5)) * gamma for e in energies],

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from itertools import groupby
 
 from ....engine.core.elements import NOBLE_GASES, SYMBOLS
-from ....engine.hamiltonians.zdo.method import DEFAULT_KLONDIKE, shells_of
 from ....engine.parameters.names import MEANINGS
 from ....job.surroundings import van_der_waals_radius
 from ...layout import heading
@@ -59,8 +58,8 @@ def _of_atom(run: Context, atom: int) -> dict[str, float]:
     """What the calculation uses for an atom."""
     number, basis = run.deck.geometry.numbers[atom], run.hamiltonian.basis
     method, changes = run.method, run.job.options.atomic_parameters or {}
-    values = {"Pk": DEFAULT_KLONDIKE, "vdW": van_der_waals_radius(number)}
-    needed = method.required(number, shells_of(number, method.settings.d_elements))
+    values = method.defaults | {"vdW": van_der_waals_radius(number)}
+    needed = method.parameter_names(number)
     values |= {name: 0.0 for name in needed if name not in method.optional}
     values |= (
         run.method.tabulated(number)[0]
