@@ -1,4 +1,4 @@
-"""Grimme's D3 dispersion, from the dftd3 package. J. Chem. Phys. 132, 154104 (2010)."""
+"""Grimme's D3 dispersion, from the dftd3 package, with the parameters of d3.toml."""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -6,13 +6,11 @@ from typing import Any
 
 from ..engine.core.arrays import Array
 from ..engine.core.molecule import Molecule
-from ..engine.parameters import Units
+from ..engine.parameters import Units, load
 from ..extras import require
 from ..units import BOHR, HARTREE
 
-#: Zero damping with PBEsol's values and no three-body term, as in the MOPAC 5.022mn manual.
-PARAMETERS = {"s6": 1.0, "rs6": 1.345, "s8": 0.612, "s9": 0.0}
-#: Their names among the reaction parameters.
+#: From the names of the reaction parameters to those in the file.
 NAMES = {"S6": "s6", "SR6": "rs6", "S8": "s8"}
 
 
@@ -22,7 +20,8 @@ class D3:
     def __init__(self, molecule: Molecule, units: Units, changes: Mapping[str, Any]) -> None:
         require("dftd3.interface", "d3")
         self._molecule = molecule
-        self._parameters = PARAMETERS | {NAMES[k]: v for k, v in changes.items() if k in NAMES}
+        given = {NAMES[name]: value for name, value in changes.items() if name in NAMES}
+        self._parameters = load("d3")["zero_damping"] | given
         self._length, self._energy = units.bohr / BOHR, HARTREE / units.hartree
 
     @cached_property

@@ -25,9 +25,6 @@ from .zdo.atoms import AtomType
 from .zdo.hamiltonian import ZeroDifferentialOverlap
 from .zdo.settings import ZdoSettings
 
-#: e^2 in eV Angstrom, and twice the debyes in an e bohr, as the method has them.
-E_SQUARED, HYBRID_UNIT = 14.399, 5.0832
-
 
 class Mindo3(ZeroDifferentialOverlap):
     """INDO with H_mu,nu = S beta_AB (I_mu + I_nu) and a fitted core repulsion for each pair."""
@@ -58,17 +55,18 @@ class Mindo3(ZeroDifferentialOverlap):
 
     @cached_property
     def hybrid_dipoles(self) -> Array:
-        matrices = []
+        table, matrices = load("mindo3"), []
         for symbol in self._symbols:
-            row, dipoles = load("mindo3")["elements"][symbol], np.zeros((3, 4, 4))
-            dipoles[:, 0, 1:] = dipoles[:, 1:, 0] = row.get("hybrid", 0) / HYBRID_UNIT * np.eye(3)
+            row, dipoles = table["elements"][symbol], np.zeros((3, 4, 4))
+            length = row.get("hybrid", 0) / table["hybrid_unit"]
+            dipoles[:, 0, 1:] = dipoles[:, 1:, 0] = length * np.eye(3)
             matrices.append(dipoles if "np" in row else dipoles[:, :1, :1])
         return -self.basis.per_pair(matrices)
 
     def coulomb_formula(self, r: Array, clouds: Clouds) -> Array:
         bohr, hartree = self.units.bohr, self.units.hartree
         f0 = clouds.gamma * hartree
-        return _repulsion(r * bohr, f0[:, None], f0) / hartree
+        return _ohno_klopman(r * bohr, f0[:, None], f0) / hartree
 
     def resonance_parameters(self) -> Array:
         """beta_mu,nu = beta_AB (I_mu + I_nu), (N, N)."""
@@ -117,15 +115,19 @@ class Mindo3Method(Method):
 
 
 def core_repulsion(pairs: Pairs, r: Array) -> Array:
-    """Z Z (g + (e^2 / R - g) f), with f = exp(-alpha R), but alpha exp(-R) in N-H and O-H."""
-    g, alpha = _repulsion(r, *pairs.atomic("F0")), pairs.own[0]
+    """Z_A Z_B (gamma + (e^2 / R - gamma) f), in eV and Angstrom.
+
+    f = exp(-alpha_AB R), but alpha_AB exp(-R) in N-H and O-H.
+    """
+    gamma, alpha = _ohno_klopman(r, *pairs.atomic("F0")), pairs.own[0]
     f = np.where(pairs.between((7, 8), 1), alpha * np.exp(-r), np.exp(-alpha * r))
-    return pairs.charges * (g + (E_SQUARED / r - g) * f)
+    return pairs.charges * (gamma + (pairs.table["e_squared"] / r - gamma) * f)
 
 
-def _repulsion(r: Array, f0_a: Array, f0_b: Array) -> Array:
-    """Ohno and Klopman's formula, in eV and Angstrom."""
-    return E_SQUARED / np.sqrt(r * r + (E_SQUARED / 2 * (1 / f0_a + 1 / f0_b)) ** 2)
+def _ohno_klopman(r: Array, f0_a: Array, f0_b: Array) -> Array:
+    """gamma = e^2 / sqrt(R^2 + (e^2 / 2 F0_A + e^2 / 2 F0_B)^2), in eV and Angstrom."""
+    e_squared = load("mindo3")["e_squared"]
+    return e_squared / np.sqrt(r * r + (e_squared / 2 * (1 / f0_a + 1 / f0_b)) ** 2)
 
 
 def _pair_betas(table: Mapping[str, Any], symbols: list[str], counts: Array) -> Array:

@@ -80,6 +80,7 @@ class NddoMethod(Method):
             "sto6g": self._modifications,
             "hhon": self.settings.hhon,
             "cm2": self.settings.charge_model,
+            "d3": self.d3,
         }
         return *self.tables, *(name for name, used in needed.items() if used)
 
