@@ -11,7 +11,7 @@ from .groups import PointGroup
 
 
 def orbital_labels(group: PointGroup, basis: Basis, orbitals: Array) -> tuple[str, ...]:
-    """In lower case, as is the custom."""
+    """Mulliken's label of each orbital (column), in lower case as is the custom."""
     if group.name == "C1":
         return ("a",) * orbitals.shape[1]
     expectations = [(orbitals * moved).sum(axis=0) for moved in _moved(group, basis, orbitals)]
@@ -21,7 +21,10 @@ def orbital_labels(group: PointGroup, basis: Basis, orbitals: Array) -> tuple[st
 def state_labels(
     group: PointGroup, basis: Basis, holes: Array, particles: Array, amplitudes: Array
 ) -> tuple[str, ...]:
-    """Of the amplitudes (states, holes, particles), on a totally symmetric ground state."""
+    """Mulliken's label of each state, if the ground state is totally symmetric.
+
+    The amplitudes are (states, holes, particles).
+    """
     if group.name == "C1":
         return ("A",) * len(amplitudes)
     expectations = [

@@ -18,6 +18,35 @@ class Operation(NamedTuple):
     images: Indices
 
 
+class RotationParts(NamedTuple):
+    """Each operation of a group as a rotation R, or as R followed by the inversion: -R."""
+
+    #: R, (operations, 3, 3).
+    matrices: Array
+    #: Whether the operation is R itself.
+    proper: Array
+    #: tr R = 1 + 2 cos(angle).
+    traces: Array
+
+    @classmethod
+    def of(cls, operations: Array) -> "RotationParts":
+        proper = np.linalg.det(operations) > 0
+        matrices = operations * np.where(proper, 1, -1)[:, None, None]
+        return cls(matrices, proper, np.trace(matrices, axis1=1, axis2=2))
+
+    @property
+    def is_identity(self) -> Array:
+        return self.traces > 2.99
+
+    @property
+    def is_twofold(self) -> Array:
+        return self.traces < -0.99
+
+    @property
+    def is_threefold(self) -> Array:
+        return np.abs(self.traces) < 0.01
+
+
 def find_operations(
     points: Array, labels: Indices, tolerance: float
 ) -> tuple[list[Operation], bool]:
