@@ -17,11 +17,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Array, Indices
-from ..core.basis import ANGULAR
+from ..core.basis import ANGULAR, ORBITAL_NAMES
 from .harmonics import angular_products
 
 #: The kinds of multipole. Each atom gives a length D and a softening radius rho for each.
 KINDS = ("core", "ss", "sp", "pp", "sd", "pd", "dd", "dd0")
+#: The charge distributions of an atom are its orbital products, and after them its core.
+PRODUCTS, CORE = slice(None, -1), -1
+#: The orbitals that change sign in each of the two mirror planes through the bond.
+ODD_IN_X, ODD_IN_Y = {"px", "dxz", "dxy"}, {"py", "dyz", "dxy"}
 
 
 class Charge(NamedTuple):
@@ -33,7 +37,7 @@ class Charge(NamedTuple):
 
 
 def distributions(size: int) -> tuple[Indices, Indices]:
-    """The orbital products mu >= nu on an atom. Its core follows them as one more distribution."""
+    """The orbital products mu >= nu on an atom, in the order that the integrals have them."""
     return np.tril_indices(size)
 
 
@@ -47,15 +51,19 @@ def _dewar_thiel(mu: int, nu: int) -> list[Charge]:
     u = np.eye(3)[mu - 1]
     if nu == 0:
         return [Charge("sp", 0.5, u), Charge("sp", -0.5, -u)]
-    # For mu = nu the square collapses to the linear quadrupole.
-    return [Charge("ss", 1.0)] * (mu == nu) + _square("pp", u, np.eye(3)[nu - 1])
+    quadrupole = _square("pp", u, np.eye(3)[nu - 1])
+    if mu == nu:  # the square has collapsed to the linear quadrupole
+        return [Charge("ss", 1.0), *quadrupole]
+    return quadrupole
 
 
 def _thiel_voityuk(mu: int, nu: int) -> list[Charge]:
     """The monopole, dipole and quadrupole of a product, from its angular moments."""
     kind = "spd"[ANGULAR[nu]] + "spd"[ANGULAR[mu]]
     points, products = angular_products()
-    cluster = [Charge("dd0" if kind == "dd" else "ss", 1.0)] * (mu == nu)
+    cluster = []
+    if mu == nu:
+        cluster.append(Charge("dd0" if kind == "dd" else "ss", 1.0))
     if kind in ("sp", "pd"):
         dipole = products[mu, nu] @ points * np.sqrt(3 if kind == "sp" else 5)
         cluster += [
@@ -92,9 +100,10 @@ class Terms:
     #: The numbers of orbitals on the two atoms.
     sizes: tuple[int, int]
     coefficients: Array
-    #: For each term: the two kinds, the charges' heights, and their squared distances from the
-    #: axis and dot product across it.
+    #: The multipole on atom a and that on atom b, as places in KINDS: (2, terms).
     kinds: Indices
+    #: Where the two charges lie, in units of their multipoles' lengths, (5, terms). The rows are
+    #: z_a, z_b, x_a^2 + y_a^2, x_b^2 + y_b^2 and x_a x_b + y_a y_b.
     geometry: Array
     #: If given, each term is also multiplied by exp(-decay_t R^2).
     decays: Array | None = None
@@ -131,11 +140,16 @@ def terms(size_a: int, size_b: int) -> Terms:
         coefficients[:, xy, xy] = (coefficients[:, xx, xx] - coefficients[:, xx, yy]) / 2
     used = np.abs(coefficients).max(axis=(1, 2)) > 1e-10
     return Terms(
-        (size_a, size_b), coefficients[used], keys[used, :2].astype(int).T, keys[used, 2:].T
+        sizes=(size_a, size_b),
+        coefficients=coefficients[used],
+        kinds=keys[used, :2].astype(int).T,
+        geometry=keys[used, 2:].T,
     )
 
 
-def _parity(pair: tuple[int, int] | None) -> int:
-    """Two bits: whether a product is odd in x, and in y."""
-    bits = (0, 1, 2, 0, 0, 1, 2, 0, 3)
-    return bits[pair[0]] ^ bits[pair[1]] if pair else 0
+def _parity(pair: tuple[int, int] | None) -> tuple[bool, bool]:
+    """Whether an orbital product is odd in x, and whether in y. The core (None) is even."""
+    if pair is None:
+        return False, False
+    first, second = (ORBITAL_NAMES[orbital] for orbital in pair)
+    return (first in ODD_IN_X) != (second in ODD_IN_X), (first in ODD_IN_Y) != (second in ODD_IN_Y)

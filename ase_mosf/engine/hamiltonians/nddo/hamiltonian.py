@@ -12,7 +12,7 @@ from ...core.basis import Basis, Block
 from ...core.derivatives import onto_atoms
 from ...core.molecule import Molecule
 from ...integrals.diatomic import Diatomics
-from ...integrals.multipoles import Terms, distributions, terms
+from ...integrals.multipoles import CORE, PRODUCTS, Terms, distributions, terms
 from ...parameters import Units
 from ..base import DensityMatrices, Hamiltonian, mass_weights
 from .atoms import NddoAtom
@@ -28,8 +28,8 @@ class Group(NamedTuple):
     b: Indices
     diatomics: Diatomics
     #: Each atom's places among the orbital products, (pairs, products).
-    rows: Indices
-    columns: Indices
+    products_a: Indices
+    products_b: Indices
     #: The blocks (a, b) and (b, a) in a flattened matrix, (pairs, n_a n_b, 2).
     elements: Indices
 
@@ -71,7 +71,9 @@ class Nddo(Hamiltonian):
         self.units = Units(**cores.table["units"])
         self._sparkles = None
         if sparkles is not None:
-            self._sparkles = SparkleTerms(sparkles, molecule, self.basis, types, cores)
+            self._sparkles = SparkleTerms(
+                sparkles, molecule, basis=self.basis, types=types, cores=cores
+            )
 
         # The pairs (mu, nu) and (nu, mu) are one product; the integrals are kept for products.
         counts = self.basis.sizes * (self.basis.sizes + 1) // 2
@@ -132,29 +134,43 @@ class Nddo(Hamiltonian):
         return matrices
 
     def gradient(self, densities: DensityMatrices) -> Array:
-        basis, charges = self.basis, self.core_charges
+        """dE/dR at fixed densities, (atoms, 3).
+
+        Only two-centre terms depend on the geometry. With m, n on atom A and l, s on atom B,
+
+            dE = dE_cores + sum_AB [ 2 sum P_ml dH_ml + sum (w^J + w^K)_mn,ls d(mn|ls)
+                                     + sum w^A_mn d(mn|core_B) + sum w^B_ls d(core_A|ls) ]
+
+        over the pairs of atoms, where P is the total density and H the resonance integral. The
+        weights are, with sums over the (p, q) and the (X, Y) of the two-particle density,
+
+            Coulomb            w^J_mn,ls = sum (p_mn q_ls + q_mn p_ls)
+            exchange           w^K_mn,ls = -sum (X_ml Y_ns + X_lm Y_sn)
+            core attraction    w^A_mn = -Z_B P_mn,   w^B_ls = -Z_A P_ls
+
+        (mn| and (nm| are one integral, so their weights are added up into that of one product.
+        """
+        basis, core_charges = self.basis, self.core_charges
         gradient = self.cores.gradient()
         gradient += self._resonance.gradient(self.molecule, basis, densities.total)
         if self._sparkles:
             gradient += self._sparkles.gradient(basis.pairs_of(densities.total))
+
         (total,) = self._folded(basis.pairs_of(densities.total[None]))
-        direct = [self._folded(np.array(two)) for two in densities.coulomb]
-        for a, b, diatomics, rows, columns, elements in self._groups:
-            n_a, n_b = diatomics.sizes
-            crossed = sum(
-                left.take(elements) @ right.take(elements).swapaxes(1, 2)
-                for left, right in densities.exchange
-            )
-            crossed = np.reshape(crossed, (-1, n_a, n_b, n_a, n_b)).swapaxes(2, 3)
-            crossed = (crossed.reshape(-1, n_b**2) @ _fold(n_b)).reshape(len(a), n_a**2, -1)
-            weights = np.zeros((len(a), rows.shape[1] + 1, columns.shape[1] + 1))
-            weights[:, :-1, :-1] = -_fold(n_a).T @ crossed
-            for p, q in direct:
-                weights[:, :-1, :-1] += p[rows, None] * q[columns][:, None]
-                weights[:, :-1, :-1] += q[rows, None] * p[columns][:, None]
-            weights[:, :-1, -1] = -total[rows] * charges[b, None]
-            weights[:, -1, :-1] = -total[columns] * charges[a, None]
-            gradient += onto_atoms(len(charges), a, b, diatomics.gradient(weights))
+        coulomb = [self._folded(np.array(factors)) for factors in densities.coulomb]
+        for group in self._groups:
+            a, b, on_a, on_b = group.a, group.b, group.products_a, group.products_b
+            weights = np.zeros((len(a), on_a.shape[1] + 1, on_b.shape[1] + 1))
+            repulsion_weights = weights[:, PRODUCTS, PRODUCTS]  # a view
+            repulsion_weights[:] = _exchange_weights(group, densities.exchange)
+            for p, q in coulomb:  # w^J
+                repulsion_weights += p[on_a][:, :, None] * q[on_b][:, None, :]
+                repulsion_weights += q[on_a][:, :, None] * p[on_b][:, None, :]
+            attraction_by_b = -total[on_a] * core_charges[b, None]
+            attraction_by_a = -total[on_b] * core_charges[a, None]
+            weights[:, PRODUCTS, CORE] = attraction_by_b
+            weights[:, CORE, PRODUCTS] = attraction_by_a
+            gradient += onto_atoms(len(core_charges), a, b, group.diatomics.gradient(weights))
         return gradient
 
     def _exchange(self, precision: np.dtype[Any]) -> list[tuple[Indices, Array]]:
@@ -173,15 +189,14 @@ class Nddo(Hamiltonian):
     def _integrals(self) -> Integrals:
         count, charges = self._products, self.core_charges
         coulomb, exchange, attraction = np.zeros((count, count)), [], np.zeros(count)
-        for a, b, diatomics, rows, columns, elements in self._groups:
+        for a, b, diatomics, on_a, on_b, elements in self._groups:
             integrals = diatomics.integrals()
-            coulomb[rows[:, :, None], columns[:, None]] = integrals[:, :-1, :-1]
+            coulomb[on_a[:, :, None], on_b[:, None]] = integrals[:, PRODUCTS, PRODUCTS]
             exchange.append((elements, _exchange_order(-integrals, *diatomics.sizes)))
-            for places, terms_ in (
-                (rows, integrals[:, :-1, -1] * charges[b, None]),
-                (columns, integrals[:, -1, :-1] * charges[a, None]),
-            ):
-                attraction -= np.bincount(places.ravel(), terms_.ravel(), count)
+            by_core_b = integrals[:, PRODUCTS, CORE] * charges[b, None]
+            by_core_a = integrals[:, CORE, PRODUCTS] * charges[a, None]
+            attraction -= np.bincount(on_a.ravel(), by_core_b.ravel(), count)
+            attraction -= np.bincount(on_b.ravel(), by_core_a.ravel(), count)
         coulomb += coulomb.T
         for block in self.basis.blocks:
             n = block.orbitals.shape[1]
@@ -212,12 +227,12 @@ class Nddo(Hamiltonian):
             mu, nu = first.orbitals[i, :, None], second.orbitals[j, None, :]
             elements = np.stack([mu * basis.size + nu, nu * basis.size + mu], axis=-1)
             yield Group(
-                a,
-                b,
-                Diatomics(own, positions[b] - positions[a], shift, softening),
-                self._places(first)[i],
-                self._places(second)[j],
-                elements.reshape(len(a), -1, 2),
+                a=a,
+                b=b,
+                diatomics=Diatomics(own, positions[b] - positions[a], shift, softening),
+                products_a=self._places(first)[i],
+                products_b=self._places(second)[j],
+                elements=elements.reshape(len(a), -1, 2),
             )
 
     def _selections(self) -> Iterator[tuple[Block, Block, Array, Terms]]:
@@ -246,8 +261,18 @@ def _packing(size: int) -> Indices:
 
 @cache
 def _fold(size: int) -> Array:
-    """The same as a matrix of ones, (size^2, products)."""
+    """The matrix that adds (mu, nu) and (nu, mu) up into their product, (size^2, products)."""
     return np.eye(size * (size + 1) // 2)[_packing(size).ravel()]
+
+
+def _exchange_weights(group: Group, exchange: Sequence[tuple[Array, Array]]) -> Array:
+    """w^K_mn,ls = -sum (X_ml Y_ns + X_lm Y_sn) over the (X, Y): (pairs, products, products)."""
+    n_a, n_b = group.diatomics.sizes
+    # The matrix product adds up the two terms, which come from the blocks (a, b) and (b, a).
+    ml_ns = sum(x.take(group.elements) @ y.take(group.elements).swapaxes(1, 2) for x, y in exchange)
+    mn_ls = np.reshape(ml_ns, (-1, n_a, n_b, n_a, n_b)).swapaxes(2, 3)
+    folded_on_b = (mn_ls.reshape(-1, n_b**2) @ _fold(n_b)).reshape(len(group.a), n_a**2, -1)
+    return -_fold(n_a).T @ folded_on_b
 
 
 def _exchange_order(integrals: Array, n_a: int, n_b: int) -> Array:

@@ -10,14 +10,14 @@ from ...core.basis import Basis, Block
 from ...core.derivatives import slope
 from ...core.molecule import Molecule
 from ...integrals.diatomic import Diatomics
-from ...integrals.multipoles import distributions, terms
+from ...integrals.multipoles import CORE, PRODUCTS, distributions, terms
 from ...parameters import Units
 from .atoms import NddoAtom, Row
 from .core_terms import Cores, Pairs, gaussians, pm6_wall
 
 #: The softening radius of a sparkle's core in bohr, by the program that a table comes from.
 RADII = {"MOPAC 5.022mn": 1.0, "OpenMOPAC": 0.5}
-#: Of its core repulsion, in 1/Angstrom.
+#: The exponent of a sparkle's core repulsion, in 1/Angstrom.
 ALPHA = 1.5
 
 
@@ -47,6 +47,7 @@ class SparkleTerms:
         self,
         sparkles: Sparkles,
         molecule: Molecule,
+        *,
         basis: Basis,
         types: Sequence[NddoAtom],
         cores: Cores,
@@ -62,7 +63,7 @@ class SparkleTerms:
         self._pairs = Pairs(_with_sparkles(cores.table), [*cores.labels, "+", "-"], partners)
 
     def core_repulsion(self) -> float:
-        """With the atoms' cores, and with each other."""
+        """The sparkles' repulsion with the atoms' cores, and with each other."""
         with_atoms = float(self._core_energies(self._distances).sum())
         return with_atoms + self._sparkles.mutual_energy(self._table)
 
@@ -70,14 +71,17 @@ class SparkleTerms:
         """-q (mu nu|core), summed over the sparkles: a vector over pairs."""
         charges, operator = self._charges, np.zeros(len(self._basis.rows))
         for block, diatomics in self._diatomics():
-            integrals = diatomics.integrals()[:, :-1, -1]
+            integrals = diatomics.integrals()[:, PRODUCTS, CORE]
             potential = -charges @ integrals.reshape(len(block.atoms), len(charges), -1)
             matrices, (mu, nu) = block.stacked(operator), distributions(diatomics.sizes[0])
             matrices[:, mu, nu] = matrices[:, nu, mu] = potential
         return operator
 
     def gradient(self, pairs: Array) -> Array:
-        """Of both terms with respect to the atoms, for the one-centre part of a total density."""
+        """The derivative of the core repulsion and the attraction by the atoms' positions.
+
+        `pairs` is the one-centre part of the total density.
+        """
         r, count = self._distances, len(self._charges)
         along = slope(self._core_energies, r) / r * self._units.bohr**2
         gradient = -np.einsum("aq,aqx->ax", along.reshape(-1, count), self._bonds)
@@ -85,7 +89,8 @@ class SparkleTerms:
             density, (mu, nu) = block.stacked(pairs), distributions(diatomics.sizes[0])
             folded = density[:, mu, nu] + (mu != nu) * density[:, nu, mu]
             weights = np.zeros((len(folded) * count, len(mu) + 1, 2))
-            weights[:, :-1, -1] = -(folded[:, None] * self._charges[:, None]).reshape(-1, len(mu))
+            attraction = -folded[:, None] * self._charges[:, None]
+            weights[:, PRODUCTS, CORE] = attraction.reshape(-1, len(mu))
             gradient[block.atoms] -= diatomics.gradient(weights).reshape(-1, count, 3).sum(axis=1)
         return gradient
 
@@ -110,7 +115,10 @@ def _with_sparkles(table: Row) -> Row:
 
 
 def _repulsion(pairs: Pairs, q: Array, r: Array) -> Array:
-    """As between atoms, but the exponentials repel whatever the sign of q. Angstrom to hartree."""
+    """(ss|ss) (q + |q| exponentials) + q Gaussians in hartree, for R in Angstrom.
+
+    q is the sparkle's charge. The exponentials of the core repulsion repel whatever its sign.
+    """
     rest = q * gaussians(pairs, r)
     if "wall_power" in pairs.table:  # PM6, as OpenMOPAC treats any pair without parameters
         exponentials, rest = 10 * np.exp(-2.18 * r), 2 * rest + pm6_wall(pairs, r)
