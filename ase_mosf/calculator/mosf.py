@@ -164,7 +164,7 @@ class MOSF(Calculator):
             return len(job.calculation.field.occupied) > 1
 
     def get_number_of_spins(self) -> int:
-        return 1 + self.get_spin_polarized()
+        return 2 if self.get_spin_polarized() else 1
 
     def get_spin_squared(self, atoms: Atoms | None = None) -> float:
         """<S^2>. Its excess over S (S + 1) is the spin contamination of an open shell."""

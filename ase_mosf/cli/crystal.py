@@ -54,10 +54,9 @@ def run(
         return 0
     print(crystal.table(first=1))
     for name, request, chi in chis:
-        print(
-            f"\n{name}, {request.process} at {request.omega:g} eV, with Lorentz's local field"
-            + ", in pm/V" * (chi.ndim == 3)
-        )
+        title = f"{name}, {request.process} at {request.omega:g} eV, with Lorentz's local field"
+        unit = ", in pm/V" if name == "chi2" else ""
+        print(f"\n{title}{unit}")
         print(np.array2string(chi.round(4) + 0.0, suppress_small=True))
     for k, (job, record) in enumerate(zip(crystal.jobs, records, strict=True), 1):
         print(f"\nMolecule {k}: {summary.as_text(job, record)}")

@@ -61,13 +61,16 @@ def internal(line: Line, atom: int, terse: bool = False) -> zmatrix.Row:
     """
     line.refuse_decimal_commas()
     needed = min(atom, 3)
-    if not (0, 1, 3 if terse else 8, 9)[needed] <= len(line.fields) - 1 <= 10:
+    # By the number of internal coordinates: how many fields must follow the symbol.
+    fewest_fields = {0: 0, 1: 1, 2: 3 if terse else 8, 3: 9}
+    if not fewest_fields[needed] <= len(line.fields) - 1 <= 10:
         raise line.error(
             "An atom needs its symbol, a length, an angle and a dihedral with a flag after each, "
             "and the three atoms that they are measured from."
         )
     values, _, references = columns(line)
-    if atom < 2 + terse and not any(references):
+    may_omit_references = atom < 2 or (terse and atom == 2)
+    if may_omit_references and not any(references):
         references[:atom] = range(atom, 0, -1)
     if any(references[needed:]) or (atom < 2 and any(values[needed:])):
         raise line.error(

@@ -51,10 +51,8 @@ def as_text(job: Job, record: Record) -> str:
         ]
     columns = {"Charges": job.charges}
     if molecule.multiplicity > 1:
-        lines.append(
-            f"<S^2>       {job.state.spin_squared:.4f}"
-            + "  (the orbitals above are alpha)" * (len(job.ground.channels) > 1)
-        )
+        remark = "  (the orbitals above are alpha)" if len(job.ground.channels) > 1 else ""
+        lines.append(f"<S^2>       {job.state.spin_squared:.4f}{remark}")
         columns["Spin populations"] = job.state.spin_populations
     for title, values in columns.items():
         cells = [f"{k + 1:5d} {symbols[k]:<2} {q:z7.4f}" for k, q in enumerate(values)]

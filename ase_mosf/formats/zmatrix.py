@@ -74,11 +74,9 @@ def derivatives(rows: Sequence[Row], positions: Array) -> Array:
         sine, cosine, turn = np.sin(bend), np.cos(bend), np.array([np.cos(twist), np.sin(twist)])
         local = np.array([cosine, *sine * turn])
         slopes[atom] = slopes[a] + length * np.tensordot(local, [d_axis, d_across, d_normal], 1)
-        own = [
-            local,
-            length * np.array([-sine, *cosine * turn]),
-            length * np.array([0, -local[2], local[1]]) * (atom > 2),
-        ]
+        by_angle = length * np.array([-sine, *cosine * turn])
+        by_dihedral = length * np.array([0, -local[2], local[1]]) if atom > 2 else np.zeros(3)
+        own = [local, by_angle, by_dihedral]
         slopes[atom, :, 3 * atom : 3 * atom + 3] = (own @ frame).T
     return slopes
 

@@ -23,7 +23,8 @@ def orbital_index(job: Job, orbital: Any, spin: int) -> int:
             'orbital must be an index, or a name such as "HOMO", "HOMO-1" or "LUMO+2", not '
             f"{orbital!r:.80}."
         )
-    index = filled - name[0].startswith("homo") + int(name[1] or name[2] or 0)
+    frontier = filled - 1 if name[0].startswith("homo") else filled
+    index = frontier + int(name[1] or name[2] or 0)
     if not 0 <= index < size:
         raise InputError(
             f"There is no {orbital}: {filled} of the {size} valence orbitals are filled."

@@ -93,4 +93,5 @@ def _cavity_radius(
     volume, gradient = union_volume(positions, np.array(radii))
     cube = options.cavity == "vdw_cube"
     radius = volume ** (1 / 3) / 2 if cube else (3 * volume / (4 * np.pi)) ** (1 / 3)
-    return radius + 0.5 * (options.cavity == "vdw+0.5"), radius / (3 * volume) * gradient
+    margin = 0.5 if options.cavity == "vdw+0.5" else 0.0
+    return radius + margin, radius / (3 * volume) * gradient

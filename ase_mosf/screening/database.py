@@ -101,7 +101,8 @@ def opened(path: Path, create: bool) -> Iterator[Results]:
     if path.suffix != ".db":
         raise InputError(f"The name of the database must end in .db, unlike {str(path)!r}.")
     if not (path.is_file() or (create and path.parent.is_dir() and not path.exists())):
-        raise InputError(f"There is no {'place for a ' * create}database {str(path)!r}.")
+        lacking = "place for a database" if create else "database"
+        raise InputError(f"There is no {lacking} {str(path)!r}.")
     try:
         with closing(sqlite3.connect(path, timeout=600)) as connection:
             tables = [name for (name,) in connection.execute("SELECT name FROM sqlite_master")]

@@ -74,11 +74,14 @@ class Settings:
 
     def as_dict(self) -> dict[str, Any]:
         tensors = sorted(map(asdict, self.wanted.tensors), key=lambda request: json.dumps(request))
+        names = []
+        if self.wanted.excitations:
+            names.append("excitations")
+        if self.wanted.excitons:
+            names.append("excitons")
         return {
             "options": dict(self.options),
-            "properties": ["excitations"] * self.wanted.excitations
-            + ["excitons"] * self.wanted.excitons
-            + tensors,
+            "properties": [*names, *tensors],
             "optimize": self.optimize,
             "conformers": self.conformers,
             "seed": self.seed,
@@ -87,12 +90,20 @@ class Settings:
 
 def _wanted(options: Options, properties: Any) -> Wanted:
     """By default, what the options leave possible. Asking for more would fail every molecule."""
+    # The options that rule out excited states, and those that rule out tensors.
     no_states = [name for name in ("ci", "half_electron") if getattr(options, name)]
-    no_tensors = (
-        no_states + ["root"] * bool(options.root) + ['spin="triplet"'] * (options.spin == "triplet")
-    )
+    no_tensors = list(no_states)
+    if options.root:
+        no_tensors.append("root")
+    if options.spin == "triplet":
+        no_tensors.append('spin="triplet"')
     if properties is None:
-        properties = ["dipole"] if no_states else DEFAULT_PROPERTIES[: 1 if no_tensors else None]
+        if no_states:
+            properties = ["dipole"]
+        elif no_tensors:
+            properties = ["excitations"]
+        else:
+            properties = DEFAULT_PROPERTIES
     wanted = Wanted.parse(properties)
     if wanted.tensors and no_tensors:
         raise InputError(

@@ -230,12 +230,12 @@ class _Space:
             atoms = Atoms(self.numbers, self.chart.positions(variables))
             hessian = moves.T @ model_hessian(atoms) @ moves + 0.001 * np.eye(moves.shape[1])
         else:
-            back = kind == "central"
-            rows = [
-                self.gradient(variables + step) - self.gradient(variables - back * step)
-                for step in HESSIAN_STEP * self.basis.T
-            ]
-            hessian = np.array(rows) @ self.basis / ((1 + back) * HESSIAN_STEP)
+            central, rows = kind == "central", []
+            for step in HESSIAN_STEP * self.basis.T:
+                behind = variables - step if central else variables
+                rows.append(self.gradient(variables + step) - self.gradient(behind))
+            span = 2 * HESSIAN_STEP if central else HESSIAN_STEP
+            hessian = np.array(rows) @ self.basis / span
         hessian[-1, -1] = 100.0
         return (hessian + hessian.T) / 2
 

@@ -38,7 +38,8 @@ class CasSpace(NamedTuple):
         full = int((field.filling == 1).sum())
         open_electrons, opened = field.open_shell or (0, 0)
         if doubly is None:
-            doubly = max(size - opened + (not opened), 0) // 2
+            # Half of the orbitals that are not open. In a closed shell an odd one is full too.
+            doubly = max(size - opened, 0) // 2 if opened else (size + 1) // 2
         empty, electrons = size - doubly - opened, 2 * doubly + open_electrons
         if not (doubly <= full and 0 <= empty <= len(field.filling) - full - opened):
             raise InputError(

@@ -34,7 +34,10 @@ def iterate(field: MeanField, history: History, settings: Classical) -> Determin
         if extrapolate:
             commutator = fock @ density
             fock = diis.extrapolate(fock, commutator - commutator.T)
-        step = ", ".join(["DIIS"] * extrapolate + ["level shift"] * bool(shift))
+        aids = ["DIIS"] if extrapolate else []
+        if shift:
+            aids.append("level shift")
+        step = ", ".join(aids)
         levels, vectors = scipy.linalg.eigh(fock - shift * density, driver=settings.driver)
         levels[:n] += shift
         previous, density = density, vectors[:, :n] @ vectors[:, :n].T

@@ -31,7 +31,8 @@ def echo(title: list[Line], keywords: Keywords) -> Iterator[str]:
         yield f"{'(MNDO)':20} the default Hamiltonian"
     for given in keywords.values():
         keyword = KEYWORDS[given.name]
-        yield f"{given.text:20} {'no effect: ' * keyword.idle}{keyword.meaning}"
+        meaning = f"no effect: {keyword.meaning}" if keyword.idle else keyword.meaning
+        yield f"{given.text:20} {meaning}"
 
 
 def steps(found: Found) -> Iterator[str]:
@@ -64,7 +65,8 @@ def results(
     yield from _charges(keywords, surface, positions, job, names)
     if job is None:
         yield from ("", "Sparkles alone have no orbitals.")
-        yield from [_line("Mean polarizability", 0.0, "Angstrom^3")] * ("POLAR" in keywords)
+        if "POLAR" in keywords:
+            yield _line("Mean polarizability", 0.0, "Angstrom^3")
         return
     atoms = [name for name, number in zip(names, surface.numbers, strict=True) if number]
     yield from _orbitals(keywords, job, atoms)
@@ -132,7 +134,7 @@ def _geometry(
 def _charges(
     keywords: Keywords, surface: Surface, positions: Array, job: Job | None, names: list[str]
 ) -> Iterator[str]:
-    model = " of Charge Model 2" * ("CM2" in keywords)
+    model = " of Charge Model 2" if "CM2" in keywords else ""
     yield from heading(f"Charges{model}")
     real = surface.numbers > 0
     charges, origin, dipole = np.zeros(len(names)), np.zeros(3), np.zeros(3)

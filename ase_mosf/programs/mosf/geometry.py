@@ -145,8 +145,9 @@ def _counts(layout: str, centre: int) -> tuple[int, ...]:
 def _check_count(line: Line, centre: int, layout: str) -> None:
     if (count := len(line.fields)) not in _counts(layout, centre):
         fits = [f"Coord={other}" for other in LAYOUTS if count == _counts(other, centre)[0]]
+        fields = "field" if count == 1 else "fields"
         raise line.error(
-            f"Atom {centre + 1} has {count} field{'s' * (count != 1)}, but Coord={layout} expects "
+            f"Atom {centre + 1} has {count} {fields}, but Coord={layout} expects "
             f"{_counts(layout, centre)[0]} here. A full line holds: {LAYOUTS[layout][0]}."
             + (f" Is the format {' or '.join(fits)}?" if fits else "")
         )

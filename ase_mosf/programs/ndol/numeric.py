@@ -89,7 +89,8 @@ def _meaning(index: int, code: int, line: Line) -> Iterator[tuple[str, Any]]:
     if index in REFUSED:
         raise line.error(f"{word} is not supported: it asks for {REFUSED[index]}.")
     if index == 1 and 8 <= size <= 14:
-        raise line.error(f"{word} is not supported: it is an INDO{'L' * (size > 10)} mode.")
+        family = "INDOL" if size > 10 else "INDO"
+        raise line.error(f"{word} is not supported: it is an {family} mode.")
     if index == 1 and size in MODES:
         yield from (("method", MODES[size]), ("excited", code > 0))
     elif index == 2:

@@ -130,7 +130,9 @@ class NddoMethod(Method):
             else nddo_atom(row, self.units.hartree)
             for label in labels
         ]
-        bond_terms = self.bond_terms + (amide_torsion,) * self.settings.amide_correction
+        bond_terms = self.bond_terms
+        if self.settings.amide_correction:
+            bond_terms += (amide_torsion,)
         like_pairs = {}
         if HP in labels and chosen & {*modifications.NEED_HP}:
             like_pairs[labels.index(HP)] = modifications.hydrogen_terms(chosen, self.units.bohr)
@@ -181,12 +183,12 @@ class NddoMethod(Method):
         return labels, kinds
 
     def _pair_terms(self) -> tuple[PairTerm, ...]:
-        chosen = self._modifications
-        return (
-            modifications.modified_terms(self.pair_terms, chosen)
-            + (DAMPINGS[self.settings.dispersion_damping],) * ("dispersion" in self.table)
-            + (core_terms.hydrogen_gaussians,) * bool(self.settings.hhon)
-        )
+        terms = modifications.modified_terms(self.pair_terms, self._modifications)
+        if "dispersion" in self.table:
+            terms += (DAMPINGS[self.settings.dispersion_damping],)
+        if self.settings.hhon:
+            terms += (core_terms.hydrogen_gaussians,)
+        return terms
 
     def _table_for(self) -> Mapping[str, Any]:
         table = self.table
@@ -204,7 +206,10 @@ class NddoMethod(Method):
         parts: list[PairTerm | str] = [*self._pair_terms()]
         parts += self._modifications
         names = "USS UPP ZS ZP GSS GSP GPP GP2 HSP BETSS BETSP BETPP".split()
-        names += ["BETAS", "BETAP"] * ("by_pair" not in self.table) + ["S6", "SR6", "S8"] * self.d3
+        if "by_pair" not in self.table:
+            names += ["BETAS", "BETAP"]
+        if self.d3:
+            names += ["S6", "SR6", "S8"]
         names += [name for part in parts for name in READS.get(part, "").split()]
         absent = {"H", HP} - {*self._hydrogens()}
 

@@ -27,7 +27,9 @@ def integrals(run: Context) -> Iterator[str]:
     if settings["gamma"]:
         # An atom's s orbital stands for its p orbitals too, and one d orbital for all five.
         clouds = np.flatnonzero((basis.place == 0) | (basis.place == 4))
-        labels = [run.atom_names[basis.atom[k]] + " d" * bool(basis.place[k]) for k in clouds]
+        labels = [
+            run.atom_names[basis.atom[k]] + (" d" if basis.angular[k] == 2 else "") for k in clouds
+        ]
         gamma = hamiltonian.gamma[np.ix_(clouds, clouds)]
         yield from matrix("Repulsion integrals gamma (hartree)", gamma, labels)
     if settings["guess"]:

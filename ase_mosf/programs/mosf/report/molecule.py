@@ -79,11 +79,12 @@ def model(run: Context) -> Iterator[str]:
     yield "Factors on overlap integrals:"
     yield from run.page.cells([f"{name:>9} = {factor:.5f}" for name, factor in factors.items()])
     formula = hamiltonian.repulsion
-    yield (
-        f"Two-centre repulsion: {formula.title()}"
-        + f", k = {settings['mataga_factor']:.4f}" * ("mataga" in formula)
-        + f", f = {settings['weiss_factor']:.4f}" * ("weiss" in formula)
-    )
+    repulsion = f"Two-centre repulsion: {formula.title()}"
+    if "mataga" in formula:
+        repulsion += f", k = {settings['mataga_factor']:.4f}"
+    if "weiss" in formula:
+        repulsion += f", f = {settings['weiss_factor']:.4f}"
+    yield repulsion
     if needs.CI.met(run.deck):
         space = run.calculation.active_space
         yield from heading("Orbitals in the CI")
