@@ -144,7 +144,7 @@ class MOSF(Calculator):
     def get_eigenvalues(self, kpt: int = 0, spin: int = 0, *, atoms: Atoms | None = None) -> Array:
         """Orbital energies in eV. In an open shell, spin 0 is alpha and 1 is beta."""
         with self._working_on(atoms) as job:
-            return job.levels(_channel(job, kpt, spin))[0]
+            return job.levels(_channel(job, kpt, spin)).energies
 
     def get_orbital_coefficients(self, spin: int = 0, *, atoms: Atoms | None = None) -> Array:
         """A column for each orbital; rows run over the atoms, and their s, p and d functions."""
@@ -156,7 +156,7 @@ class MOSF(Calculator):
     ) -> Array:
         """Electrons in each orbital."""
         with self._working_on(atoms) as job:
-            return job.levels(_channel(job, kpt, spin))[1]
+            return job.levels(_channel(job, kpt, spin)).occupations
 
     def get_spin_polarized(self) -> bool:
         """Whether the two spins have orbitals of their own."""
@@ -369,8 +369,10 @@ def job_for(atoms: Atoms, options: Options, near: GroundState | None = None) -> 
             'These atoms are periodic. For a molecular crystal, give embedding="crystal". If the '
             "cell is only a box around a molecule, switch it off with atoms.pbc = False."
         )
-    state = state_of(atoms, options.charge, options.multiplicity)
-    return Job(options, atoms.numbers, atoms.positions, *state, near=near)
+    charge, multiplicity = state_of(atoms, options.charge, options.multiplicity)
+    return Job(
+        options, atoms.numbers, atoms.positions, charge=charge, multiplicity=multiplicity, near=near
+    )
 
 
 def _attached_to(job: Job) -> Atoms:

@@ -26,7 +26,7 @@ def run(
     if given := [flag for flag in ("optimize", "plot", "excitons") if getattr(args, flag)]:
         raise InputError(f"--{given[0]} is for a molecule, not for a crystal.")
     crystal = CrystalJob(atoms, options)
-    wanted = Wanted(not args.no_states, tuple(requests))
+    wanted = Wanted(excitations=not args.no_states, tensors=tuple(requests))
     excitable = crystal.excitable if wanted != Wanted() else [False] * len(crystal.free)
     for job in compress(crystal.free, excitable):
         job.check(wanted)

@@ -96,7 +96,7 @@ def _run(args: argparse.Namespace) -> int:
     args.no_states |= job.calculation.cas is not None and not args.plot
     if job.molecule.multiplicity > 1 and not (args.no_states or requests):
         raise InputError("An open shell has no excited states here. Add --no-states.")
-    wanted = Wanted(not args.no_states, tuple(requests), args.excitons)
+    wanted = Wanted(excitations=not args.no_states, tensors=tuple(requests), excitons=args.excitons)
     job.check(wanted)
     if args.optimize:
         state = {"charge": job.molecule.charge, "multiplicity": job.molecule.multiplicity}

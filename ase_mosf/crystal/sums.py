@@ -1,6 +1,6 @@
 """Ewald sums for an Atoms, in e, eV and Angstrom."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from ase import Atoms
@@ -31,7 +31,8 @@ def ewald_energy(
     `accuracy` is relative. The `splitting`, in 1/Angstrom, is the kappa of erfc(kappa r) / r, and
     by default is chosen for speed.
     """
-    return ewald.energy(*_summed(atoms, charges, dipoles, accuracy, splitting))
+    sites = _summed(atoms, charges, dipoles, accuracy, splitting)
+    return ewald.energy(sites.charges, sites.dipoles, sites.potentials, sites.fields)
 
 
 def ewald_potentials(
@@ -43,7 +44,7 @@ def ewald_potentials(
     splitting: float | None = None,
 ) -> Array:
     """The potential at each atom from all others, in V. Over the cell it averages to zero."""
-    return _summed(atoms, charges, dipoles, accuracy, splitting)[2]
+    return _summed(atoms, charges, dipoles, accuracy, splitting).potentials
 
 
 def ewald_fields(
@@ -55,7 +56,7 @@ def ewald_fields(
     splitting: float | None = None,
 ) -> Array:
     """The field at each atom from all others, in V/Angstrom."""
-    return _summed(atoms, charges, dipoles, accuracy, splitting)[3]
+    return _summed(atoms, charges, dipoles, accuracy, splitting).fields
 
 
 def madelung_constant(atoms: Atoms, charges: ArrayLike) -> float:
@@ -104,9 +105,16 @@ def finite(name: str, values: Any, shape: tuple[int, ...]) -> Array:
     return array
 
 
-def _summed(
-    atoms: Atoms, charges: Any, dipoles: Any, accuracy: Any, splitting: Any
-) -> tuple[Array, Array, Array, Array]:
+class _Sites(NamedTuple):
+    """What each atom carries, and what it feels of all others."""
+
+    charges: Array
+    dipoles: Array
+    potentials: Array
+    fields: Array
+
+
+def _summed(atoms: Atoms, charges: Any, dipoles: Any, accuracy: Any, splitting: Any) -> _Sites:
     summed, count = lattice(atoms, accuracy, splitting), len(atoms)
     charges = finite("charges", charges, (count,))
     dipoles = np.zeros((count, 3)) if dipoles is None else finite("dipoles", dipoles, (count, 3))
@@ -114,4 +122,4 @@ def _summed(
         raise InputError(f"The cell has a charge of {charges.sum():g}, so its energy is infinite.")
     charges -= charges.mean()  # only rounding is left
     potentials, fields = summed(charges, dipoles)
-    return charges, dipoles, COULOMB * potentials, COULOMB * fields
+    return _Sites(charges, dipoles, potentials=COULOMB * potentials, fields=COULOMB * fields)

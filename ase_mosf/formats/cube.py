@@ -49,7 +49,7 @@ def write_orbital_cube(
     with job_of(calc, atoms) as job, whole_file(check_destination(path)) as file:
         spin = Number(0, len(job.calculation.field.occupied) - 1, whole=True).parse("spin", spin)
         index, cube = orbital_index(job, orbital, spin), _Cube(job, spacing, margin)
-        title = f"Orbital at {job.levels(spin)[0][index]:.4f} eV"
+        title = f"Orbital at {job.levels(spin).energies[index]:.4f} eV"
         file.writelines(cube.orbital(title, job.ground.channels[spin].vectors[:, index]))
 
 
@@ -93,7 +93,7 @@ def write_density_cube(
             raise InputError("A density is that of the SCF, or of state=. Remove ci and root.")
         cube = _Cube(job, spacing, margin)
         orbitals = np.hstack([channel.filled for channel in job.ground.channels])
-        electrons = np.hstack([job.levels(k)[1] for k in range(len(job.ground.channels))])
+        electrons = np.hstack([job.levels(k).occupations for k in range(len(job.ground.channels))])
         electrons = electrons[electrons > 0]
         if state is not None:
             moved, gains = transition(job, state).density_change()

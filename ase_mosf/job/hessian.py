@@ -18,8 +18,8 @@ def hessian(job: Job) -> Array:
             job.options,
             molecule.numbers,
             job.positions + step,
-            molecule.charge,
-            molecule.multiplicity,
+            charge=molecule.charge,
+            multiplicity=molecule.multiplicity,
             warn=lambda message: None,  # they would repeat the job's own
             method=job.method,
             near=job.ground,

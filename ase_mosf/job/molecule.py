@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import partial
-from typing import Final
+from typing import Final, NamedTuple
 
 import numpy as np
 
@@ -39,6 +39,13 @@ from .symmetry import Symmetry
 
 #: After a larger step (Angstrom) the old orbitals could lead to another SCF solution.
 RESTART_DISTANCE = 0.25
+
+
+class Levels(NamedTuple):
+    """The energy of each orbital in eV, and the electrons in it."""
+
+    energies: Array
+    occupations: Array
 
 
 class Job:
@@ -156,12 +163,12 @@ class Job:
     @property
     def orbital_energies(self) -> Array:
         """Of a closed shell, or the alpha spin."""
-        return self.levels(0)[0]
+        return self.levels(0).energies
 
-    def levels(self, channel: int) -> tuple[Array, Array]:
+    def levels(self, channel: int) -> Levels:
         """Orbital energies and occupations of a closed shell, or of alpha (0) or beta (1)."""
         field, energies = self.ground.field, self.ground.channels[channel].levels
-        return energies * self.units.hartree, field.weight * field.fillings[channel]
+        return Levels(energies * self.units.hartree, field.weight * field.fillings[channel])
 
     @property
     def point_group(self) -> PointGroup:

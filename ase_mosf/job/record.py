@@ -114,7 +114,7 @@ def _of_state(job: Job) -> dict[str, Any]:
 
 def _of_open_shell(job: Job) -> dict[str, Any]:
     return {
-        "beta_orbital_energies": Quantity(job.levels(-1)[0], HARTREE),
+        "beta_orbital_energies": Quantity(job.levels(-1).energies, HARTREE),
         "spin_populations": Quantity(job.state.spin_populations),
         "spin_squared": Quantity(job.state.spin_squared),
     }

@@ -5,12 +5,12 @@ from ..engine.core.errors import InputError
 from ..engine.excited.active_space import Lowest
 from ..engine.excited.cas import CasSpace
 from ..engine.hamiltonians.base import Hamiltonian
-from ..engine.scf.mean_field import MeanField
+from ..engine.scf.mean_field import MeanField, OpenShell
 from ..options import Options
 
 
-def open_shell(options: Options, hamiltonian: Hamiltonian) -> tuple[int, int] | None:
-    """The electrons and orbitals of a restricted SCF's open shell; None for plain RHF or UHF."""
+def open_shell(options: Options, hamiltonian: Hamiltonian) -> OpenShell | None:
+    """The open shell of a restricted SCF; None for plain RHF or UHF."""
     electrons, unpaired = hamiltonian.electrons, hamiltonian.molecule.multiplicity - 1
     if isinstance(options.half_electron, list):
         in_shell, orbitals = options.half_electron
@@ -23,16 +23,18 @@ def open_shell(options: Options, hamiltonian: Hamiltonian) -> tuple[int, int] | 
                 f"half_electron: of {electrons} valence electrons, {in_shell} cannot form an open "
                 f"shell of {orbitals} orbitals."
             )
-        return in_shell, orbitals
+        return OpenShell(in_shell, orbitals)
     if options.half_electron:
         if not unpaired:
             raise InputError(
                 "half_electron needs an open shell: give a multiplicity, or the shell's size."
             )
-        return unpaired, unpaired
+        return OpenShell(electrons=unpaired, orbitals=unpaired)
     if options.ci and options.half_electron is False and electrons % 2:
         raise InputError("With an odd number of electrons, ci needs the half-electron method.")
-    return None if options.ci is None else (electrons % 2, electrons % 2)
+    if options.ci is None:
+        return None
+    return OpenShell(electrons=electrons % 2, orbitals=electrons % 2)
 
 
 def cas_space(options: Options, field: MeanField) -> CasSpace | None:
@@ -44,7 +46,7 @@ def cas_space(options: Options, field: MeanField) -> CasSpace | None:
         if multiplicity not in (1, 3):
             raise InputError(f'spin="triplet" does not go with multiplicity {multiplicity}.')
         multiplicity = 3
-    wanted = options.ci or [field.open_shell[1], 0]
+    wanted = options.ci or [field.open_shell.orbitals, 0]
     size, doubly = (wanted[0], wanted[1]) if isinstance(wanted, list) else (wanted, None)
     if not size:
         raise InputError("ci needs at least one orbital.")

@@ -74,4 +74,6 @@ class Wanted:
                 tensors.append(TensorRequest.parse(name, **details))
             elif details:
                 raise InputError(f"The property {name!r} takes no {' or '.join(details)}.")
-        return cls("excitations" in names, tuple(tensors), "excitons" in names)
+        return cls(
+            excitations="excitations" in names, tensors=tuple(tensors), excitons="excitons" in names
+        )

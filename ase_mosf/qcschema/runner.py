@@ -65,8 +65,8 @@ def compute(atomic_input: v2.AtomicInput, memory_limit: float | None = None) -> 
         options,
         np.where(molecule.real, molecule.atomic_numbers, 0),
         molecule.geometry * BOHR,
-        _agreed(options, "charge", molecule.molecular_charge),
-        _agreed(options, "multiplicity", molecule.molecular_multiplicity),
+        charge=_agreed(options, "charge", molecule.molecular_charge),
+        multiplicity=_agreed(options, "multiplicity", molecule.molecular_multiplicity),
         memory_limit=memory_limit,
     )
     job.check(wanted)

@@ -104,8 +104,9 @@ class Excitations:
     def absorption_maximum(self) -> Band | None:
         """The predicted maximum of the lowest bright band; None if no state absorbs."""
         if band := lowest_bright_band(self.energies, self.oscillator_strengths):
-            energy = float(self.energies[band[0]]) - self._band_offset
-            return Band(energy, HC / energy, band[1]) if energy > 0 else None
+            state, strength = band
+            energy = float(self.energies[state]) - self._band_offset
+            return Band(energy, HC / energy, strength) if energy > 0 else None
         return None
 
     def __getstate__(self) -> dict[str, Any]:

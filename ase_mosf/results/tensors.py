@@ -32,7 +32,9 @@ class Tensor:
 
     _SYMBOL: ClassVar[str]
     _ESU_NAME: ClassVar[str]
+    #: The factor from atomic units to esu.
     _ESU: ClassVar[float]
+    #: The factor from the Taylor convention to MOS-F's.
     _MOSF: ClassVar[float]
     #: The properties that give one number, the usual one first.
     _AVERAGES: ClassVar[tuple[str, ...]]
@@ -76,7 +78,10 @@ class Tensor:
 class Polarizability(Tensor):
     """alpha, (3, 3)."""
 
-    _SYMBOL, _ESU_NAME, _ESU, _MOSF = "alpha", "1e-24 cm^3", BOHR**3, 1.0
+    _SYMBOL = "alpha"
+    _ESU_NAME = "1e-24 cm^3"
+    _ESU = BOHR**3
+    _MOSF = 1.0
     _AVERAGES = ("average", "anisotropy")
 
     @property
@@ -96,7 +101,10 @@ class Polarizability(Tensor):
 class FirstHyperpolarizability(Tensor):
     """beta, (3, 3, 3)."""
 
-    _SYMBOL, _ESU_NAME, _ESU, _MOSF = "beta", "1e-30 cm^5/esu", BOHR**5 / DEBYE, 1 / 4
+    _SYMBOL = "beta"
+    _ESU_NAME = "1e-30 cm^5/esu"
+    _ESU = BOHR**5 / DEBYE
+    _MOSF = 1 / 4
     _AVERAGES = ("total", "along_dipole")
 
     @property
@@ -123,7 +131,10 @@ class FirstHyperpolarizability(Tensor):
 class SecondHyperpolarizability(Tensor):
     """gamma, (3, 3, 3, 3)."""
 
-    _SYMBOL, _ESU_NAME, _ESU, _MOSF = "gamma", "1e-36 cm^6/erg", BOHR**7 / DEBYE**2, 1 / 24
+    _SYMBOL = "gamma"
+    _ESU_NAME = "1e-36 cm^6/erg"
+    _ESU = BOHR**7 / DEBYE**2
+    _MOSF = 1 / 24
     _AVERAGES = ("average",)
 
     @property

@@ -141,7 +141,7 @@ def _searchable(record: Record) -> dict[str, Any]:
             scalars["oscillator_strength"] = band.oscillator_strength
     tensor: Any
     for request, tensor in record.tensors:
-        symbol = ("alpha", "beta", "gamma")[len(request.multiples) - 1]
+        symbol = {1: "alpha", 2: "beta", 3: "gamma"}[len(request.multiples)]
         size = tensor.total if symbol == "beta" else tensor.average.real
         scalars.setdefault(f"{symbol}_au", float(size))
     return scalars

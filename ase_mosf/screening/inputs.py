@@ -133,7 +133,14 @@ def _from_atoms(atoms: Atoms, name: Any, stated: dict[str, Any]) -> Entry:
         for value in map(stated.get, ("charge", "multiplicity", "solvent"))
     )
     label = atoms.get_chemical_formula() if name in (None, "") else str(name)
-    return Entry(label, "atoms", content, charge, multiplicity, solvent and str(solvent))
+    return Entry(
+        name=label,
+        kind="atoms",
+        content=content,
+        charge=charge,
+        multiplicity=multiplicity,
+        solvent=solvent and str(solvent),
+    )
 
 
 TEXT_READERS: dict[str, Callable[[Iterable[Line]], Iterator[Entry]]] = {

@@ -56,11 +56,11 @@ class Settings:
         if checked.chosen_method.d3 or str(relaxing).endswith("-D3"):
             require("dftd3", "d3")
         return cls(
-            changed | ({"method": checked.method} if options.get("method") else {}),
-            _wanted(checked, properties),
-            relaxing,
-            int(COUNT.parse("conformers", conformers)),
-            int(Number(0, 2**31 - 2, whole=True).parse("seed", seed)),
+            options=changed | ({"method": checked.method} if options.get("method") else {}),
+            wanted=_wanted(checked, properties),
+            optimize=relaxing,
+            conformers=int(COUNT.parse("conformers", conformers)),
+            seed=int(Number(0, 2**31 - 2, whole=True).parse("seed", seed)),
         )
 
     def options_for(self, solvent: str | None, charge: int | None) -> dict[str, Any]:

@@ -88,7 +88,9 @@ def saddle_point(atoms: Atoms, fmax: float = 0.001, steps: int = 500) -> Atoms:
         return copy.get_potential_energy(), gradient
 
     chart = _Cartesian(atoms.positions, free)
-    controls = Controls(True, fmax, steps, hessian="forward", recalculate=10)
+    controls = Controls(
+        saddle=True, tolerance=fmax, max_steps=steps, hessian="forward", recalculate=10
+    )
     options = getattr(atoms.calc, "parameters", {})
     isolated = not any(options.get(k) for k in ("electric_field", "point_charges", "sparkles"))
     energy(chart.positions(search(energy, atoms.numbers, chart, controls, isolated).variables))
@@ -102,7 +104,7 @@ def search(
     variables = chart.start
     history: list[tuple[float, float]] = []
     while True:  # again if a variable, such as a dihedral at a straight angle, has come to matter
-        space = _Space(energy, numbers, chart, variables, isolated)
+        space = _Space(energy, numbers, chart, origin=variables, isolated=isolated)
         history[-1:] = [space.progress(variables)]
         if history[-1][1] <= controls.tolerance:
             break

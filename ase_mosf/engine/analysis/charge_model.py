@@ -28,9 +28,10 @@ def cm2_charges(state: GroundState | Root, family: str) -> Array:
         density = density + ground.orbitals @ state.energy_terms().difference @ ground.orbitals.T
     basis, numbers = ground.hamiltonian.basis, ground.hamiltonian.molecule.numbers
     orders = basis.per_atom(basis.per_atom(density**2).T)
-    table = np.zeros((2, len(SYMBOLS), len(SYMBOLS)))
-    for pair, values in load("cm2")[family].items():
+    c_table, d_table = np.zeros((2, len(SYMBOLS), len(SYMBOLS)))
+    for pair, (c_ab, d_ab) in load("cm2")[family].items():
         a, b = (NUMBERS[symbol] for symbol in pair.split("-"))
-        table[:, a, b], table[:, b, a] = values, np.negative(values)
-    c, d = table[:, numbers[:, None], numbers]
+        c_table[a, b], c_table[b, a] = c_ab, -c_ab
+        d_table[a, b], d_table[b, a] = d_ab, -d_ab
+    c, d = c_table[numbers[:, None], numbers], d_table[numbers[:, None], numbers]
     return state.charges + (orders * (d + c * orders)).sum(axis=1)

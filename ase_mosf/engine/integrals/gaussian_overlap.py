@@ -80,12 +80,12 @@ def _shell_pairs(molecule: Molecule, basis: Basis, exponents: Array) -> Iterator
             rows = basis.first[a, None, None] + l_a + np.arange(2 * l_a + 1)[:, None]
             columns = basis.first[b, None, None] + l_b + np.arange(2 * l_b + 1)
             yield _ShellPairs(
-                (l_a, l_b),
-                (a, b),
-                (rows, columns),
-                molecule.positions[b] - molecule.positions[a],
-                gaussians @ weights,
-                gaussians @ (-decays[:, None] * weights),
+                angular=(l_a, l_b),
+                atoms=(a, b),
+                elements=(rows, columns),
+                bonds=molecule.positions[b] - molecule.positions[a],
+                radial=gaussians @ weights,
+                slopes=gaussians @ (-decays[:, None] * weights),
             )
 
 
@@ -95,8 +95,10 @@ def _products(first: tuple[int, int, float], second: tuple[int, int, float]) -> 
     a, c_a = a[:, None], c_a[:, None]
     ratio = 2 * np.sqrt(a * b) / (a + b)
     overlap = c_a * c_b * ratio**1.5
-    f = overlap * (ratio * np.sqrt(b)) ** first[1] * (-ratio * np.sqrt(a)) ** second[1]
-    return (a * b / (a + b)).ravel(), np.column_stack([f.ravel(), (overlap * ratio).ravel()])
+    (_, l_a, _), (_, l_b, _) = first, second
+    f = overlap * (ratio * np.sqrt(b)) ** l_a * (-ratio * np.sqrt(a)) ** l_b
+    g = overlap * ratio
+    return (a * b / (a + b)).ravel(), np.column_stack([f.ravel(), g.ravel()])
 
 
 def _expansion(n: int, l: int, exponent: float) -> tuple[Array, Array]:

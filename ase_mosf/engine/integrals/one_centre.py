@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import cache
 from math import factorial, prod
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,28 +12,39 @@ from ..core.basis import ANGULAR
 from .harmonics import angular_products
 from .overlap import radial_norm
 
-# Name: the multipole order k, and the shells of the two charge distributions that it couples.
+S, P, D = 0, 1, 2
+
+
+class Radial(NamedTuple):
+    """A radial integral R^k between two charge distributions, each a product of two shells."""
+
+    #: The multipole order k.
+    order: int
+    first: tuple[int, int]
+    second: tuple[int, int]
+
+
 SLATER_CONDON = {
-    "G1sp": (1, (0, 1), (0, 1)),
-    "F2pp": (2, (1, 1), (1, 1)),
-    "G2sd": (2, (0, 2), (0, 2)),
-    "G1pd": (1, (1, 2), (1, 2)),
-    "F2pd": (2, (1, 1), (2, 2)),
-    "G3pd": (3, (1, 2), (1, 2)),
-    "F2dd": (2, (2, 2), (2, 2)),
-    "F4dd": (4, (2, 2), (2, 2)),
+    "G1sp": Radial(1, (S, P), (S, P)),
+    "F2pp": Radial(2, (P, P), (P, P)),
+    "G2sd": Radial(2, (S, D), (S, D)),
+    "G1pd": Radial(1, (P, D), (P, D)),
+    "F2pd": Radial(2, (P, P), (D, D)),
+    "G3pd": Radial(3, (P, D), (P, D)),
+    "F2dd": Radial(2, (D, D), (D, D)),
+    "F4dd": Radial(4, (D, D), (D, D)),
 }
-#: Those, the monopoles, and the mixed integrals that only the NDDO methods keep.
+#: The Slater-Condon parameters, the monopoles, and the mixed integrals that only NDDO keeps.
 RADIAL = SLATER_CONDON | {
-    "F0ss": (0, (0, 0), (0, 0)),
-    "F0sp": (0, (0, 0), (1, 1)),
-    "F0pp": (0, (1, 1), (1, 1)),
-    "F0sd": (0, (0, 0), (2, 2)),
-    "F0pd": (0, (1, 1), (2, 2)),
-    "F0dd": (0, (2, 2), (2, 2)),
-    "R1sppd": (1, (0, 1), (1, 2)),
-    "R2sdpp": (2, (0, 2), (1, 1)),
-    "R2sddd": (2, (0, 2), (2, 2)),
+    "F0ss": Radial(0, (S, S), (S, S)),
+    "F0sp": Radial(0, (S, S), (P, P)),
+    "F0pp": Radial(0, (P, P), (P, P)),
+    "F0sd": Radial(0, (S, S), (D, D)),
+    "F0pd": Radial(0, (P, P), (D, D)),
+    "F0dd": Radial(0, (D, D), (D, D)),
+    "R1sppd": Radial(1, (S, P), (P, D)),
+    "R2sdpp": Radial(2, (S, D), (P, P)),
+    "R2sddd": Radial(2, (S, D), (D, D)),
 }
 
 

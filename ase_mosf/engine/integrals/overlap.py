@@ -53,20 +53,26 @@ def overlap_gradient(
 ) -> Array:
     """The gradient of sum weights * overlap_matrix, for symmetric weights: (atoms, 3).
 
-    Along a bond the local overlaps change. Across it the block turns, against a torque.
+    A step along a bond changes the local overlaps. A step across it rotates both shells with the
+    bond. For the bond vector R u, and the angles theta of a rotation about x, y and z,
+
+        dE/d(R u) = (dE/dR) u + (dE/dtheta x u) / R
     """
     gradient = np.zeros_like(molecule.positions)
     for bonds in _bonds(molecule, basis, scales, derivative=True):
         w = 2 * weights[bonds.elements]
-        block, slope = (_turned(x, *bonds.angular, bonds.axes) for x in np.hsplit(bonds.local, 2))
-        torque = np.zeros((len(w), 3))
+        assert bonds.local_slopes is not None
+        block = _turned(bonds.local, *bonds.angular, bonds.axes)
+        slope = _turned(bonds.local_slopes, *bonds.angular, bonds.axes)
+        by_length = np.einsum("nij,nij->n", w, slope)
+        by_angles = np.zeros((len(w), 3))
         for l, product_ in zip(bonds.angular, ("nij,nkj->nik", "nji,njk->nik"), strict=True):
             if l:
                 shell = slice(l * l, (l + 1) ** 2)
                 turn = generators()[:, shell, shell].reshape(3, -1)
-                torque += np.einsum(product_, w, block).reshape(len(w), -1) @ turn.T
-        vectors = np.einsum("nij,nij->n", w, slope)[:, None] * bonds.axes
-        vectors += np.cross(torque, bonds.axes) / bonds.lengths[:, None]
+                by_angles += np.einsum(product_, w, block).reshape(len(w), -1) @ turn.T
+        vectors = by_length[:, None] * bonds.axes
+        vectors += np.cross(by_angles, bonds.axes) / bonds.lengths[:, None]
         gradient += onto_atoms(len(molecule), *bonds.atoms, vectors)
     return gradient
 
@@ -79,8 +85,10 @@ class _Bonds(NamedTuple):
     elements: tuple[Indices, Indices]
     lengths: Array
     axes: Array
-    #: The sigma, pi and delta overlaps; then, if asked for, their derivatives.
+    #: The sigma, pi and delta overlaps.
     local: Array
+    #: Their derivatives with respect to the length, if asked for.
+    local_slopes: Array | None
 
 
 def _bonds(
@@ -102,15 +110,24 @@ def _bonds(
         if derivative:
             value, xi, eta = np.hsplit(local, 3)
             change = (power * value - p[:, None] * xi - q[:, None] * eta) / r[:, None]
-            local = np.hstack([factors * value, factors * change])
+            local, local_slopes = factors * value, factors * change
         else:
             local *= factors
+            local_slopes = None
 
         atom_a, atom_b = a.atoms[i], b.atoms[j]
         axes = (molecule.positions[atom_b] - molecule.positions[atom_a]) / r[:, None]
         rows = basis.first[atom_a, None, None] + np.arange(a.l**2, (a.l + 1) ** 2)[:, None]
         columns = basis.first[atom_b, None, None] + np.arange(b.l**2, (b.l + 1) ** 2)
-        yield _Bonds((a.l, b.l), (atom_a, atom_b), (rows, columns), r, axes, local)
+        yield _Bonds(
+            angular=(a.l, b.l),
+            atoms=(atom_a, atom_b),
+            elements=(rows, columns),
+            lengths=r,
+            axes=axes,
+            local=local,
+            local_slopes=local_slopes,
+        )
 
 
 def _primitives(basis: Basis) -> Iterator[_Primitives]:
@@ -125,7 +142,7 @@ def _primitives(basis: Basis) -> Iterator[_Primitives]:
     for (n, l, _), table in tables.items():
         exponents, weights = table[basis.kinds].T
         atoms = np.flatnonzero(exponents)
-        yield _Primitives(n, l, atoms, exponents[atoms], weights[atoms])
+        yield _Primitives(n=n, l=l, atoms=atoms, exponents=exponents[atoms], weights=weights[atoms])
 
 
 @cache
@@ -156,7 +173,10 @@ def _integrands(n_a: int, l_a: int, n_b: int, l_b: int) -> Array:
 
 @cache
 def _with_moments(n_a: int, l_a: int, n_b: int, l_b: int) -> Array:
-    """The same polynomials, then times xi, then times eta."""
+    """The overlaps' polynomials, followed by their products with xi and with eta.
+
+    The products give the derivatives of an overlap with respect to p and q.
+    """
     polynomials = _integrands(n_a, l_a, n_b, l_b)
     return np.vstack(
         [np.pad(polynomials, ((0, 0), (i, 1 - i), (j, 1 - j))) for i, j in ((0, 0), (1, 0), (0, 1))]

@@ -31,4 +31,5 @@ class Response(ABC):
     @classmethod
     def workspace(cls, active: ActiveSpace, waves: Waves) -> int:
         """Roughly how many numbers its equations hold at a time."""
-        return (40, 80, 200)[waves.order - 1] * active.size
+        vectors_by_order = {1: 40, 2: 80, 3: 200}
+        return vectors_by_order[waves.order] * active.size

@@ -55,7 +55,8 @@ class Tdhf(Response):
 
     @classmethod
     def workspace(cls, active: ActiveSpace, waves: Waves) -> int:
-        matrices = (30, 100, 250)[waves.order - 1] * sum(active.shape) ** 2
+        matrices_by_order = {1: 30, 2: 100, 3: 250}
+        matrices = matrices_by_order[waves.order] * sum(active.shape) ** 2
         return 2 * super().workspace(active, waves) + matrices
 
     def tensor(self, waves: Waves) -> Array:

@@ -35,30 +35,56 @@ class Embedded:
         return sum(state.energy for state in self.states) - self.electrostatic_energy
 
 
+@dataclass(frozen=True, eq=False)
+class Multipoles:
+    """The charge and the dipole of each atom, in one array that the iteration mixes as a whole."""
+
+    #: q, mu_x, mu_y and mu_z: (atoms, 4).
+    values: Array
+
+    @classmethod
+    def of(cls, states: Sequence[GroundState]) -> "Multipoles":
+        rows = [np.c_[s.charges, s.hamiltonian.atomic_dipoles(s.pairs)] for s in states]
+        return cls(np.vstack(rows))
+
+    @property
+    def charges(self) -> Array:
+        return self.values[:, 0]
+
+    @property
+    def dipoles(self) -> Array:
+        return self.values[:, 1:]
+
+
 def embed(gas: Sequence[GroundState], cell: Array, control: Control) -> Embedded:
     """Polarise free molecules until their charges and atomic dipoles stay as they are."""
     positions = [state.hamiltonian.molecule.positions for state in gas]
     lattice = ewald.Ewald(cell, np.vstack(positions))
     ends = np.cumsum([len(points) for points in positions])[:-1]
     states, changes = list(gas), []
-    moments = start = _moments(gas)
+    moments = start = Multipoles.of(gas)
     for iteration in range(control.max_iterations):
-        sources = moments[:, 0], moments[:, 1:]
-        potentials, fields = lattice(*sources)
-        parts = np.split(potentials, ends), np.split(fields, ends)
-        for k, own in enumerate(np.split(moments, ends)):
-            _remove_own(parts[0][k], parts[1][k], positions[k], own)
-            outside = SitePotentials(gas[k].hamiltonian, parts[0][k], parts[1][k])
+        potentials, fields = lattice(moments.charges, moments.dipoles)
+        site_potentials, site_fields = np.split(potentials, ends), np.split(fields, ends)  # views
+        for k, own in enumerate(map(Multipoles, np.split(moments.values, ends))):
+            _remove_own(site_potentials[k], site_fields[k], positions[k], own)
+            outside = SitePotentials(gas[k].hamiltonian, site_potentials[k], site_fields[k])
             field = replace(gas[k].field, externals=(*gas[k].field.externals, outside))
             states[k] = solve(field, control, states[k].channels)
-        step = _moments(states) - moments
+        step = Multipoles.of(states).values - moments.values
         changes.append(np.abs(step).max())
         report("Crystal", iteration, changes[-1], TOLERANCE)
         if changes[-1] < TOLERANCE:
-            return Embedded(states, *parts, ewald.energy(*sources, potentials, fields))
-        moments = moments + STEP * step
+            energy = ewald.energy(moments.charges, moments.dipoles, potentials, fields)
+            return Embedded(
+                states=states,
+                potentials=site_potentials,
+                fields=site_fields,
+                electrostatic_energy=energy,
+            )
+        moments = Multipoles(moments.values + STEP * step)
         growing = len(changes) > 4 and all(b > a > 1e-4 for a, b in pairwise(changes[-5:]))
-        if growing or np.abs(moments - start)[:, 0].max() > 1:
+        if growing or np.abs(moments.charges - start.charges).max() > 1:
             raise ConvergenceError(
                 "The polarisation of the crystal runs away: its molecules are too close, or too "
                 "polarizable, for point charges and dipoles. Check the cell and the fragments."
@@ -68,16 +94,11 @@ def embed(gas: Sequence[GroundState], cell: Array, control: Control) -> Embedded
     )
 
 
-def _moments(states: Sequence[GroundState]) -> Array:
-    """Each atom's charge and dipole, (atoms, 4)."""
-    return np.vstack([np.c_[s.charges, s.hamiltonian.atomic_dipoles(s.pairs)] for s in states])
-
-
-def _remove_own(potentials: Array, fields: Array, positions: Array, moments: Array) -> None:
+def _remove_own(potentials: Array, fields: Array, positions: Array, own: Multipoles) -> None:
     """Take out, in place, what a molecule's atoms feel of each other."""
     count = len(positions)
     others = np.nonzero(~np.eye(count, dtype=bool))[1].reshape(count, count - 1)
     vectors = positions[:, None] - positions[others]
-    potential, field = ewald.screened(vectors, moments[others, 0], moments[others, 1:], 0.0)
+    potential, field = ewald.screened(vectors, own.charges[others], own.dipoles[others], 0.0)
     potentials -= potential.sum(axis=1)
     fields -= field.sum(axis=1)

@@ -103,7 +103,9 @@ class GroundState:
         """Of the determinant, in the form that gives its energy."""
         densities, pairs, share = self.densities, self.pairs, self.field.weight / 2
         return DensityMatrices(
-            densities[0] + densities[-1], [(pairs / 2, pairs)], [(share * d, d) for d in densities]
+            total=densities[0] + densities[-1],
+            coulomb=[(pairs / 2, pairs)],
+            exchange=[(share * d, d) for d in densities],
         )
 
     def gradient(self) -> Array:

@@ -2,12 +2,20 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ..core.arrays import Array
 from ..environment.base import Environment, Solvent
 from ..hamiltonians.base import ClassicalTerm, DensityMatrices, Hamiltonian
+
+
+class OpenShell(NamedTuple):
+    """So many electrons, spread evenly over so many orbitals above the full ones."""
+
+    electrons: int
+    orbitals: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,9 +31,8 @@ class MeanField:
     #: The surroundings besides the solvent: fields, charges, a lattice.
     externals: tuple[Environment, ...] = ()
     classical_terms: tuple[ClassicalTerm, ...] = ()
-    #: If given, there is one channel whatever the spin, with so many electrons spread evenly
-    #: over so many open orbitals.
-    open_shell: tuple[int, int] | None = None
+    #: If given, the SCF is restricted: there is one channel whatever the spin.
+    open_shell: OpenShell | None = None
 
     @cached_property
     def environments(self) -> tuple[Environment, ...]:
@@ -44,7 +51,7 @@ class MeanField:
 
     @property
     def is_fractional(self) -> bool:
-        return bool(self.open_shell and self.open_shell[0])
+        return bool(self.open_shell and self.open_shell.electrons)
 
     @cached_property
     def filling(self) -> Array:

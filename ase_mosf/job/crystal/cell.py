@@ -40,8 +40,16 @@ class CrystalJob:
         for (group, positions), charge in zip(found, charges, strict=True):
             part = atoms[group]
             try:
-                state = state_of(part, charge, None)
-                self.free.append(Job(self.options, part.numbers, positions, *state))
+                charge, multiplicity = state_of(part, charge, multiplicity=None)
+                self.free.append(
+                    Job(
+                        self.options,
+                        part.numbers,
+                        positions,
+                        charge=charge,
+                        multiplicity=multiplicity,
+                    )
+                )
             except InputError as error:
                 raise InputError(
                     f"The molecule {part.get_chemical_formula()} with atom {group[0]} (counting "
@@ -68,14 +76,22 @@ class CrystalJob:
         jobs, (hartree, bohr) = [], (self.units.hartree, self.units.bohr)
         for k, free in enumerate(self.free):
             molecule = free.molecule
-            state = {"charge": molecule.charge, "multiplicity": molecule.multiplicity}
+            charge, multiplicity = molecule.charge, molecule.multiplicity
             sites = {
                 "potentials": (self.embedded.potentials[k] * hartree).tolist(),
                 "fields": (self.embedded.fields[k] * hartree / bohr).tolist(),
             }
-            options = replace(self.options, site_potentials=sites, **state)  # type: ignore[arg-type]
-            near = self.embedded.states[k]
-            jobs.append(Job(options, molecule.numbers, free.positions, *state.values(), near=near))
+            job = Job(
+                replace(
+                    self.options, site_potentials=sites, charge=charge, multiplicity=multiplicity
+                ),
+                molecule.numbers,
+                free.positions,
+                charge=charge,
+                multiplicity=multiplicity,
+                near=self.embedded.states[k],
+            )
+            jobs.append(job)
         return jobs
 
     @property

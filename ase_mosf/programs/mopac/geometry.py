@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,21 +18,51 @@ from ...workflows.saddle_points import rigid_motions
 SPARKLES = {"++": 2, "+": 1, "-": -1, "--": -2}
 #: What else a row may be: a hydrogen atom with p orbitals, or a sparkle by its number.
 SPECIAL = {"hp": "Hp", "103": "++", "104": "+", "105": "--", "106": "-"} | {s: s for s in SPARKLES}
-#: The functions of SYMMETRY: which coordinate is set, to what factor times the other, plus what.
-FUNCTIONS: dict[int, tuple[int, float, float]] = {
-    1: (0, 1, 0),
-    2: (1, 1, 0),
-    3: (2, 1, 0),
-    **{4 + k: (2, (-1, 1)[k % 2], (90, 120, 180, 240, 270)[k // 2]) for k in range(10)},
-    14: (2, -1, 0),
-    15: (0, 0.5, 0),
-    16: (1, 0.5, 0),
-    17: (1, -1, 180),
-}
+#: The columns of a Z-matrix.
+LENGTH, ANGLE, DIHEDRAL = 0, 1, 2
 NAMES = ("bond length", "angle", "dihedral")
 
 
-@dataclass(frozen=True, eq=False)
+class SymmetryFunction(NamedTuple):
+    """A dependent atom's coordinate is `factor` times the reference atom's, plus `shift`."""
+
+    column: int
+    factor: float = 1
+    shift: float = 0
+
+
+#: The functions of SYMMETRY, by their numbers.
+FUNCTIONS = {
+    1: SymmetryFunction(LENGTH),
+    2: SymmetryFunction(ANGLE),
+    3: SymmetryFunction(DIHEDRAL),
+    4: SymmetryFunction(DIHEDRAL, factor=-1, shift=90),
+    5: SymmetryFunction(DIHEDRAL, shift=90),
+    6: SymmetryFunction(DIHEDRAL, factor=-1, shift=120),
+    7: SymmetryFunction(DIHEDRAL, shift=120),
+    8: SymmetryFunction(DIHEDRAL, factor=-1, shift=180),
+    9: SymmetryFunction(DIHEDRAL, shift=180),
+    10: SymmetryFunction(DIHEDRAL, factor=-1, shift=240),
+    11: SymmetryFunction(DIHEDRAL, shift=240),
+    12: SymmetryFunction(DIHEDRAL, factor=-1, shift=270),
+    13: SymmetryFunction(DIHEDRAL, shift=270),
+    14: SymmetryFunction(DIHEDRAL, factor=-1),
+    15: SymmetryFunction(LENGTH, factor=0.5),
+    16: SymmetryFunction(ANGLE, factor=0.5),
+    17: SymmetryFunction(ANGLE, factor=-1, shift=180),
+}
+
+
+class Tie(NamedTuple):
+    """A coordinate is `factor` times the one at `source` in the flattened table, plus `shift`."""
+
+    source: int
+    factor: float
+    shift: float
+    line: Line
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Geometry:
     """The table of coordinates, in Angstrom and degrees, is `offset + weights @ variables`.
 
@@ -81,7 +112,7 @@ class Geometry:
         else:
             rows = self._rows(variables)
             slopes = zmatrix.derivatives(rows, zmatrix.cartesian(rows, self._doubt))
-            slopes = slopes / _units(len(rows), True) @ self.weights
+            slopes = slopes / _units(len(rows), internal=True) @ self.weights
         return slopes[self.kept].reshape(3 * len(self.kept), len(variables))
 
     def _doubt(self, message: str) -> None:
@@ -96,7 +127,15 @@ class Geometry:
         """Without the dummies, and with every coordinate free."""
         start = self.positions(self.start).ravel()
         lines, size = [self.lines[k] for k in self.kept], len(start)
-        return Geometry(lines, self.symbols, None, 0 * start, np.eye(size), start, np.arange(size))
+        return Geometry(
+            lines=lines,
+            labels=self.symbols,
+            references=None,
+            offset=0 * start,
+            weights=np.eye(size),
+            start=start,
+            free=np.arange(size),
+        )
 
 
 def read_geometry(lines: list[Line], symmetry: list[Line], warn: Warn) -> Geometry:
@@ -115,7 +154,7 @@ def read_geometry(lines: list[Line], symmetry: list[Line], warn: Warn) -> Geomet
         table, flags, links = map(np.array, zip(*map(mopac_cards.columns, lines), strict=True))
         if links.any() or _is_short_zmatrix(table):
             references = [
-                mopac_cards.internal(line, k, True).references for k, line in enumerate(lines)
+                mopac_cards.internal(line, k, terse=True).references for k, line in enumerate(lines)
             ]
         elif odd := [line for line in lines if len(line.fields) not in (7, 8, 10, 11)]:
             raise odd[0].error(
@@ -142,7 +181,15 @@ def read_geometry(lines: list[Line], symmetry: list[Line], warn: Warn) -> Geomet
             warn(line.says(f"{_name(place)} follows from SYMMETRY, so its flag is not used."))
         weights[place], offset[place] = factor * weights[source], factor * offset[source] + shift
     start = (table.ravel() / units)[free]
-    return Geometry(lines, labels, references, offset, weights, start, free)
+    return Geometry(
+        lines=lines,
+        labels=labels,
+        references=references,
+        offset=offset,
+        weights=weights,
+        start=start,
+        free=free,
+    )
 
 
 def _label(line: Line, warn: Warn) -> str:
@@ -169,9 +216,9 @@ def _name(place: int) -> str:
     return f"The {NAMES[place % 3]} of atom {place // 3 + 1}"
 
 
-def _ties(lines: list[Line], atoms: int) -> dict[int, tuple[int, float, float, Line]]:
+def _ties(lines: list[Line], atoms: int) -> dict[int, Tie]:
     """Each dependent coordinate as a factor times an independent one, plus a shift."""
-    ties: dict[int, tuple[int, float, float, Line]] = {}
+    ties: dict[int, Tie] = {}
     for line in lines:
         numbers = [line.integer(field, "Each entry of the symmetry data") for field in line.fields]
         while not numbers[-1]:
@@ -187,15 +234,21 @@ def _ties(lines: list[Line], atoms: int) -> dict[int, tuple[int, float, float, L
                 raise line.error(f"There is no atom {atom} with a {NAMES[column]}.")
         for place in (3 * (atom - 1) + column for atom in targets):
             if place in ties:
-                raise line.error(f"{_name(place)} is set in line {ties[place][3].number} already.")
-            ties[place] = 3 * (source - 1) + column, factor, shift, line
+                raise line.error(
+                    f"{_name(place)} is set in line {ties[place].line.number} already."
+                )
+            ties[place] = Tie(3 * (source - 1) + column, factor, shift, line)
     for place, (source, factor, shift, line) in ties.items():
         seen = {place}
         while source in ties:
             if source in seen:
                 raise line.error(f"{_name(source)} depends on itself.")
             seen.add(source)
-            source, inner, more, _ = ties[source]
-            factor, shift = factor * inner, shift + factor * more
-        ties[place] = source, factor, shift, line
+            inner = ties[source]
+            source, factor, shift = (
+                inner.source,
+                factor * inner.factor,
+                shift + factor * inner.shift,
+            )
+        ties[place] = Tie(source, factor, shift, line)
     return ties

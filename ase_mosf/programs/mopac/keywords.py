@@ -42,7 +42,10 @@ def _text(line: Line, name: str, text: str) -> str:
     return text.strip('"')
 
 
-COUNT, INDEX, REAL, LENGTH = _number(1, True), _number(0, True), _number(), _number(1e-6)
+COUNT = _number(least=1, whole=True)
+INDEX = _number(least=0, whole=True)
+REAL = _number()
+LENGTH = _number(least=1e-6)
 
 
 @dataclass(frozen=True)
@@ -76,18 +79,18 @@ _OWN_STEP = "geomeTRIC has its own formula for a step"
 _OWN_SCF = "the SCF chooses its own way to converge"
 
 KEYWORDS = {
-    **{k: Keyword(f"the {m} Hamiltonian", None, "method", m) for k, m in METHODS.items()},
-    **{k: Keyword(f"multiplicity {n}", None, "spin", n) for n, k in enumerate(SPINS, 1)},
+    **{k: Keyword(f"the {m} Hamiltonian", setting="method", value=m) for k, m in METHODS.items()},
+    **{k: Keyword(f"multiplicity {n}", setting="spin", value=n) for n, k in enumerate(SPINS, 1)},
     **dict.fromkeys(MODIFICATIONS, Keyword("a functional form of the PMO methods")),
     "CHARGE": _valued("the total charge, with any sparkles", _number(whole=True)),
     "UHF": Keyword("unrestricted Hartree-Fock"),
     "OPEN": _valued("the electrons and the orbitals of the open shell", _pair),
-    "BIRADICAL": Keyword("the lowest singlet of two open orbitals", None, "singlet", 1),
-    "EXCITED": Keyword("the second singlet of two open orbitals", None, "singlet", 2),
+    "BIRADICAL": Keyword("the lowest singlet of two open orbitals", setting="singlet", value=1),
+    "EXCITED": Keyword("the second singlet of two open orbitals", setting="singlet", value=2),
     "C.I.": _valued("complete configuration interaction", _space),
     "ROOT": _valued("the state, counted from 1", COUNT),
-    "MMOK": Keyword("the barrier of amides is corrected", None, "amide", True),
-    "NOMM": Keyword("the barrier of amides is not corrected", None, "amide", False),
+    "MMOK": Keyword("the barrier of amides is corrected", setting="amide", value=True),
+    "NOMM": Keyword("the barrier of amides is not corrected", setting="amide", value=False),
     "SDAMP": Keyword("Tang and Toennies's damping of the dispersion"),
     "HHON": Keyword("repulsive Gaussians between hydrogen atoms", _text),
     "EXTERNAL": _valued("parameters from a file", _text),

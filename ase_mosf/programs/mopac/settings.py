@@ -141,13 +141,13 @@ def controls_of(keywords: Keywords, geometry: Geometry, warn: Warn) -> Controls 
     if "DMAX" in keywords and not least <= keywords.value("DMAX") <= most:
         raise keywords.error("DMAX", f"must lie between DDMIN={least:g} and DDMAX={most:g}.")
     return Controls(
-        saddle,
-        keywords.value("GNORM", 0.01 if "PRECISE" in keywords else 0.1) / KCAL,
-        keywords.value("CYCLES", Controls.max_steps),
-        keywords.value("DMAX", Controls.trust),
-        least,
-        most,
-        keywords.value("HESS", "forward" if saddle or "RECALC" in keywords else "model"),
-        keywords.value("RECALC", 10 if saddle else None),
-        max(keywords.value("MODE", 1) - 1, 0) if saddle else 0,
+        saddle=saddle,
+        tolerance=keywords.value("GNORM", 0.01 if "PRECISE" in keywords else 0.1) / KCAL,
+        max_steps=keywords.value("CYCLES", Controls.max_steps),
+        trust=keywords.value("DMAX", Controls.trust),
+        min_trust=least,
+        max_trust=most,
+        hessian=keywords.value("HESS", "forward" if saddle or "RECALC" in keywords else "model"),
+        recalculate=keywords.value("RECALC", 10 if saddle else None),
+        mode=max(keywords.value("MODE", 1) - 1, 0) if saddle else 0,
     )

@@ -53,10 +53,12 @@ class Surface:
             options,
             self.numbers[real],
             positions[real],
-            options.charge or 0,
-            options.multiplicity or 1,
+            charge=options.charge or 0,
+            multiplicity=options.multiplicity or 1,
             warn=self.warn,
-            control=Control(min(Control.tolerance, needed), options.max_iterations),
+            control=Control(
+                tolerance=min(Control.tolerance, needed), max_iterations=options.max_iterations
+            ),
             near=last.known_ground if last and last.options == options else None,
         )
         if not changes:

@@ -67,7 +67,14 @@ def read_deck(content: bytes | str, warn: Warn) -> Deck:
                 "or Parm=Atom, orbitals need CI=Read, and one blank line ends each section."
             )
         )
-    return Deck(encoding, settings, [line.text for line in title], geometry, changes, orbitals)
+    return Deck(
+        encoding=encoding,
+        settings=settings,
+        title=[line.text for line in title],
+        geometry=geometry,
+        changes=changes,
+        orbitals=orbitals,
+    )
 
 
 def effective(deck: Deck, warn: Warn) -> Deck:

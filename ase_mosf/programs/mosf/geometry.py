@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,13 +16,21 @@ from .sections import Sections, matching
 from .settings import Settings
 from .variables import Variables
 
-#: What a line holds in each format, and how many fields it may have from the fourth atom on.
+
+class Layout(NamedTuple):
+    """A full line of one format, as from the fourth atom on."""
+
+    contents: str
+    #: How many fields it may have; the usual number first.
+    counts: tuple[int, ...]
+
+
 #: MOPAC's own files add an atom's charge, and zeros for the connectivity of Cartesian atoms.
 LAYOUTS = {
-    "Inter": ("atom, length, flag, angle, flag, dihedral, flag and three atoms", (10, 11)),
-    "Z": ("atom, atom, length, atom, angle, atom, dihedral and perhaps j", (7, 8)),
-    "MCart": ("atom, x, flag, y, flag, z, flag", (7, 8, 10, 11)),
-    "Cart": ("atom, x, y, z", (4,)),
+    "Inter": Layout("atom, length, flag, angle, flag, dihedral, flag and three atoms", (10, 11)),
+    "Z": Layout("atom, atom, length, atom, angle, atom, dihedral and perhaps j", (7, 8)),
+    "MCart": Layout("atom, x, flag, y, flag, z, flag", (7, 8, 10, 11)),
+    "Cart": Layout("atom, x, y, z", (4,)),
 }
 #: A Z-matrix needs less for its first atoms. No count is left that Cartesian lines could slip by.
 _FIRST_THREE: dict[str, list[tuple[int, ...]]] = {
@@ -122,7 +131,7 @@ def read_geometry(sections: Sections, settings: Settings, warn: Warn) -> Geometr
     for row in rows:
         _check_angles(row)
     positions = cartesian(rows, warn, settings["plane"], settings["Pi"])
-    return Geometry(lines, elements, positions, rows, values)
+    return Geometry(lines, elements, positions, rows=rows, variables=values)
 
 
 def looks_like_atom(line: Line, centre: int, layout: str) -> bool:
@@ -138,7 +147,7 @@ def _counts(layout: str, centre: int) -> tuple[int, ...]:
     return (
         _FIRST_THREE[layout][centre]
         if layout in _FIRST_THREE and centre < 3
-        else LAYOUTS[layout][1]
+        else LAYOUTS[layout].counts
     )
 
 
@@ -148,7 +157,7 @@ def _check_count(line: Line, centre: int, layout: str) -> None:
         fields = "field" if count == 1 else "fields"
         raise line.error(
             f"Atom {centre + 1} has {count} {fields}, but Coord={layout} expects "
-            f"{_counts(layout, centre)[0]} here. A full line holds: {LAYOUTS[layout][0]}."
+            f"{_counts(layout, centre)[0]} here. A full line holds: {LAYOUTS[layout].contents}."
             + (f" Is the format {' or '.join(fits)}?" if fits else "")
         )
 

@@ -49,7 +49,7 @@ def read_changes(lines: Sequence[Line], by: str, geometry: Geometry, warn: Warn)
             if by == "Atom" and name in BY_TYPE_ONLY:
                 warn(line.says(f"{name} is left unchanged: only Parm=Type can set it."))
             elif value == 0 or low <= value <= high:  # a zero is for CheckParm to judge
-                changes.append(Change(line, owner, number, name, value))
+                changes.append(Change(line, owner=owner, number=number, name=name, value=value))
             else:
                 warn(line.says(f"{name} is left unchanged: it must be from {low:g} to {high:g}."))
     return changes

@@ -68,7 +68,9 @@ def _car(lines: list[Line], warn: Warn) -> Geometry:
         raise rows[count].error(
             f"Line {head.number} announces {count} atoms, but more text follows. {ONE_GEOMETRY}"
         )
-    return Geometry(rest[:2], rows, np.array(numbers), np.array(positions))
+    return Geometry(
+        title=rest[:2], rows=rows, numbers=np.array(numbers), positions=np.array(positions)
+    )
 
 
 def _xyz(lines: list[Line], warn: Warn) -> Geometry:
@@ -82,7 +84,13 @@ def _xyz(lines: list[Line], warn: Warn) -> Geometry:
         raise frame.comment.error("NDOL's files describe closed shells, of multiplicity 1.")
     charge = atoms.info.get("charge")
     charge = charge if isinstance(charge, int) else None
-    return Geometry([frame.comment], frame.rows, atoms.numbers, atoms.positions, charge)
+    return Geometry(
+        title=[frame.comment],
+        rows=frame.rows,
+        numbers=atoms.numbers,
+        positions=atoms.positions,
+        charge=charge,
+    )
 
 
 def _zmt(lines: list[Line], warn: Warn) -> Geometry:
@@ -104,7 +112,13 @@ def _zmt(lines: list[Line], warn: Warn) -> Geometry:
         [mopac_cards.internal(row, k) for k, row in enumerate(rows)], warn
     )
     kept = np.flatnonzero(numbers != DUMMY)
-    return Geometry(title, [rows[k] for k in kept], numbers[kept], positions[kept], charge)
+    return Geometry(
+        title=title,
+        rows=[rows[k] for k in kept],
+        numbers=numbers[kept],
+        positions=positions[kept],
+        charge=charge,
+    )
 
 
 def _out(lines: list[Line], warn: Warn) -> Geometry:
@@ -135,7 +149,9 @@ def _out(lines: list[Line], warn: Warn) -> Geometry:
         warn(rows[0].says("MOPAC did not finish after this geometry, so it may not be the last."))
     numbers = [atomic_number(row, row.fields[1], warn) for row in rows]
     positions = [[row.real(field, "A coordinate") for field in row.fields[2:]] for row in rows]
-    return Geometry([], rows, np.array(numbers), np.array(positions), charge)
+    return Geometry(
+        title=[], rows=rows, numbers=np.array(numbers), positions=np.array(positions), charge=charge
+    )
 
 
 def _table(lines: list[Line]) -> list[Line]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...formats.text import Line, Warn
 from .keywords import FRACTION, THRESHOLD, Operand
@@ -22,22 +22,31 @@ MODES = (
     }
 )
 _ON = {1: True}
-#: By index: the setting, and its value for each code. Zero always leaves the default.
-CODES: dict[int, tuple[str, Mapping[int, Any]]] = {
-    4: ("elements", {count: count for count in range(1, 100)}),
-    5: ("gamma", {code: code for code in range(1, len(GAMMAS))}),
-    6: ("spins", {1: ("singlet",), 2: ("triplet",), 3: ("triplet",)}),
-    8: ("transitions", {count: count for count in range(1, 1000)}),
-    9: ("max_pairing", _ON),
-    11: ("exponents", {1: "burns", 2: "clementi", 3: "slater"}),
-    12: ("modified_resonance", _ON),
-    13: ("max_iterations", {count: count for count in range(1, 1000)}),
-    14: ("damping", {code: code for code in range(-99, 5)}),
-    15: ("threshold", _ON),
-    19: ("guess", {code: code for code in range(1, 1000)}),
-    20: ("check_only", _ON),
-    23: ("gamma_file", _ON),
-    24: ("group", dict(enumerate(GROUPS, 1))),
+
+
+class Option(NamedTuple):
+    """One IOPT: its setting, and the value for each code. Zero always leaves the default."""
+
+    setting: str
+    values: Mapping[int, Any]
+
+
+#: By the index of IOPT.
+CODES = {
+    4: Option("elements", {count: count for count in range(1, 100)}),
+    5: Option("gamma", {code: code for code in range(1, len(GAMMAS))}),
+    6: Option("spins", {1: ("singlet",), 2: ("triplet",), 3: ("triplet",)}),
+    8: Option("transitions", {count: count for count in range(1, 1000)}),
+    9: Option("max_pairing", _ON),
+    11: Option("exponents", {1: "burns", 2: "clementi", 3: "slater"}),
+    12: Option("modified_resonance", _ON),
+    13: Option("max_iterations", {count: count for count in range(1, 1000)}),
+    14: Option("damping", {code: code for code in range(-99, 5)}),
+    15: Option("threshold", _ON),
+    19: Option("guess", {code: code for code in range(1, 1000)}),
+    20: Option("check_only", _ON),
+    23: Option("gamma_file", _ON),
+    24: Option("group", dict(enumerate(GROUPS, 1))),
 }
 REFUSED = {
     16: "one-centre terms of the INDO and INDOL modes",
@@ -102,8 +111,8 @@ def _meaning(index: int, code: int, line: Line) -> Iterator[tuple[str, Any]]:
         yield "charge", code
     elif index == 17 and set(str(code)) <= set("0123456"):
         yield from ((TABLES[int(digit) - 1], True) for digit in str(code).replace("0", ""))
-    elif index in CODES and code in CODES[index][1]:
-        yield CODES[index][0], CODES[index][1][code]
+    elif index in CODES and code in CODES[index].values:
+        yield CODES[index].setting, CODES[index].values[code]
     elif index not in OBSOLETE:
         raise line.error(f"{word} has no meaning.")
 

@@ -7,7 +7,7 @@ complex distances too, which gives its derivative.
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,13 @@ from ...core.derivatives import onto_atoms, slope
 from ...core.molecule import Molecule
 from ...parameters import Units
 from .atoms import Row, atomic_number
+
+
+class DiatomicParameters(NamedTuple):
+    """alpha and x of each pair's 2 x exp(-alpha R). Both are zero if the pair has none."""
+
+    alpha: Array
+    x: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +67,10 @@ class Pairs:
         return np.isin(self.numbers[0], heavier) & (self.numbers[1] == lighter)
 
     @cached_property
-    def own(self) -> Array:
-        """alpha and x of the pairs that have their own, else zero: (2, pairs)."""
-        return self.pairwise(lambda a, b: self.listed("pairs", a, b, (0.0, 0.0)))
+    def own(self) -> DiatomicParameters:
+        """The parameters that belong to a pair of elements, and not to either atom."""
+        alpha, x = self.pairwise(lambda a, b: self.listed("pairs", a, b, (0.0, 0.0)))
+        return DiatomicParameters(alpha, x)
 
     @cached_property
     def charges(self) -> Array:
@@ -110,8 +118,8 @@ def gaussians(pairs: Pairs, r: Array) -> Array:
 
 
 def am1_gaussians(pairs: Pairs, r: Array) -> Array:
-    """The same, but not for pairs with parameters of their own."""
-    return gaussians(pairs, r) * (pairs.own[1] == 0)
+    """AM1's and PM3's Gaussians, left out for a pair with an alpha and x of its own."""
+    return gaussians(pairs, r) * (pairs.own.x == 0)
 
 
 def pm6_repulsion(pairs: Pairs, r: Array) -> Array:
@@ -137,10 +145,10 @@ def pm6_wall(pairs: Pairs, r: Array) -> Array:
 def pddg_gaussians(pairs: Pairs, r: Array) -> Array:
     """sum_ij (Z_A P_Ai + Z_B P_Bj) / (Z_A + Z_B) exp(-10 (R - D_Ai - D_Bj)^2)."""
     shares = pairs.atomic("core") / pairs.atomic("core").sum(axis=0)
-    heights = [shares * pairs.atomic(name) for name in ("P1", "P2")]
-    centres = [pairs.atomic(name) for name in ("D1", "D2")]
+    heights_a, heights_b = zip(*(shares * pairs.atomic(name) for name in ("P1", "P2")), strict=True)
+    centres_a, centres_b = zip(*(pairs.atomic(name) for name in ("D1", "D2")), strict=True)
     return total(
-        (heights[i][0] + heights[j][1]) * np.exp(-10 * (r - centres[i][0] - centres[j][1]) ** 2)
+        (heights_a[i] + heights_b[j]) * np.exp(-10 * (r - centres_a[i] - centres_b[j]) ** 2)
         for i in range(2)
         for j in range(2)
     )
@@ -172,14 +180,16 @@ class Cores:
         kcal = self.table["kcal_per_ev"]
         atoms = np.array([row["heat"] / kcal - row["Eisol"] for row in self._pairs.rows])
         energy = atoms[self._kinds].sum() + self._pair_energies(self._distances).sum()
-        return float(energy + sum(term[0] for term in self._bonded) / kcal) / self._units.hartree
+        bonded = sum(term_energy for term_energy, _ in self._bonded)
+        return float(energy + bonded / kcal) / self._units.hartree
 
     def gradient(self) -> Array:
         """In hartree / bohr."""
         (a, b), r, positions = self._atoms, self._distances, self._molecule.positions
         along = slope(self._pair_energies, r) / r * self._units.bohr
         gradient = onto_atoms(len(positions), a, b, along[:, None] * (positions[b] - positions[a]))
-        gradient += sum(term[1] for term in self._bonded) / self.table["kcal_per_ev"]
+        bonded = sum(term_gradient for _, term_gradient in self._bonded)
+        gradient += bonded / self.table["kcal_per_ev"]
         return gradient * self._units.bohr / self._units.hartree
 
     def _pair_energies(self, r: Array) -> Array:

@@ -118,7 +118,7 @@ class NddoMethod(Method):
 
     def warnings(self, numbers: Array) -> list[str]:
         # Not an error, since one EXTERNAL file often serves several methods.
-        unused = self._sorted_entries()[1]
+        _, unused = self._sorted_entries()
         return [self._without_effect(unused)] if unused else []
 
     def build(self, molecule: Molecule) -> Nddo:
@@ -136,12 +136,13 @@ class NddoMethod(Method):
         like_pairs = {}
         if HP in labels and chosen & {*modifications.NEED_HP}:
             like_pairs[labels.index(HP)] = modifications.hydrogen_terms(chosen, self.units.bohr)
+        terms = self._pair_terms(), bond_terms
         return Nddo(
             molecule,
             types,
             kinds,
             sources={SYMBOLS[atomic_number(label)]: table["source"] for label in labels},
-            cores=Cores(molecule, table, labels, kinds, (self._pair_terms(), bond_terms)),
+            cores=Cores(molecule, table, labels=labels, kinds=kinds, terms=terms),
             resonance=modifications.modified_resonance(
                 mean_resonance(table, labels, types), table, labels, chosen
             ),
@@ -193,7 +194,8 @@ class NddoMethod(Method):
     def _table_for(self) -> Mapping[str, Any]:
         table = self.table
         if self.settings.reaction_parameters:
-            table = changed_table(table, self._sorted_entries()[0])
+            used, _ = self._sorted_entries()
+            table = changed_table(table, used)
         if self.settings.hhon:
             own = f"{self.hhon}-CHC-SRP" if self.settings.hhon is True else self.settings.hhon
             table = {**table, "hhon": load("hhon")[own] if isinstance(own, str) else own}

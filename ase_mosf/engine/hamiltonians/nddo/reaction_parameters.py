@@ -11,6 +11,9 @@ from .atoms import MIRRORED, atomic_number
 from .derived_parameters import rederived
 
 ANY, POSITIVE, EXPONENT = (-math.inf, math.inf), (0.0, math.inf), (0.05, 50.0)
+#: The columns of a Gaussian in a parameter file, and those of a pair's own core repulsion.
+HEIGHT, DECAY, CENTRE = 0, 1, 2
+ALPHA, X = 0, 1
 
 
 class Parameter(NamedTuple):
@@ -36,12 +39,12 @@ PARAMETERS = {
     },
     "ALP": Parameter("elements", "alpha", "element", POSITIVE),
     **{
-        f"FN{k + 1}{n + 1}": Parameter("gaussians", (n, k), "element", POSITIVE if k == 1 else ANY)
-        for n in range(4)
-        for k in range(3)
+        f"FN{column + 1}{number + 1}": Parameter("gaussians", (number, column), "element", limits)
+        for number in range(4)
+        for column, limits in ((HEIGHT, ANY), (DECAY, POSITIVE), (CENTRE, ANY))
     },
-    "ALPM6": Parameter("pairs", 0, "pair", POSITIVE),
-    "XPM6": Parameter("pairs", 1, "pair"),
+    "ALPM6": Parameter("pairs", ALPHA, "pair", POSITIVE),
+    "XPM6": Parameter("pairs", X, "pair"),
     **{f"BET{s.upper()}": Parameter("by_pair", f"beta_{s}", "pair") for s in ("ss", "sp", "pp")},
     **{
         f"KPR{s.upper()}": Parameter("by_pair", f"k_{s}", "pair", (-2.0, 2.0))
@@ -110,7 +113,8 @@ def changed_table(table: Mapping[str, Any], changes: list[Entry]) -> Mapping[str
             case "gaussians":
                 old = new["elements"][keys[0]].get(section, [])
                 gaussians = [list(row) for row in (old + [[0.0] * 3] * 4)[:4]]
-                gaussians[field[0]][field[1]] = value
+                number, column = field
+                gaussians[number][column] = value
                 _put(new, ("elements", *keys, section), gaussians)
             case "pairs":
                 heavier, lighter = sorted(keys, key=atomic_number, reverse=True)

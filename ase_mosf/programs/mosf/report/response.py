@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import count, product, takewhile
+from typing import Any
 
 import numpy as np
 
@@ -92,12 +93,13 @@ def _curve(run: Context, energies: list[float], values: list[Array]) -> Iterator
 
 def _averages(run: Context, tensor: Array) -> dict[str, str]:
     """As text, with MOS-F's digits. Vec is beta along the dipole, if there is a dipole."""
-    arguments = tensor, "", (), 0.0
+    # The averages depend on the components alone.
+    unused: dict[str, Any] = {"process": "", "frequencies": (), "damping": 0.0}
     if tensor.ndim == 2:
-        return {"Average": f"{Polarizability(*arguments).average:z.5f}"}
+        return {"Average": f"{Polarizability(tensor, **unused).average:z.5f}"}
     if tensor.ndim == 4:
-        return {"Average": f"{SecondHyperpolarizability(*arguments).average:z.7f}"}
-    beta, dipole = FirstHyperpolarizability(*arguments), run.job.ground.dipole
+        return {"Average": f"{SecondHyperpolarizability(tensor, **unused).average:z.7f}"}
+    beta, dipole = FirstHyperpolarizability(tensor, **unused), run.job.ground.dipole
     along = (
         f"{beta.vector @ dipole / length:z.3f}"
         if (length := np.linalg.norm(dipole)) > 1e-5
