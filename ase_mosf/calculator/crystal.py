@@ -31,17 +31,17 @@ class Crystal:
 
     @property
     def gas_dipoles(self) -> Array:
-        """Of the free molecules with the same geometry."""
+        """The dipoles of the free molecules with the same geometry."""
         return np.array([job.dipole for job in self._job.free])
 
     @property
     def electrostatic_energy(self) -> float:
-        """Between the polarised molecules, for one cell."""
+        """The interaction of the polarised molecules, for one cell."""
         return self._job.electrostatic_energy
 
     @property
     def lattice_energy(self) -> float:
-        """The same plus the cost of polarising them: the cell's energy less the free ones'."""
+        """The cell's energy less the free molecules': electrostatics plus their polarisation."""
         return self._job.lattice_energy
 
     def chi1(

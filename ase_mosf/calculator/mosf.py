@@ -207,7 +207,7 @@ class MOSF(Calculator):
             return job.excitations()
 
     def get_excitons(self, atoms: Atoms | None = None) -> Excitons:
-        """How strongly, and how far apart, electron and hole are bound in those states."""
+        """How strongly, and how far apart, electron and hole are bound in each excited state."""
         with self._working_on(atoms) as job:
             return job.excitons()
 
@@ -246,7 +246,11 @@ class MOSF(Calculator):
         damping: float | None = None,
         atoms: Atoms | None = None,
     ) -> FirstHyperpolarizability:
-        """beta for "static", "shg", "eope" or "or". The rest is as for the polarizability."""
+        """beta for "static", "shg", "eope" or "or", at a photon energy `omega` in eV.
+
+        At or past the first resonance it needs `damping`, the half width of the excited states
+        in eV, and is complex.
+        """
         tensor = self._tensor("first_hyperpolarizability", process, omega, damping, atoms)
         return cast(FirstHyperpolarizability, tensor)
 
@@ -285,7 +289,7 @@ class MOSF(Calculator):
             return job.tensor(TensorRequest.parse(name, process, omega, damping))
 
     def _follow_parameters(self) -> None:
-        """They may have been edited directly, not through `set`."""
+        """Check `parameters` again if they were edited directly, not through `set`."""
         if repr(self.parameters) != self._checked:
             self.set()
 

@@ -92,7 +92,11 @@ def minimize_mixing(
     *,
     sites: ArrayLike | None = None,
 ) -> Mixing:
-    """The same at the one angle with the lowest energy."""
+    """The energy of a molecule in a lattice of its own charges, at the best mixing angle.
+
+    `calc` belongs to the free molecule. `sites` says which of its atoms each atom of the crystal
+    is; by default the crystal lists molecule after molecule, or each element occurs once.
+    """
     with _model(calc, crystal, occupied, empty, sites) as model:
         grid = model.at(np.arange(-90.0, 90.0, 2.0))
         near = grid.angles[grid.energies.argmin()]

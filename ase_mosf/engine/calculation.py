@@ -228,7 +228,7 @@ class Calculation:
         return min(self.excitation.count or self.active_space.size, self.active_space.size)
 
     def manifold(self, spin: str | None = None) -> Manifold:
-        """Of the wanted spin, or of another on the same ground state."""
+        """The states of the wanted spin, or of another on the same ground state."""
         spin = spin or self.excitation.spin
         if spin not in self._manifolds:
             self._check_levels(self.active_space)
@@ -238,7 +238,7 @@ class Calculation:
 
     @cached_property
     def state(self) -> GroundState | Root:
-        """The one that the energy, the forces and the charges belong to."""
+        """The state that the energy, the forces and the charges belong to."""
         if self.cas is not None:
             active = np.arange(self.hamiltonian.basis.size)[self.cas.orbitals]
             self._check_levels(ActiveSpace(active[:0], active))

@@ -66,7 +66,10 @@ def write_nto_cube(
 ) -> None:
     """The "hole" or the "particle" of a pair of natural transition orbitals of a state.
 
-    Pairs count from 0 in the order of `calc.get_nto_weights(state)`. The grid is as for orbitals.
+    Pairs count from 0 in the order of `calc.get_nto_weights(state)`.
+
+    `spacing` is the distance between points and `margin` the room around the nuclei, both in
+    Angstrom. By default they follow from the basis functions.
     """
     with job_of(calc, atoms) as job, whole_file(check_destination(path)) as file:
         state, part = check_state(job, state), PARTS.parse("part", part)
@@ -86,7 +89,11 @@ def write_density_cube(
     margin: float | None = None,
     atoms: Atoms | None = None,
 ) -> None:
-    """The valence density of the ground state or an excited one. The grid is as for orbitals."""
+    """The valence density of the ground state or an excited one.
+
+    `spacing` is the distance between points and `margin` the room around the nuclei, both in
+    Angstrom. By default they follow from the basis functions.
+    """
     with job_of(calc, atoms) as job, whole_file(check_destination(path)) as file:
         state = None if state is None else check_state(job, state)
         if job.options.ci or (job.options.root and state is None):
@@ -111,7 +118,11 @@ def write_difference_cube(
     margin: float | None = None,
     atoms: Atoms | None = None,
 ) -> None:
-    """An excited state's density minus the ground state's. The grid is as for orbitals."""
+    """An excited state's density minus the ground state's.
+
+    `spacing` is the distance between points and `margin` the room around the nuclei, both in
+    Angstrom. By default they follow from the basis functions.
+    """
     with job_of(calc, atoms) as job, whole_file(check_destination(path)) as file:
         file.writelines(_difference(job, state, spacing, margin))
 

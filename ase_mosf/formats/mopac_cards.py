@@ -35,7 +35,7 @@ def block(lines: list[Line]) -> tuple[list[Line], list[Line]]:
 
 
 def filled(lines: list[Line]) -> list[Line]:
-    """Those with more than zeros."""
+    """The lines that hold more than zeros."""
     return [line for line in lines if any(real(field) != 0 for field in line.fields)]
 
 

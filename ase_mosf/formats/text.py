@@ -154,7 +154,7 @@ def numbered_lines(text: str) -> list[Line]:
 
 
 def once_each(warn: Warn, heard: list[str]) -> Warn:
-    """Pass on only new messages, and keep them in `heard`. Related jobs share their doubts."""
+    """Pass on only new messages, and keep them in `heard`. Related jobs repeat their warnings."""
 
     def note(message: str) -> None:
         if message not in heard:

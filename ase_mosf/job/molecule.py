@@ -162,7 +162,7 @@ class Job:
 
     @property
     def orbital_energies(self) -> Array:
-        """Of a closed shell, or the alpha spin."""
+        """The orbital energies of a closed shell, or of the alpha spin."""
         return self.levels(0).energies
 
     def levels(self, channel: int) -> Levels:
@@ -201,7 +201,7 @@ class Job:
 
     @property
     def scf_dipole(self) -> Array:
-        """The one that excitations and response go with, whatever the root and the charge model."""
+        """The SCF's dipole, whatever root and charge model. Excitations and response use it."""
         return self._dipole_of(self.ground)
 
     def _dipole_of(self, state: GroundState | Root) -> Array:
@@ -233,7 +233,7 @@ class Job:
 
     @property
     def _solvent(self) -> Solvent:
-        """As the ground state has it, for the cavity may have been widened."""
+        """The ground state's solvent, whose cavity may be wider than the one asked for."""
         if self.options.solvent and (solvent := self.ground.field.solvent):
             return solvent
         raise InputError("There is no solvent. Give one with solvent=.")

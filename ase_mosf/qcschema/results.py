@@ -20,7 +20,7 @@ def property_results(record: Record) -> dict[str, Any]:
 
 
 def variables(method: str, results: dict[str, Any]) -> dict[str, Any]:
-    """The same results under Psi4's names, for `extras["qcvars"]`."""
+    """The results of `property_results` under Psi4's names, for `extras["qcvars"]`."""
     qcvars = {"CURRENT ENERGY": results["energy"], "CURRENT DIPOLE": results["dipole"]}
     for name, key in (
         ("EXCITATION ENERGY", "excitation_energies"),

@@ -151,7 +151,10 @@ def leading_configurations(
 
 
 def lowest_bright_band(energies: Array, strengths: Array) -> tuple[int, float] | None:
-    """Its first state and its strength. If no band is bright, the strongest that absorbs at all."""
+    """The first state and the oscillator strength of the lowest bright band.
+
+    If no band is bright, the strongest counts; if none absorbs at all, the result is None.
+    """
     bands = (np.abs(energies[:, None] - energies) < ONE_BAND) @ strengths
     if bands.max() < 1e-4:
         return None

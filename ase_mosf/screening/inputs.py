@@ -101,7 +101,7 @@ def _xyz(lines: Iterable[Line]) -> Iterator[Entry]:
 
 
 def _refuse(message: str) -> None:
-    """Nobody watches a screening run, so a doubt about an atom fails its molecule."""
+    """Nobody watches a screening run, so a warning about an atom fails its molecule."""
     raise InputError(message)
 
 

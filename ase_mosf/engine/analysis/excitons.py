@@ -18,7 +18,7 @@ def coulomb_exchange(singles: Singles, states: ExcitedStates) -> Array:
 
 
 def distances(singles: Singles, states: ExcitedStates) -> Array:
-    """Between the centres of the hole and of the electron, taking the atoms as points."""
+    """The distance between the centres of the hole and the electron, with the atoms as points."""
     basis, positions = singles.hamiltonian.basis, singles.hamiltonian.molecule.positions
     return np.linalg.norm(
         states.difference_densities[:, basis.diagonal] @ positions[basis.atom], axis=1

@@ -38,7 +38,7 @@ def radial(shell: Shell, r: Array) -> Array:
 
 
 def normalised(shell: Shell) -> Shell:
-    """The same shape with norm 1, which the coefficients of a two-term shell need not give."""
+    """The shell scaled to norm 1, which the coefficients of a two-term shell need not give."""
     zeta = np.array(shell.exponents)
     c = np.array([radial_norm(shell.n, z) for z in zeta]) * shell.coefficients
     norm = np.sqrt(factorial(2 * shell.n) * c @ (zeta[:, None] + zeta) ** -(2.0 * shell.n + 1) @ c)

@@ -31,7 +31,7 @@ class Kind(ABC):
 
     @abstractmethod
     def schema(self) -> Schema:
-        """The same as JSON Schema."""
+        """What is acceptable, as a JSON Schema."""
 
     def parse(self, name: str, value: Any) -> Any:
         """The canonical form of any value, or an error that names it."""

@@ -19,7 +19,7 @@ class Environment(ABC):
 
     @abstractmethod
     def gradient(self, pairs: Array) -> Array:
-        """The derivative of that energy with respect to the atoms' positions, (atoms, 3)."""
+        """The derivative of the interaction energy by the atoms' positions, (atoms, 3)."""
 
     def check_gradient(self, excited: bool) -> None:  # noqa: B027
         """Raise if `gradient` would not give exact forces, of an SCF or of an `excited` root."""

@@ -30,7 +30,7 @@ class ExternalPotential(Environment):
         return self._operator, float(self._constant + self._operator @ pairs)
 
     def gradient(self, pairs: Array) -> Array:
-        """Of the atoms' charges. A field that varies acts on their dipoles too."""
+        """-q F for each atom's charge. A field that varies must add its force on the dipoles."""
         return -self.hamiltonian.charges(pairs)[:, None] * self._fields
 
 

@@ -18,7 +18,7 @@ from .determinants import determinants
 from .gradient import EnergyTerms
 from .root import DEGENERATE_STATES, Root
 
-#: As many as seven orbitals can have.
+#: The most determinants that seven orbitals can have.
 MAX_DETERMINANTS = 1225
 MAX_ORBITALS = 12
 

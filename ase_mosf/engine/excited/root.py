@@ -18,7 +18,7 @@ DEGENERATE_STATES = 2e-5
 
 @dataclass(frozen=True, eq=False)
 class Root:
-    """It answers as a GroundState does."""
+    """A CIS or CAS-CI state, with the energy, charges, dipole and gradient of its own."""
 
     ground: GroundState
     energy: float

@@ -21,7 +21,7 @@ def is_dense(size: int, count: int) -> bool:
 
 
 class Rpa(ExcitationSpace):
-    """Its roots have x.x - y.y = 1."""
+    """The RPA eigenproblem, with roots normalised to x.x - y.y = 1."""
 
     workspace: ClassVar = 3
 
@@ -65,7 +65,7 @@ class Rpa(ExcitationSpace):
         return energies[:found], vectors[:found]
 
     def transition_densities(self, vectors: Array) -> Array:
-        """That of x plus the transpose of that of y."""
+        """The transition density of x plus the transpose of that of y."""
         up, down = (self.singles.transition_densities(vectors[:, part]) for part in (0, 1))
         return up + down[:, self.singles.hamiltonian.basis.transposed]
 

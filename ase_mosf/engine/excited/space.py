@@ -62,7 +62,7 @@ class ExcitationSpace(ABC):
 
     @abstractmethod
     def apply(self, vectors: Array) -> Array:
-        """Its matrix times each vector."""
+        """The matrix of the eigenproblem times each vector."""
 
     @abstractmethod
     def lowest_roots(self, count: int) -> tuple[Array, Array]:
@@ -70,7 +70,7 @@ class ExcitationSpace(ABC):
 
     @abstractmethod
     def transition_densities(self, vectors: Array) -> Array:
-        """From the ground state, (k, pairs)."""
+        """The transition density from the ground state to each vector, (k, pairs)."""
 
     def difference_densities(self, vectors: Array) -> Array:
         """Each state's unrelaxed density less the ground state's, (k, pairs)."""

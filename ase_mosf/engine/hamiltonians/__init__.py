@@ -1,1 +1,1 @@
-"""Hamiltonians: one interface (base), and a small module for each family of methods."""
+"""Hamiltonians: one interface (base), and the families of methods (zdo, nddo, mindo3)."""

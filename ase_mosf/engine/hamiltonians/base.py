@@ -70,7 +70,7 @@ class Hamiltonian(ABC):
         """J_mn = sum (mn|ls) D_ls, from and to one-centre pairs: (k, pairs)."""
 
     def attraction(self, pairs: Array) -> Array:
-        """The same with the integrals of K, which bind an electron to its hole."""
+        """J built from the exchange term's integrals, which bind an electron to its hole."""
         return self.coulomb(pairs)
 
     @abstractmethod
@@ -87,7 +87,7 @@ class Hamiltonian(ABC):
 
     @abstractmethod
     def gradient(self, densities: DensityMatrices) -> Array:
-        """The derivative of that energy with respect to the positions, (atoms, 3)."""
+        """dE/dR at fixed densities, (atoms, 3), for the energy E of `DensityMatrices`."""
 
     @property
     def stored_numbers(self) -> int:
@@ -185,7 +185,7 @@ class Method(ABC):
     @property
     @abstractmethod
     def parameter_files(self) -> tuple[str, ...]:
-        """All that it reads."""
+        """The names of all parameter files that the method reads."""
 
     @property
     @abstractmethod

@@ -78,7 +78,10 @@ def _product_indices(size: int) -> tuple[Indices, Indices, Indices, Indices, Arr
 
 @cache
 def _turned_coefficients(terms: Terms) -> Array:
-    """The coefficients' derivatives for those two turns, and themselves: (i j, 3 terms)."""
+    """The coefficients' derivatives for rotations about y and about -x, then the coefficients.
+
+    The shape is (i j, 3 terms).
+    """
     coefficients = terms.coefficients
     turns = np.array([generators()[1], -generators()[0]])
     left, right = (

@@ -87,6 +87,6 @@ def orbital_rotations(frames: Array, size: int) -> Array:
 
 @cache
 def generators() -> Array:
-    """The derivatives of those matrices for a turn about x, y and z, (3, 9, 9)."""
+    """The derivatives of `orbital_rotations` for a turn about x, y and z, (3, 9, 9)."""
     turns = np.cross(np.eye(3)[:, None], np.eye(3)).swapaxes(1, 2)
     return slope(lambda frames: orbital_rotations(frames, 9), np.eye(3), turns)

@@ -34,15 +34,17 @@ class GroundState:
 
     @property
     def orbitals(self) -> Array:
-        """As columns. This and the next two are for a closed shell, or else the alpha spin."""
+        """The orbitals of a closed shell, or else of the alpha spin, as columns."""
         return self.channels[0].vectors
 
     @property
     def orbital_energies(self) -> Array:
+        """The orbital energies of a closed shell, or else of the alpha spin."""
         return self.channels[0].levels
 
     @property
     def occupied(self) -> int:
+        """The number of occupied orbitals of a closed shell, or else of the alpha spin."""
         return self.channels[0].occupied
 
     @property

@@ -91,7 +91,7 @@ class MeanField:
     ) -> Array:
         """dE/dR at fixed orbitals, (atoms, 3), for the SCF's density `pairs`.
 
-        A state's `relaxed` difference density feels the potential of that one.
+        A state's `relaxed` difference density feels the environments' potential at `pairs`.
         """
         gradient = self.hamiltonian.gradient(matrices)
         for term in self.classical_terms:

@@ -82,7 +82,7 @@ def joined(blocks: Sequence[Array]) -> Array:
 
 
 def split(vector: Array, determinant: Determinant) -> list[Array]:
-    """The reverse of `joined`."""
+    """Cut one vector into the occupied-virtual blocks of all channels."""
     blocks = []
     for levels, _, n in determinant:
         size = n * (len(levels) - n)

@@ -15,9 +15,9 @@ from .control import History
 from .mean_field import MeanField
 from .orbitals import Determinant, densities_of, frontier_gap, joined, split
 
-#: With more orbitals than this, early iterations run in single precision...
+#: With more orbitals than this, early iterations run in single precision.
 SINGLE_PRECISION_FROM = 150
-#: ...while the error is well above its rounding noise.
+#: Single precision ends at this error, which is well above its rounding noise.
 SINGLE_PRECISION_UNTIL = 2e-5
 
 

@@ -16,7 +16,7 @@ def guarded(
     control: Control,
     warn: Callable[[str], None],
 ) -> GroundState:
-    """The same ground state if it is physical; else the one in the first cavity that holds."""
+    """`ground` if it is physical; else the ground state in the first cavity that holds."""
     solvent, bohr = ground.field.solvent, ground.hamiltonian.units.bohr
 
     def holds(state: GroundState, cavity: Solvent) -> bool:

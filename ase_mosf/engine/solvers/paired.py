@@ -37,7 +37,11 @@ def lowest_pairs(
     tolerance: float = 1e-7,
     max_iterations: int = 500,
 ) -> tuple[Array, Array, Array]:
-    """As `lowest_eigenpairs`, with s and d in one search space. `apply` gives (k, 2, size)."""
+    """w, s and d (rows) for each row of `guesses`, by Davidson's method with one search space.
+
+    The lowest `count` are converged, and any that are degenerate with the last of them. `apply`
+    gives P x and M x for a stack of vectors, (k, 2, size).
+    """
     roots, size = guesses.shape
     capacity = min(size, 2 * VECTORS_PER_ROOT * roots, max(size // 4, 8 * roots))
     basis, images = np.empty((capacity, size)), np.empty((2, capacity, size))

@@ -111,11 +111,11 @@ class Geometry:
             slopes = self.weights.reshape(len(self.lines), 3, len(variables))
         else:
             rows = self._rows(variables)
-            slopes = zmatrix.derivatives(rows, zmatrix.cartesian(rows, self._doubt))
+            slopes = zmatrix.derivatives(rows, zmatrix.cartesian(rows, self._refuse_if_strict))
             slopes = slopes / _units(len(rows), internal=True) @ self.weights
         return slopes[self.kept].reshape(3 * len(self.kept), len(variables))
 
-    def _doubt(self, message: str) -> None:
+    def _refuse_if_strict(self, message: str) -> None:
         if self.strict:
             raise InputError(message)
 

@@ -12,7 +12,7 @@ from ...formats.labels import DUMMY
 from ...formats.text import Line, Warn, quoted, real
 from .geometry import Geometry, Labels, element_of
 
-#: These belong to an element, never to one atom.
+#: The parameters that belong to an element, never to one atom.
 BY_TYPE_ONLY = (*SLATER_CONDON, "vdW")
 _NAMES = {name.lower(): name for name in TARGETS}
 #: A Japanese keyboard has the yen sign in the place of the backslash.

@@ -14,7 +14,7 @@ SCRIPT = "isosurface resolution 6 solvent map mep translucent"
 
 
 def further_files(study: Study) -> Iterator[tuple[Path, Iterable[str]]]:
-    """Each with its lines."""
+    """The name and the lines of each file that the settings ask for."""
     settings, source = study.settings, study.inputs["geometry"]
     if settings["check_only"]:
         return

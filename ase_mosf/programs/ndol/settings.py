@@ -36,7 +36,7 @@ DEFAULTS: dict[str, Any] = {
     "gamma_file": False,
     "group": None,
 } | dict.fromkeys(TABLES, False)
-#: These need excited states.
+#: The settings that need excited states.
 _EXCITED = "active_space", "spins", "densities", "transitions", "OUTCIC", "OUTCIC2", "populations"
 
 
@@ -57,7 +57,7 @@ class Settings:
     given: dict[str, Given] = field(default_factory=dict)
     #: The lines of the options file.
     lines: list[Line] = field(default_factory=list)
-    #: Those that hold atomic parameters; None if a file of their own does.
+    #: The lines that hold atomic parameters; None if a file of their own does.
     parameter_lines: list[Line] | None = None
 
     def __getitem__(self, name: str) -> Any:

@@ -94,7 +94,7 @@ def _list(records: Iterator[Line], what: str) -> list[tuple[Line, int]]:
 def _fitting(
     operations: list[Operation], pair: tuple[int, int], line: Line, atoms: int, what: str
 ) -> list[Operation]:
-    """Those that take one atom to the other. There must be some."""
+    """The operations that take one atom to the other. There must be some."""
     for atom in pair:
         if not 0 < atom <= atoms:
             raise line.error(f"There is no atom {atom}: the atoms are numbered 1 to {atoms}.")

@@ -91,7 +91,7 @@ class NddoMethod(Method):
 
     @property
     def _modifications(self) -> frozenset[str]:
-        """Its own and the user's."""
+        """The method's own modifications, and those that the user adds."""
         return self.modifications.union(self.settings.modifications or ())
 
     @property

@@ -86,7 +86,7 @@ class Entry(NamedTuple):
 
     @property
     def target(self) -> tuple[Any, ...]:
-        """The same for two entries that set the same number, such as BETSS O H and BETSS H O."""
+        """A key for the number that the entry sets: BETSS O H and BETSS H O have one key."""
         section, field, by, _ = PARAMETERS[self.name]
         if by != "pair" or not section:
             return self.name, *self.keys

@@ -70,7 +70,7 @@ def _photon_energies(run: Context, optical: Optical, word: Word, photons: int) -
 
 
 def _signature(order: int, multiples: tuple[int, ...]) -> str:
-    """Such as Beta(-2w;w,w)."""
+    """The tensor with its frequencies, such as Beta(-2w;w,w)."""
     outgoing, *incoming = (
         {0: "0", 1: "w", -1: "-w"}.get(k, f"{k}w") for k in (-sum(multiples), *multiples)
     )
@@ -92,7 +92,7 @@ def _curve(run: Context, energies: list[float], values: list[Array]) -> Iterator
 
 
 def _averages(run: Context, tensor: Array) -> dict[str, str]:
-    """As text, with MOS-F's digits. Vec is beta along the dipole, if there is a dipole."""
+    """A tensor's averages as text, with MOS-F's digits. Vec is beta along any dipole."""
     # The averages depend on the components alone.
     unused: dict[str, Any] = {"process": "", "frequencies": (), "damping": 0.0}
     if tensor.ndim == 2:

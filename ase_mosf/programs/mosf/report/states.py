@@ -119,7 +119,7 @@ def _transition_moments(run: Context, count: int) -> Iterator[str]:
 
 
 def _charges(run: Context) -> Iterator[str]:
-    """As MOS-F defines them: the weighted mean over configurations, without cross terms."""
+    """Each state's charges as in MOS-F: a mean over configurations, without cross terms."""
     singles, per_atom = run.calculation.manifold().singles, run.hamiltonian.basis.per_atom
     holes, particles = per_atom(singles.holes.T**2), per_atom(singles.particles.T**2)
     for k, x in enumerate(run.job.manifold().states.amplitudes[: charged_states(run.settings)], 1):
