@@ -90,6 +90,11 @@ class Hamiltonian(ABC):
         """dE/dR at fixed densities, (atoms, 3), for the energy E of `DensityMatrices`."""
 
     @property
+    def own_core(self) -> Array:
+        """The core matrix of the molecule's own atoms, without any sparkles."""
+        return self.core
+
+    @property
     def stored_numbers(self) -> int:
         """Roughly how many numbers the integrals take."""
         return 3 * self.basis.size**2

@@ -169,7 +169,7 @@ def _orbitals(keywords: Keywords, job: Job, atoms: list[str]) -> Iterator[str]:
         densities = job.ground.densities
         yield from PAGE.matrix("Density matrix of the SCF", densities[0] + densities[-1], rows)
     if "1ELEC" in keywords or "HCORE" in keywords:
-        core = job.hamiltonian.core * job.units.hartree
+        core = job.hamiltonian.own_core * job.units.hartree
         yield from PAGE.matrix("One-electron matrix (eV)", core, rows)
 
 

@@ -98,11 +98,15 @@ class Nddo(Hamiltonian):
 
     @cached_property
     def core(self) -> Array:
+        if self._sparkles is None:
+            return self.own_core
+        return self.own_core + self.basis.matrix_of(self._sparkles.attraction())
+
+    @cached_property
+    def own_core(self) -> Array:
         core = self._resonance.matrix(self.molecule, self.basis)
         np.fill_diagonal(core, self.basis.per_orbital([kind.core_integrals for kind in self.types]))
         self.basis.add_pairs(core, self._integrals.attraction[self._product_of])
-        if self._sparkles:
-            self.basis.add_pairs(core, self._sparkles.attraction())
         return core
 
     @cached_property
@@ -112,9 +116,7 @@ class Nddo(Hamiltonian):
     def guess(self) -> Array:
         """The Fock matrix of neutral atoms. More resonance stands in for the bonds' exchange."""
         populations = self.basis.per_orbital([kind.populations for kind in self.types])
-        fock = self.core + self.two_electron(np.diag(populations / 2)[None], coulomb=2.0)[0]
-        if self._sparkles:  # they would draw the guess away from the molecule's own solution
-            self.basis.add_pairs(fock, -self._sparkles.attraction())
+        fock = self.own_core + self.two_electron(np.diag(populations / 2)[None], coulomb=2.0)[0]
         return np.where(self.basis.atom[:, None] == self.basis.atom, fock, 1.5 * fock)
 
     def coulomb(self, pairs: Array) -> Array:
