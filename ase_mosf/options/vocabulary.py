@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from functools import cached_property
 from inspect import get_annotations
 from typing import Any
@@ -16,7 +16,6 @@ from .compatibility import check_together
 from .groups import AllGroups
 
 
-@dataclass(frozen=True)
 class Options(AllGroups):
     """Options that have been checked, each alone and all together."""
 

@@ -4,7 +4,6 @@ Each file holds its values, the constants they were fitted with, and a section `
 what they are and what to cite. Whoever changes a value raises the version there.
 """
 
-import hashlib
 import json
 import tomllib
 from collections.abc import Iterable, Mapping
@@ -84,4 +83,6 @@ def _digest_of_file(name: str) -> str:
 
 
 def _sha256(values: Any) -> str:
+    import hashlib  # slow to load, and most calculations need no digest
+
     return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()
