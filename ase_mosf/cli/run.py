@@ -72,7 +72,7 @@ def add_parser(commands: Any) -> None:
 def _run(args: argparse.Namespace) -> int:
     from ..calculator.mosf import job_for
     from ..formats import summary
-    from ..formats.structures import read_structure
+    from ..formats.structures.reader import read_structure
     from ..job.record import record_of
     from ..workflows.relax import geometry_method, relaxed
 

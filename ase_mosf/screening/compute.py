@@ -11,13 +11,13 @@ from ase.data import covalent_radii
 
 from ..calculator.mosf import job_for
 from ..engine.core.errors import ConvergenceError, InputError, MOSFWarning
+from ..formats.structures.entry import Entry
 from ..job.notices import warn_user
 from ..job.record import Record, record_of
 from ..options import Options
 from ..units import DEBYE
+from ..workflows.building.conformers import from_rdkit
 from ..workflows.relax import relaxed
-from .conformers import from_rdkit
-from .inputs import Entry
 from .settings import Settings
 
 #: Forces (eV / Angstrom) at which a spectrum no longer changes.

@@ -19,8 +19,8 @@ from ase.db.sqlite import SQLite3Database
 
 from .. import __version__
 from ..engine.core.errors import InputError
+from ..formats.structures.entry import Entry
 from .compute import Outcome
-from .inputs import Entry
 from .settings import Settings, digest
 
 #: Raise it only with a migration: a database of any released format must open for good.

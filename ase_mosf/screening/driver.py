@@ -15,10 +15,10 @@ from tqdm import tqdm
 from ..engine.core.errors import InputError
 from ..engine.core.validators import COUNT, Flag, Number
 from ..extras import require
+from ..formats.structures.entry import Entry, read_library
 from ..job.notices import warn_user
 from .compute import Outcome
 from .database import Results, opened
-from .inputs import Entry, read_library
 from .pools import DaskPool, LocalPool, Pool
 from .settings import DEFAULT_CONFORMERS, Settings, digest
 

@@ -8,8 +8,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol
 
 from ..extras import require
+from ..formats.structures.entry import Entry
 from .compute import Outcome
-from .inputs import Entry
 from .settings import Settings
 from .worker import Worker
 

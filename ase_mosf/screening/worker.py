@@ -13,8 +13,8 @@ import time
 from contextlib import suppress
 from typing import IO, Any, cast
 
+from ..formats.structures.entry import Entry
 from .compute import Outcome, compute
-from .inputs import Entry
 from .settings import Settings
 
 ONE_THREAD = dict.fromkeys(

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ase_mosf import InputError, MOSFWarning
-from ase_mosf.formats.structures import read_structure
+from ase_mosf.formats.structures.reader import read_structure
 from ase_mosf.formats.text import decode, real, whole_file
 from decks import EXAMPLE, Report
 from helpers import assert_close

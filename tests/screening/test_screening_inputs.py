@@ -13,8 +13,8 @@ from rdkit import Chem
 from rdkit.Chem import AllChem, rdDetermineBonds
 
 from ase_mosf import InputError
+from ase_mosf.formats.structures.entry import Entry, read_library
 from ase_mosf.screening.compute import compute
-from ase_mosf.screening.inputs import Entry, read_library
 from ase_mosf.screening.settings import Settings
 from helpers import assert_close, attached
 

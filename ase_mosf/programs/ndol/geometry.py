@@ -9,8 +9,9 @@ import numpy as np
 
 from ...engine.core.arrays import Array
 from ...engine.core.errors import InputError
-from ...formats import mopac_cards, xyz, zmatrix
+from ...formats import mopac_cards, zmatrix
 from ...formats.labels import DUMMY, atomic_number
+from ...formats.structures import xyz
 from ...formats.text import Line, Warn, quoted, read_lines
 from ...job import limits
 from .records import cells

@@ -7,10 +7,10 @@ import ase.io
 from ase import Atoms
 from ase.io.formats import filetype, open_with_compression
 
-from ..engine.core.errors import InputError
-from ..job.notices import warn_user
+from ...engine.core.errors import InputError
+from ...job.notices import warn_user
+from ..text import decode, located, naming, numbered_lines
 from . import xyz
-from .text import decode, located, naming, numbered_lines
 
 
 def read_structure(path: Path, index: int | None = None, format: str | None = None) -> Atoms:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from ase import Atoms
 
-from ..engine.core.errors import InputError
-from ..extras import require
+from ...engine.core.errors import InputError
+from ...extras import require
 
 
 def from_rdkit(

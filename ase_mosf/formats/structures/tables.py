@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from ..engine.core.errors import InputError
-from ..formats.text import Line
+from ...engine.core.errors import InputError
+from ..text import Line
 
 #: Each column, and its headings in order of preference, without case, spaces or punctuation.
 HEADINGS = {

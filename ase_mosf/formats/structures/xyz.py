@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import ase.io
 from ase import Atoms
 
-from ..engine.core.elements import SYMBOLS
-from .labels import atomic_number
-from .text import Line, Warn, quoted, real
+from ...engine.core.elements import SYMBOLS
+from ..labels import atomic_number
+from ..text import Line, Warn, quoted, real
 
 #: Only these make a comment extended XYZ. Any other is prose, whatever words it holds.
 _EXTENDED = re.compile(r"\b(properties|lattice|pbc)\s*=\s*(\w+:[srilSRIL]:|[\"'\[{]|[TF]\b)", re.I)

@@ -11,9 +11,9 @@ import ase.db
 import ase.io
 from ase import Atoms
 
-from ..engine.core.errors import InputError
-from ..formats import xyz
-from ..formats.text import Line, naming, streamed_lines
+from ...engine.core.errors import InputError
+from ..text import Line, naming, streamed_lines
+from . import xyz
 from .tables import Row, table_rows
 
 

@@ -1,0 +1,1 @@
+"""From a SMILES or a drawing to a geometry."""
