@@ -8,6 +8,8 @@ from .legacy import keep_old_paths
 
 if TYPE_CHECKING:
     from .calculator import MOSF
+    from .formats.structures.reader import read_molecule
+    from .workflows.building.build import from_smiles
     from .workflows.raman import RamanPolarizability
     from .workflows.saddle_points import saddle_point
 
@@ -19,6 +21,8 @@ __all__ = [
     "MOSFWarning",
     "RamanPolarizability",
     "__version__",
+    "from_smiles",
+    "read_molecule",
     "saddle_point",
 ]
 
@@ -30,6 +34,8 @@ def __getattr__(name: str) -> Any:
     modules = {
         "MOSF": ".calculator",
         "RamanPolarizability": ".workflows.raman",
+        "from_smiles": ".workflows.building.build",
+        "read_molecule": ".formats.structures.reader",
         "saddle_point": ".workflows.saddle_points",
     }
     if module := modules.get(name):

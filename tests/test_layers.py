@@ -18,7 +18,9 @@ LAYERS = """
     programs.mosf.report
     programs.mosf programs.mopac programs.ndol
     programs
+    formats.structures
     formats
+    workflows.building
     workflows
     crystal
     legacy.crystals

@@ -72,12 +72,13 @@ def add_parser(commands: Any) -> None:
 def _run(args: argparse.Namespace) -> int:
     from ..calculator.mosf import job_for
     from ..formats import summary
-    from ..formats.structures.reader import read_structure
+    from ..formats.structures.reader import atoms_in, chosen_entry
     from ..job.record import record_of
     from ..workflows.relax import geometry_method, relaxed
 
     given, requests = given_options(args), _requests(args)
-    atoms = read_structure(args.file, args.index, args.format)
+    entry = chosen_entry(args.file, args.index, args.format)
+    atoms = atoms_in(args.file, entry)
     picture, width = _picture(args)
     if args.no_pbc:
         atoms.pbc = False
@@ -90,8 +91,8 @@ def _run(args: argparse.Namespace) -> int:
             f"{args.file} has a periodic cell. For a molecular crystal, add --embedding crystal. "
             "If the cell is only a box around a molecule, switch pbc off with --no-pbc."
         )
-    stored = {key: atoms.info[key] for key in ("charge", "multiplicity") if key in atoms.info}
-    options = Options.parse(stored | given)
+    stated = {"solvent": entry.solvent} if entry.solvent else {}
+    options = Options.parse(stated | given)
     job = job_for(atoms, options)
     args.no_states |= job.calculation.cas is not None and not args.plot
     if job.molecule.multiplicity > 1 and not (args.no_states or requests):

@@ -196,7 +196,12 @@ def streamed_lines(path: Path, warn: Callable[[str], None] | None = None) -> Ite
                         )
                         warn = None
                 yield Line(number, text.removeprefix("\ufeff").rstrip("\n\x1a"))
-        except (UnicodeDecodeError, EOFError, zlib.error):
+        except UnicodeDecodeError:
+            raise Line(number + 1, "").error(
+                f"The file begins as {wide} but is cut off here or soon after, or goes on in "
+                "another encoding. Save it again as UTF-8."
+            ) from None
+        except (EOFError, zlib.error):
             raise InputError(
                 f"The file is cut off or damaged somewhere after line {number}."
             ) from None

@@ -10,6 +10,8 @@ from ..engine.core.errors import InputError
 
 def state_of(atoms: Atoms, charge: int | None, multiplicity: int | None) -> tuple[int, int]:
     """Given values win over the sums of the initial charges and magnetic moments."""
+    charge = atoms.info.get("charge") if charge is None else charge
+    multiplicity = atoms.info.get("multiplicity") if multiplicity is None else multiplicity
     if charge is None:
         charge = _whole(atoms.get_initial_charges().sum(), "initial charges", "charge")
     if multiplicity is None:

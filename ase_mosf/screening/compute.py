@@ -7,21 +7,18 @@ from typing import Any
 
 import numpy as np
 from ase import Atoms
-from ase.data import covalent_radii
 
 from ..calculator.mosf import job_for
 from ..engine.core.errors import ConvergenceError, InputError, MOSFWarning
 from ..formats.structures.entry import Entry
+from ..formats.structures.reader import atoms_of
 from ..job.notices import warn_user
 from ..job.record import Record, record_of
 from ..options import Options
 from ..units import DEBYE
-from ..workflows.building.conformers import from_rdkit
-from ..workflows.relax import relaxed
+from ..workflows.building.refine import refined
+from ..workflows.building.route import Route
 from .settings import Settings
-
-#: Forces (eV / Angstrom) at which a spectrum no longer changes.
-FORCE_LIMIT = 0.05
 
 
 @dataclass
@@ -56,49 +53,27 @@ def compute(entry: Entry, settings: Settings) -> Outcome:
 
 
 def _fill(outcome: Outcome, entry: Entry, settings: Settings) -> None:
-    if entry.problem:
-        raise InputError(entry.problem)
     given = settings.options_for(entry.solvent, entry.charge)
     options = Options.parse(
         given | ({"multiplicity": entry.multiplicity} if entry.multiplicity else {})
     )
-    if entry.kind == "atoms":
-        outcome.atoms, built = Atoms(**entry.content), False
-    else:
-        outcome.atoms, outcome.scalars["smiles"], built = from_rdkit(
-            entry.kind, entry.content, settings.conformers, settings.seed, warn_user
-        )
+    route = Route(settings.conformers, settings.seed, settings.optimize)
+    outcome.atoms = atoms_of(entry, route, warn_user)
+    if "smiles" in outcome.atoms.info:
+        outcome.scalars["smiles"] = outcome.atoms.info["smiles"]
     if "method" not in given:
         options = _refitted(options, outcome.atoms) or options
     job = job_for(outcome.atoms, options)
     job.check(settings.wanted)
     state = {"charge": job.molecule.charge, "multiplicity": job.molecule.multiplicity}
-    if settings.optimize != "none" and (settings.optimize or built):
-        outcome.atoms = _refined(outcome.atoms, settings.optimize, state)
+    if settings.optimize not in (None, "none") and "geometry" not in outcome.atoms.info:
+        outcome.atoms = refined(outcome.atoms, settings.optimize, state, warn_user)
         job = job_for(outcome.atoms, options)
 
     record = record_of(job, settings.wanted)
     outcome.scalars |= _searchable(record)
     outcome.options, outcome.data = options.as_dict() | state, _stored(record)
     outcome.results = {name: outcome.data.pop(name) for name in ("energy", "dipole", "charges")}
-
-
-def _refined(atoms: Atoms, method: str | None, state: dict[str, int]) -> Atoms:
-    """A method that was asked for must succeed. By default, PM6 may give way to the force field."""
-    try:
-        refined = relaxed(atoms, FORCE_LIMIT, method=method or "PM6", **state).copy()
-    except (InputError, ConvergenceError) as error:
-        if method:
-            raise
-        warn_user(f"The geometry is the force field's, since PM6 failed: {error}")
-        return atoms
-    radii = covalent_radii[atoms.numbers]
-    before, after = (a.get_all_distances() / (radii[:, None] + radii) for a in (atoms, refined))
-    if ((np.minimum(before, after) < 1.15) & (np.maximum(before, after) > 1.4)).any():
-        kept = "" if method else ", so the geometry is the force field's"
-        warn_user(f"{method or 'PM6'} made or broke a bond{kept}.")
-        return refined if method else atoms
-    return refined
 
 
 def _refitted(options: Options, atoms: Atoms) -> Options | None:

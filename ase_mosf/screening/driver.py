@@ -10,12 +10,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ase import Atoms
 from tqdm import tqdm
 
 from ..engine.core.errors import InputError
 from ..engine.core.validators import COUNT, Flag, Number
 from ..extras import require
-from ..formats.structures.entry import Entry, read_library
+from ..formats.structures.entry import Entry
+from ..formats.structures.reader import entries as entries_of
 from ..job.notices import warn_user
 from .compute import Outcome
 from .database import Results, opened
@@ -75,7 +77,13 @@ def screen(
         bar = stack.enter_context(
             tqdm(total=total, unit=" molecules", disable=None, smoothing=0.05)
         )
-        todo = _missing(_keyed(read_library(library), settings), results, retry_failed, counts, bar)
+        todo = _missing(
+            _keyed(entries_of(library), settings),
+            results,
+            retry_failed,
+            counts,
+            bar,
+        )
         for key, entry, outcome in _computed(todo, pool, settings, timeout):
             results.store(key, entry, settings, outcome)
             counts.ok += outcome.error is None
@@ -91,7 +99,7 @@ def _survey(library: Path, db: Path, needs_rdkit_here: bool) -> tuple[int, bool]
     if db.exists() and library.exists() and db.samefile(library):
         raise InputError("The results cannot go into the library itself. Name another database.")
     total, solvents, kinds = 0, False, set()
-    for entry in read_library(library, warn_user):
+    for entry in entries_of(library, warn=warn_user):
         total, solvents = total + 1, solvents or bool(entry.solvent)
         kinds.add(entry.kind)
     if not total:
@@ -112,7 +120,7 @@ def _keyed(entries: Iterable[Entry], settings: Settings) -> Iterator[tuple[str, 
         for entry in entries:
             content = digest(
                 entry.name,
-                entry.content,
+                _as_json(entry.content),
                 entry.charge,
                 entry.multiplicity,
                 entry.solvent,
@@ -123,6 +131,19 @@ def _keyed(entries: Iterable[Entry], settings: Settings) -> Iterator[tuple[str, 
             ).fetchone() or [0]
             seen.execute("REPLACE INTO seen VALUES (?, ?)", [content, count + 1])
             yield digest(work, content, count), entry
+
+
+def _as_json(content: Any) -> Any:
+    """What tells one structure from another. Stored databases depend on this."""
+    if not isinstance(content, Atoms):
+        return content
+    return {
+        "numbers": content.numbers.tolist(),
+        "positions": content.positions.tolist(),
+        "charges": content.get_initial_charges().tolist(),
+        "magmoms": content.get_initial_magnetic_moments().tolist(),
+        "pbc": bool(content.pbc.any()),
+    }
 
 
 def _missing(

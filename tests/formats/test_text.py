@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ase_mosf import InputError, MOSFWarning
-from ase_mosf.formats.structures.reader import read_structure
+from ase_mosf.formats.structures.reader import read_molecule
 from ase_mosf.formats.text import decode, real, whole_file
 from decks import EXAMPLE, Report
 from helpers import assert_close
@@ -66,7 +66,7 @@ def clean():
 def read(tmp_path):
     def structure(content, name="molecule.xyz", **options):
         (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_structure(tmp_path / name, **options)
+        return read_molecule(tmp_path / name, **options)
 
     return structure
 
@@ -124,10 +124,10 @@ def test_other_kinds_of_xyz(read, tmp_path):
     boxed = molecule("H2O", vacuum=3)
     boxed.set_initial_charges([-1, 0, 0])
     ase.io.write(tmp_path / "boxed.xyz", [molecule("CO"), boxed])
-    found = read_structure(tmp_path / "boxed.xyz", -1)
+    found = read_molecule(tmp_path / "boxed.xyz", -1)
     assert_close(found.cell.array, boxed.cell.array, 1e-9)
     assert found.get_initial_charges().tolist() == [-1, 0, 0]
-    assert str(read_structure(tmp_path / "boxed.xyz", 0).symbols) == "OC"
+    assert str(read_molecule(tmp_path / "boxed.xyz", 0).symbols) == "OC"
     for content, name in [
         (gzip.compress(XYZ.encode()), "packed.xyz.gz"),
         (XYZ.replace("O ", "8 ").replace("H ", "H12 "), "LABELS.XYZ"),

@@ -6,6 +6,7 @@ import ase.db
 import ase.io
 import numpy as np
 import pytest
+from ase import Atoms
 from ase.build import molecule
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -13,7 +14,8 @@ from rdkit import Chem
 from rdkit.Chem import AllChem, rdDetermineBonds
 
 from ase_mosf import InputError
-from ase_mosf.formats.structures.entry import Entry, read_library
+from ase_mosf.formats.structures.entry import Entry
+from ase_mosf.formats.structures.reader import entries as entries_of
 from ase_mosf.screening.compute import compute
 from ase_mosf.screening.settings import Settings
 from helpers import assert_close, attached
@@ -24,7 +26,7 @@ ENTRIES = [Entry("é, 1", "smiles", "CC=O", solvent="water"), Entry("007", "smil
 
 def read(folder, name, content):
     (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return list(read_library(folder / name))
+    return list(entries_of(folder / name))
 
 
 def outcome(entry, optimize=None, properties=None, seed=0, **options):
@@ -72,7 +74,7 @@ def test_smiles_lists(tmp_path, encoding):
         ("a.smi", b"C\n\0\0\0C" * 3 + b"CC" * 20, "zero byte"),
         ("a.xyz", "3\n\nH 0 0 0\n", "3 atoms are announced"),
         ("a.db", "no database", "ASE cannot read"),
-        ("a.docx", "C", "must end in"),
+        ("a.docx", "C", "ASE cannot read it"),
     ],
 )
 def test_a_fault_of_the_whole_file_is_named(tmp_path, name, content, message):
@@ -104,7 +106,7 @@ def test_structure_files_keep_geometry_name_and_charge(tmp_path):
     database.write(water, name="pure water")
     database.write(hydroxide)
     for name in ("a.xyz", "a.traj", "a.db"):
-        entries = list(read_library(tmp_path / name))
+        entries = list(entries_of(tmp_path / name))
         first, second = map(outcome, entries)
         assert [entry.name for entry in entries] == ["pure water", "HO"]
         assert_close(first.atoms.positions, water.positions, 1e-7)
@@ -209,7 +211,7 @@ def test_failures_name_their_cause(entry, options, message):
 def test_a_guessed_code_page_is_reported_once(tmp_path):
     path, heard = tmp_path / "library.smi", []
     path.write_bytes("C methane\nCCO éthanol\nCO méthanol\n".encode("cp1252"))
-    assert [entry.name for entry in read_library(path, heard.append)][1] == "éthanol"
+    assert [entry.name for entry in entries(path, warn=heard.append)][1] == "éthanol"
     (message,) = heard
     assert "line 2: This is not UTF-8, so it was read as Windows-1252" in message
 
@@ -220,7 +222,7 @@ def test_pm6_refines_only_what_is_built_and_keeps_the_molecule():
         return np.abs(attached(result.atoms, method="PM6").get_forces()).max()
 
     smiles = Entry("acrolein", "smiles", "C=CC=O")
-    water = Entry("water", "atoms", {"numbers": [8, 1, 1], "positions": np.eye(3).tolist()})
+    water = Entry("water", "atoms", Atoms("OH2", np.eye(3)))
     assert force(smiles) < 0.05 < min(force(smiles, optimize="none"), force(water))
     # In the gas phase, a proton crosses from the cation to the anion.
     betaine = Entry("zwitterion", "smiles", "[NH3+]CCC[O-]")

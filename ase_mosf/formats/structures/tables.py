@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ...engine.core.errors import InputError
 from ..text import Line
+from .entry import Entry, Source
 
 #: Each column, and its headings in order of preference, without case, spaces or punctuation.
 HEADINGS = {
@@ -80,3 +81,20 @@ def _header(stream: Iterator[Line]) -> tuple[Line, str, list[str]]:
 
 def _plain(heading: str) -> str:
     return re.sub(r"[\W_]", "", Line(0, heading).plain.lower())
+
+
+def entries(source: Source) -> Iterator[Entry]:
+    return map(_from_row, table_rows(source.lines()))
+
+
+def _from_row(row: Row) -> Entry:
+    smiles, charge, problem = Line(0, row.cells["smiles"]).plain, None, row.problem
+    if text := Line(0, row.cells.get("charge", "")).plain:
+        try:
+            charge = Line(row.line, "").integer(text.replace(",", "."), "The charge")
+        except InputError as error:
+            problem = problem or str(error).partition(": ")[2]
+    name = row.cells.get("name") or smiles or "unnamed"
+    return Entry(
+        name, "smiles", smiles, charge, solvent=row.cells.get("solvent") or None, problem=problem
+    )

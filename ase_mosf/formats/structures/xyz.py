@@ -3,14 +3,16 @@
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import ase.io
 from ase import Atoms
 
 from ...engine.core.elements import SYMBOLS
+from ...engine.core.errors import InputError
 from ..labels import atomic_number
 from ..text import Line, Warn, quoted, real
+from .entry import Entry, Source
 
 #: Only these make a comment extended XYZ. Any other is prose, whatever words it holds.
 _EXTENDED = re.compile(r"\b(properties|lattice|pbc)\s*=\s*(\w+:[srilSRIL]:|[\"'\[{]|[TF]\b)", re.I)
@@ -100,3 +102,18 @@ def _position(row: Line) -> list[float]:
                 "element and x, y, z."
             )
     return [row.real(number, "A coordinate") for number in numbers[:3]]
+
+
+def entries(source: Source) -> Iterator[Entry]:
+    for frame in frames(source.lines()):
+        comment, warnings = frame.comment.text.strip(), list[str]()
+        try:
+            atoms = frame.atoms(warnings.append)
+        except InputError as error:
+            text = [row.plain for row in frame.rows]
+            yield Entry(comment or "unnamed", "atoms", text, problem=str(error))
+        else:
+            stated = re.search(r'(?i)\bname\s*=\s*(?:"([^"]*)"|(\S+))', comment)
+            prose = "" if "properties=" in comment.lower() else comment
+            entry = Entry.of_atoms(atoms, (stated[1] or stated[2]) if stated else prose, atoms.info)
+            yield replace(entry, warnings=tuple(warnings))

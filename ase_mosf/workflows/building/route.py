@@ -1,0 +1,14 @@
+"""How a geometry is built."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Route:
+    """The search for a conformer, and its refinement."""
+
+    #: The most conformers to try.
+    conformers: int = 10
+    seed: int = 0
+    #: A method that must succeed; "none"; or None for PM6, which may give way to the force field.
+    optimize: str | None = None
