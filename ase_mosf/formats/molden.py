@@ -69,9 +69,11 @@ def _text(job: Job, title: str, orbitals: Array, energies: Array, occupations: A
         f"{title} ({job.options.method}, ase-mosf {__version__})",
     ]
     lines.append("[Atoms] AU")
-    for k, (number, place) in enumerate(zip(molecule.numbers, molecule.positions, strict=True), 1):
+    # As with a pseudopotential, the symbol names the element and the third column its core charge.
+    cores = zip(molecule.numbers, job.hamiltonian.core_charges, molecule.positions, strict=True)
+    for k, (number, charge, place) in enumerate(cores, 1):
         lines.append(
-            f"{SYMBOLS[number]:<2} {k:5d} {number:3d}" + "".join(f" {x:z17.10f}" for x in place)
+            f"{SYMBOLS[number]:<2} {k:5d} {charge:3g}" + "".join(f" {x:z17.10f}" for x in place)
         )
     lines += ["[GTO]", *_shells(basis)]
     if (basis.angular == 2).any():

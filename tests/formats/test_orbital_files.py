@@ -226,7 +226,8 @@ def test_a_molden_file_of_any_basis(monkeypatch):
     rng = np.random.default_rng(0)
     space, points = RealSpace(*odd_molecule(rng)), rng.normal(0, 2, (500, 3))
     monkeypatch.setattr(molden, "real_space", lambda job: space)
-    text = molden._text(job_for(HI, Options()), "", np.eye(22), np.zeros(22), np.zeros(22))
+    four_atoms = job_for(Atoms("H4", np.eye(4, 3)), Options())
+    text = molden._text(four_atoms, "", np.eye(22), np.zeros(22), np.zeros(22))
     expected = space.values(space.deorthogonalised(np.eye(22)), points)
     assert_close(read_molden(text, points)[2], expected, 1e-3)
 

@@ -1,0 +1,33 @@
+"""A Molden file gives its reader the molecule's elements and charge."""
+
+import pytest
+
+from ase_mosf.formats import write_molden
+from helpers import calculator
+
+CASES = [
+    ("H2O", {}, [6, 1, 1]),
+    ("OH", {"charge": -1, "multiplicity": 1}, [6, 1]),
+    ("H2O", {"charge": 1, "multiplicity": 2}, [6, 1, 1]),
+    ("CH3", {"method": "AM1", "half_electron": True}, [4, 1, 1, 1]),
+    ("HCl", {"method": "PM6"}, [7, 1]),
+    ("NaCl", {"method": "PM6"}, [1, 7]),
+]
+
+
+@pytest.mark.parametrize(("name", "options", "cores"), CASES)
+def test_the_atoms_carry_their_core_charges(name, options, cores, tmp_path):
+    calc = calculator(name, **options)
+    write_molden(path := tmp_path / "a.molden", calc)
+    lines = path.read_text().partition("[Atoms] AU\n")[2].partition("[")[0].splitlines()
+    assert [line.split()[0] for line in lines] == calc.atoms.get_chemical_symbols()
+    assert [int(line.split()[2]) for line in lines] == cores
+
+
+@pytest.mark.parametrize(("name", "options"), [case[:2] for case in CASES])
+def test_iodata_reads_the_elements_and_the_charge(name, options, tmp_path):
+    iodata, calc = pytest.importorskip("iodata"), calculator(name, **options)
+    write_molden(path := tmp_path / "a.molden", calc)
+    data = iodata.load_one(str(path))
+    assert data.atnums.tolist() == calc.atoms.numbers.tolist()
+    assert data.charge == pytest.approx(options.get("charge", 0))
