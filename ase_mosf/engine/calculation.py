@@ -185,12 +185,18 @@ class Calculation:
     @cached_property
     def ground(self) -> GroundState:
         ground = ground_state.solve(self.field, self.control, self.start)
-        return solvation.guarded(ground, lambda: self.unsolvated, self.control, self.warn)
+        return solvation.guarded(ground, lambda: self.unsolvated.ground, self.control, self.warn)
 
     @cached_property
-    def unsolvated(self) -> GroundState:
-        """The ground state without the solvent, but with any other surroundings."""
-        return ground_state.solve(replace(self.field, solvent=None), self.control)
+    def unsolvated(self) -> "Calculation":
+        """The same calculation without the solvent, but with any other surroundings."""
+        warn = self.warn  # not `self`, whose matrices would then wait for the garbage collector
+        return replace(
+            self,
+            field=replace(self.field, solvent=None),
+            warn=lambda message: warn(f"Without the solvent: {message}"),
+            start=None,
+        )
 
     @cached_property
     def window(self) -> ActiveSpace:

@@ -84,6 +84,7 @@ class Job:
         )
         self.hamiltonian: Final = methods.build(self.molecule, self.method)
         limits.check_electrons(self.hamiltonian)
+        wave_function.check_open_shell(options, multiplicity)
         limits.check_distances(self.molecule, self.units.bohr)
         if options.sparkles:
             limits.check_sparkles(options.sparkles, positions)
@@ -181,9 +182,16 @@ class Job:
     def forces(self) -> Array:
         """Minus the derivative of the energy, (atoms, 3)."""
         self.calculation.check_gradient()
-        state = self.state
+        return self._forces(self.state.gradient)
+
+    def source_forces(self) -> Array:
+        """The molecule's forces on the point charges, (charges, 3)."""
+        self.calculation.check_gradient()
+        return self._forces(self.state.source_gradient)
+
+    def _forces(self, gradient: Callable[[], Array]) -> Array:
         with self._running():
-            return -_finite(state.gradient()) * self.units.hartree / self.units.bohr
+            return -_finite(gradient()) * self.units.hartree / self.units.bohr
 
     @property
     def charges(self) -> Array:
@@ -226,10 +234,11 @@ class Job:
 
     @property
     def solvation_energy(self) -> float:
-        """The energy minus that of the same geometry without the solvent, from a second SCF."""
-        _ = self._solvent
+        """The energy minus that of the same root without the solvent, from a second SCF."""
+        _, state = self._solvent, self.state
         with self._running():
-            return (self.ground.energy - self.calculation.unsolvated.energy) * self.units.hartree
+            unsolvated = self.calculation.unsolvated.state
+        return float(state.energy - unsolvated.energy) * self.units.hartree
 
     @property
     def _solvent(self) -> Solvent:

@@ -8,6 +8,30 @@ from ..engine.hamiltonians.base import Hamiltonian
 from ..engine.scf.mean_field import MeanField, OpenShell
 from ..options import Options
 
+#: The options that concern only the excited states and the response of a closed shell.
+FOR_CLOSED_SHELLS = ("nstates", "spin", "theory", "active_space", "dipole_integrals")
+
+
+def check_open_shell(options: Options, multiplicity: int) -> None:
+    """Refuse the options that UHF would ignore. A default value is no request."""
+    if multiplicity == 1 or options.ci is not None or options.half_electron:
+        return
+    idle = [name for name in FOR_CLOSED_SHELLS if options.is_given(name)]
+    if options.root:
+        idle.append("root")
+    if not idle:
+        return
+    verb, pronoun = ("has", "it") if len(idle) == 1 else ("have", "them")
+    message = (
+        f"{' and '.join(idle)} {verb} no effect on an open shell (multiplicity {multiplicity}): "
+        f"excited states and polarizabilities need a closed shell. Remove {pronoun}."
+    )
+    if "spin" in idle:
+        message += ' spin="triplet" gives the triplets of a closed shell.'
+    if "root" in idle:
+        message += " With ci, root chooses among the states of an open shell."
+    raise InputError(message)
+
 
 def open_shell(options: Options, hamiltonian: Hamiltonian) -> OpenShell | None:
     """The open shell of a restricted SCF; None for plain RHF or UHF."""

@@ -7,6 +7,8 @@ pairs of the basis. Densities count the electrons of both spins.
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
 from ..core.arrays import Array
 
 
@@ -20,6 +22,13 @@ class Environment(ABC):
     @abstractmethod
     def gradient(self, pairs: Array) -> Array:
         """The derivative of the interaction energy by the atoms' positions, (atoms, 3)."""
+
+    def source_gradient(self, pairs: Array) -> Array:
+        """The derivative of the interaction energy by the positions of its own sources, (k, 3).
+
+        Point charges are such sources. A dielectric or a uniform field has none.
+        """
+        return np.zeros((0, 3))
 
     def check_gradient(self, excited: bool) -> None:  # noqa: B027
         """Raise if `gradient` would not give exact forces, of an SCF or of an `excited` root."""

@@ -72,6 +72,18 @@ class PointCharges(ExternalPotential):
             gradient -= (terms / squares).sum(axis=1, keepdims=True) * dipoles
         return gradient
 
+    def source_gradient(self, pairs: Array) -> Array:
+        """-Q F for each point charge, in the field F of the atoms' charges and hybrid dipoles."""
+        charges, dipoles = self.hamiltonian.charges(pairs), self.hamiltonian.atomic_dipoles(pairs)
+        portions = []
+        for vectors, squares, terms in self._terms():
+            radial = charges[:, None] - 3 * np.einsum("aqx,ax->aq", vectors, dipoles) / squares
+            weights = terms / squares
+            portions.append(
+                np.einsum("aq,aqx->qx", radial * weights, vectors) + weights.T @ dipoles
+            )
+        return np.concatenate(portions)
+
     def _terms(self) -> Iterator[tuple[Array, Array, Array]]:
         """r, r^2 and q / r from the charges to the atoms, in portions that fit the memory."""
         step = max(10**6 // len(self._atoms), 1)

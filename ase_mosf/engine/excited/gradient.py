@@ -43,9 +43,8 @@ class EnergyTerms(NamedTuple):
     subspaces: Indices
 
 
-def state_gradient(ground: GroundState, terms: EnergyTerms) -> Array:
-    """dE/dR, (atoms, 3), in O(N^3)."""
-    (relaxed,) = relaxed_differences(ground, [terms])
+def state_gradient(ground: GroundState, terms: EnergyTerms, relaxed: Array) -> Array:
+    """dE/dR, (atoms, 3), in O(N^3), for a state with the `relaxed` difference density T + Z."""
     relaxed_pairs, scf = ground.hamiltonian.basis.pairs_of(relaxed), ground.density_matrices
     matrices = DensityMatrices(
         total=scf.total + relaxed,

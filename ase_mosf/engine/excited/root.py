@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from ..core.arrays import Array
 from ..core.errors import InputError
 from ..scf.ground_state import GroundState
-from .gradient import EnergyTerms, state_gradient
+from .gradient import EnergyTerms, relaxed_differences, state_gradient
 from .space import ExcitationSpace, ExcitedStates
 
 #: A state this close to another (0.0005 eV) has no gradient of its own.
@@ -40,13 +40,26 @@ class Root:
 
     def gradient(self) -> Array:
         """dE/dR, (atoms, 3)."""
+        return state_gradient(self.ground, *self._relaxation)
+
+    def source_gradient(self) -> Array:
+        """dE/dR for the sources of the surroundings, such as point charges, (sources, 3)."""
+        ground, (_, relaxed) = self.ground, self._relaxation
+        return ground.field.source_gradient(
+            ground.pairs, ground.hamiltonian.basis.pairs_of(relaxed)
+        )
+
+    @cached_property
+    def _relaxation(self) -> tuple[EnergyTerms, Array]:
+        """The terms of the energy, and the relaxed difference density that every force needs."""
         if self.separation < DEGENERATE_STATES:
             raise InputError(
                 "The root is degenerate with another, so it has no forces of its own. Distort the "
                 "molecule a little to break its symmetry, or give a radical one open orbital, "
                 "with half_electron=True and no ci."
             )
-        return state_gradient(self.ground, self.energy_terms())
+        terms = self.energy_terms()
+        return terms, relaxed_differences(self.ground, [terms])[0]
 
 
 def excited_root(space: ExcitationSpace, states: ExcitedStates, index: int) -> Root:

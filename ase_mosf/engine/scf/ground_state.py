@@ -114,6 +114,10 @@ class GroundState:
         """dE/dR, (atoms, 3). The energy is stationary and the basis orthonormal: no Pulay terms."""
         return self.field.gradient(self.density_matrices, self.pairs)
 
+    def source_gradient(self) -> Array:
+        """dE/dR for the sources of the surroundings, such as point charges, (sources, 3)."""
+        return self.field.source_gradient(self.pairs)
+
 
 def solve(field: MeanField, control: Control, start: Determinant | None = None) -> GroundState:
     """Converge the SCF from a nearby solution, or from the Hamiltonian's own guess."""

@@ -1,5 +1,6 @@
 """The Hartree-Fock energy and its derivatives, for closed shells (RHF) and open ones (UHF)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -97,11 +98,16 @@ class MeanField:
         for term in self.classical_terms:
             gradient += term.gradient()
         for environment in self.environments:
-            gradient += environment.gradient(pairs)
-            if relaxed is not None:  # the energy is at most quadratic, so this is exact
-                up, down = (environment.gradient(pairs + sign * relaxed) for sign in (1, -1))
-                gradient += (up - down) / 2
+            gradient += _to_first_order(environment.gradient, pairs, relaxed)
         return gradient
+
+    def source_gradient(self, pairs: Array, relaxed: Array | None = None) -> Array:
+        """dE/dR for the sources of each environment in turn, (sources, 3).
+
+        `pairs` is the SCF's density, and `relaxed` a state's relaxed difference density.
+        """
+        parts = [_to_first_order(e.source_gradient, pairs, relaxed) for e in self.environments]
+        return np.concatenate([np.zeros((0, 3)), *parts])
 
     def response(self, changes: Array, optical: bool = False) -> Array:
         """The change of F for static or `optical` changes of D.
@@ -128,3 +134,13 @@ class MeanField:
         if len(self.occupied) == 1:
             return 2 * pairs
         return (pairs[::2] + pairs[1::2]).repeat(2, axis=0)
+
+
+def _to_first_order(
+    gradient: Callable[[Array], Array], pairs: Array, change: Array | None
+) -> Array:
+    """An environment's gradient at a density, plus the term that is linear in a change of it."""
+    if change is None:
+        return gradient(pairs)
+    # The energy is at most quadratic, so the central difference is exact.
+    return gradient(pairs) + (gradient(pairs + change) - gradient(pairs - change)) / 2
