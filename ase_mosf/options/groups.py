@@ -32,10 +32,16 @@ class Everyday(Settings):
 
     method: str = setting("INDO/S", Choice(METHODS), "The Hamiltonian.")
     charge: int | None = setting(
-        None, Number(whole=True), "Total charge. Default: the sum of the atoms' initial charges."
+        None,
+        Number(whole=True),
+        "Total charge. Default: what the file or atoms.info states, or else the sum of the atoms' "
+        "initial charges.",
     )
     multiplicity: int | None = setting(
-        None, COUNT, "2S + 1 of the ground state. Default: from the initial magnetic moments."
+        None,
+        COUNT,
+        "2S + 1 of the ground state. Default: what the file or atoms.info states, or else from the "
+        "initial magnetic moments.",
     )
     solvent: str | dict[str, float] | None = setting(
         None,

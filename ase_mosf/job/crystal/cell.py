@@ -14,10 +14,11 @@ from ...engine.core.errors import InputError
 from ...engine.scf.embedding import Embedded, embed
 from ...options import Options
 from ...units import DEBYE
-from ..initial_state import state_of
+from ..initial_state import INFO_KINDS, info_value, state_of
 from ..molecule import Job
 from ..notices import warn_user
 from ..running import running
+from ..wave_function import FOR_CLOSED_SHELLS, check_open_shell
 from .fragments import molecules, reduced_cell
 
 
@@ -26,6 +27,11 @@ class CrystalJob:
 
     def __init__(self, atoms: Atoms, options: Options) -> None:
         found = molecules(atoms, options.fragments)
+        if stated := info_value(atoms, "charge"):
+            raise InputError(
+                f'atoms.info["charge"] gives the cell a charge of {stated}, so its energy is '
+                "infinite. Delete it; the ions of a neutral cell take fragment_charges."
+            )
         self._input = atoms.copy(), options
         self.cell, self.indices = reduced_cell(atoms), [group for group, _ in found]
         unknown: Sequence[int | None] = [None] * len(found)
@@ -39,11 +45,14 @@ class CrystalJob:
         self.free: list[Job] = []
         for (group, positions), charge in zip(found, charges, strict=True):
             part = atoms[group]
+            part.info = {key: value for key, value in part.info.items() if key not in INFO_KINDS}
             try:
-                charge, multiplicity = state_of(part, charge, multiplicity=None)
+                charge, multiplicity = state_of(
+                    part, charge, multiplicity=None, charge_option="fragment_charges"
+                )
                 self.free.append(
                     Job(
-                        self.options,
+                        _options_for(multiplicity, self.options),
                         part.numbers,
                         positions,
                         charge=charge,
@@ -58,6 +67,9 @@ class CrystalJob:
                 ) from None
         if total := sum(job.molecule.charge for job in self.free):
             raise InputError(f"The cell has a charge of {total}, so its energy is infinite.")
+        multiplicities = [job.molecule.multiplicity for job in self.free]
+        _check_total_spin(info_value(atoms, "multiplicity"), multiplicities)
+        check_open_shell(self.options, min(multiplicities))
         self.units = self.free[0].units
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -83,7 +95,7 @@ class CrystalJob:
             }
             job = Job(
                 replace(
-                    self.options, site_potentials=sites, charge=charge, multiplicity=multiplicity
+                    free.options, site_potentials=sites, charge=charge, multiplicity=multiplicity
                 ),
                 molecule.numbers,
                 free.positions,
@@ -143,3 +155,22 @@ class CrystalJob:
             formula = Symbols(molecule.numbers).get_chemical_formula()
             lines.append(f"{k:8d}{molecule.charge:8d}{dipole:10.4f}{free:15.4f}  {formula}")
         return "\n".join(lines)
+
+
+def _options_for(multiplicity: int, options: Options) -> Options:
+    """One molecule's options. Those for excited states go to the closed shells of the cell."""
+    if multiplicity == 1:
+        return options
+    return replace(options, **{name: getattr(Options, name) for name in FOR_CLOSED_SHELLS})
+
+
+def _check_total_spin(stated: int | None, multiplicities: list[int]) -> None:
+    """The molecules' spins must be able to couple to a multiplicity that the cell states."""
+    unpaired = [multiplicity - 1 for multiplicity in multiplicities]
+    most, fewest = sum(unpaired), 2 * max(unpaired) - sum(unpaired)
+    if stated is not None and not (fewest <= stated - 1 <= most and (most - stated) % 2):
+        raise InputError(
+            f'atoms.info["multiplicity"] is {stated}, but the molecules of the cell have {most} '
+            "unpaired electrons. In a crystal, spins come from the initial magnetic moments: set "
+            "those, or delete the entry."
+        )
