@@ -12,6 +12,10 @@ class InputError(errors.InputError, ase_calculator.InputError):
     """Bad input, as both this package and ASE know it."""
 
 
+class ReadError(InputError, ase_calculator.ReadError):
+    """A restart file that is missing or damaged."""
+
+
 class SCFError(errors.ConvergenceError, ase_calculator.SCFError):
     """A failure to converge, as both this package and ASE know it."""
 

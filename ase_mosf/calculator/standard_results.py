@@ -3,10 +3,12 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from ase import Atoms
 
 from ..engine.core.arrays import Array
 from ..engine.core.errors import InputError
 from ..job import Job
+from ..job.initial_state import state_of
 from ..job.sparkles import sparkle_energy
 from ..options import Options
 
@@ -32,9 +34,9 @@ def of_crystal(job: "CrystalJob") -> dict[str, Any]:
     return results
 
 
-def of_sparkles(options: Options) -> dict[str, Any]:
+def of_sparkles(options: Options, empty: Atoms) -> dict[str, Any]:
     """Without any atoms, as MOPAC allows."""
-    if options.charge or (options.multiplicity or 1) > 1:
+    if state_of(empty, options.charge, options.multiplicity) != (0, 1):
         raise InputError("There are no atoms to have a charge or a spin, only sparkles.")
     results = _common(sparkle_energy(options), np.zeros(0))
     return results | {"forces": np.zeros((0, 3)), "dipole": np.zeros(3)}

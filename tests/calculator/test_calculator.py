@@ -17,7 +17,7 @@ from ase.calculators import calculator as ase_calculator
 from ase.calculators.singlepoint import SinglePointCalculator
 from ase.optimize import BFGS
 
-from ase_mosf import MOSF, InputError
+from ase_mosf import MOSF, InputError, MOSFWarning
 from ase_mosf.engine.excited.cis import Cis
 from ase_mosf.engine.scf import ground_state
 from helpers import assert_close, attached, calculator
@@ -182,7 +182,8 @@ def test_charge_by_keyword_or_from_the_atoms():
     hydroxide.set_initial_charges([-1.2001, 0.2])
     assert attached(hydroxide).get_potential_energy() == energy
     hydroxide.set_initial_charges([3, 0])
-    assert attached(hydroxide, charge=-1).get_potential_energy() == energy
+    with pytest.warns(MOSFWarning, match="initial charges add up to 3"):
+        assert attached(hydroxide, charge=-1).get_potential_energy() == energy
 
 
 def test_a_refused_option_changes_nothing():
