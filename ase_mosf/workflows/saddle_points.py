@@ -93,6 +93,7 @@ def saddle_point(atoms: Atoms, fmax: float = 0.001, steps: int = 500) -> Atoms:
     )
     options = getattr(atoms.calc, "parameters", {})
     isolated = not any(options.get(k) for k in ("electric_field", "point_charges", "sparkles"))
+    isolated &= getattr(atoms.calc, "pcpot", None) is None  # the charges of `embed`
     energy(chart.positions(search(energy, atoms.numbers, chart, controls, isolated).variables))
     return copy
 
