@@ -5,6 +5,7 @@ import os
 import sys
 import warnings
 from collections.abc import Collection, Sequence
+from functools import partial
 from typing import Any
 
 from .. import __version__
@@ -27,7 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
+            warnings.showwarning = partial(_show_warning, set())
             if not _is_deck(words, commands.choices):
                 args = parser.parse_args(words)
                 return int(args.action(args))
@@ -52,5 +53,7 @@ def _is_deck(words: Sequence[str], commands: Collection[str]) -> bool:
     return not words[0].startswith("-")
 
 
-def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
-    print(f"mosf: warning: {message}", file=sys.stderr)
+def _show_warning(shown: set[str], message: Warning | str, *details: Any, **more: Any) -> None:
+    if str(message) not in shown:
+        shown.add(str(message))
+        print(f"mosf: warning: {message}", file=sys.stderr)
