@@ -19,7 +19,7 @@ lint: $(VENV)/.test
 # The calculator's tests again, with the oldest ASE that setup.cfg allows.
 test-oldest: $(VENV)/.test
 	$(BIN)/python -m pip install --quiet --no-deps --upgrade --target $(VENV)/oldest ase==3.24.0
-	PYTHONPATH=$(abspath $(VENV))/oldest $(BIN)/python -m pytest tests/calculator/test_calculator.py
+	PYTHONPATH=$(abspath $(VENV))/oldest $(BIN)/python -m pytest tests/calculator
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
