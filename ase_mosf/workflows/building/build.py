@@ -5,67 +5,104 @@ from typing import Any
 
 from ase import Atoms
 
+from ...engine.core.arrays import Array
 from ...engine.core.errors import InputError
-from ...extras import require
-from ...job.initial_state import state_of
+from ...engine.core.validators import COUNT, Number
 from ...job.notices import warn_user
+from ..relax import geometry_method
 from .conformers import search
-from .refine import refined
+from .graph import rdkit, silence, smiles_of
+from .metals import TRANSITION, check_buildable, with_whole_complexes
+from .parsing import check_size, parsed_smiles, sanitised
+from .refine import refined_in_shape
 from .route import Route
+from .salts import chromophore
+from .spin import d_electrons, unpaired_electrons
+from .stereo import with_trans_bonds
+
+__all__ = ["as_atoms", "build", "from_smiles", "parsed_smiles", "sanitised"]
 
 
-def from_smiles(smiles: str) -> Atoms:
-    """The molecule in 3D, by the default route."""
-    return build(parsed_smiles(smiles), Route(), warn_user)
+def from_smiles(
+    smiles: str, *, conformers: int = 10, seed: int = 0, optimize: str | None = None
+) -> Atoms:
+    """A molecule in 3D, in Angstrom and without a calculator.
 
+    The lowest of up to `conformers` conformers by a force field is refined to 0.05 eV/Angstrom.
+    `optimize` is a method for that, or "none"; by default it is PM6, which may give way to the
+    force field with a warning. The same `seed` gives the same geometry.
 
-def parsed_smiles(text: str) -> Any:
-    """A checked molecule of RDKit's."""
-    chem, label = require("rdkit.Chem", "smiles"), f"SMILES {text!r:.100}"
-    # RDKit would take what follows a space for a name, and drop a foreign last character.
-    plain = text.isascii() and len(text.split()) == 1
-    sanitised(chem.MolFromSmiles(text, sanitize=False) if plain else None, label)
-    return chem.MolFromSmiles(text)  # now with its stereo
+    Of a salt, the chromophore is kept, with a warning. Metal chelates are built whole. A double
+    bond that is left unspecified is trans along the conjugated chain.
 
+    `atoms.info` holds the "charge", the "multiplicity", the "smiles" of what was built, where its
+    "geometry" comes from, such as "PM6" or "MMFF94s", and the SMILES of any parts "dropped".
 
-def sanitised(molecule: Any, label: str) -> Any:
-    """Refuse what RDKit could not read, or what is no molecule."""
-    if molecule is None or not molecule.GetNumAtoms():
-        raise InputError(f"The {label} cannot be read.")
-    try:
-        require("rdkit.Chem", "smiles").SanitizeMol(molecule)
-    except ValueError as error:
-        raise InputError(f"The {label} is no valid molecule: {error}") from None
-    if not all(atom.GetAtomicNum() for atom in molecule.GetAtoms()):
-        raise InputError(f"The {label} has a wildcard atom.")
-    return molecule
+    >>> atoms = from_smiles("O=c1ccc2ccccc2o1")
+    >>> atoms.calc = MOSF()
+
+    Raises InputError if the SMILES cannot be read, has more than 1,000 atoms with its hydrogens,
+    or gets no sound geometry; ConvergenceError if a method that was named does not converge; and
+    ImportError without RDKit.
+    """
+    if not isinstance(smiles, str):
+        raise InputError(f"smiles must be a string, not {smiles!r:.80}.")
+    if optimize is not None:
+        optimize = "none" if str(optimize).lower() == "none" else geometry_method(optimize)
+    route = Route(
+        conformers=int(COUNT.parse("conformers", conformers)),
+        seed=int(Number(0, 2**31 - 2, whole=True).parse("seed", seed)),
+        optimize=optimize,
+    )
+    return build(parsed_smiles(smiles), route, warn_user)
 
 
 def build(molecule: Any, route: Route, warn: Callable[[str], None]) -> Atoms:
     """A sanitised molecule in 3D. `info["geometry"]` says where its geometry comes from."""
-    chem = require("rdkit.Chem", "smiles")
-    parts = chem.GetMolFrags(molecule, asMols=True)
-    molecule = chem.AddHs(max(parts, key=lambda part: part.GetNumHeavyAtoms()))
-    if len(parts) > 1:
-        warn(f"Of {len(parts)} separate parts, only the largest was computed.")
-    atoms = as_atoms(molecule, search(molecule, route.conformers, route.seed, warn))
-    atoms.info["geometry"] = "force field"
+    with silence():
+        molecule, dropped = prepared(molecule, warn)
+        positions, force_field = search(molecule, route.conformers, route.seed)
+        atoms = _placed(molecule, positions)
+    atoms.info["geometry"] = force_field
+    if dropped:
+        atoms.info["dropped"] = ".".join(dropped)
+    metals = [atom for atom in molecule.GetAtoms() if atom.GetSymbol() in TRANSITION]
+    multiplicity = atoms.info["multiplicity"]
+    if multiplicity > 1 and any(1 < d_electrons(metal) < 9 for metal in metals):
+        warn(f"The metal's spin is not stated. The multiplicity was taken to be {multiplicity}.")
     if route.optimize == "none":
         return atoms
-    charge, multiplicity = state_of(atoms, None, None)
-    return refined(atoms, route.optimize, {"charge": charge, "multiplicity": multiplicity}, warn)
+    if route.optimize is None and metals and multiplicity > 2:
+        warn("The geometry is the force field's, since PM6 is unreliable for a high-spin metal.")
+        return atoms
+    return refined_in_shape(atoms, molecule, route.optimize, warn)
+
+
+def prepared(molecule: Any, warn: Callable[[str], None]) -> tuple[Any, list[str]]:
+    """The chromophore with its metal, stereochemistry and hydrogens; and the parts dropped."""
+    check_size(molecule)
+    molecule, dropped = chromophore(with_whole_complexes(molecule, warn), warn)
+    check_buildable(molecule)
+    return rdkit().AddHs(with_trans_bonds(molecule, warn)), dropped
 
 
 def as_atoms(molecule: Any, conformer: int = -1) -> Atoms:
-    """With its formal charges and radical electrons, their totals, and its SMILES."""
-    chem = require("rdkit.Chem", "smiles")
-    atoms = Atoms(
+    """With its formal charges and unpaired electrons, their totals, and its SMILES."""
+    with silence():
+        return _placed(molecule, molecule.GetConformer(conformer).GetPositions())
+
+
+def _placed(molecule: Any, positions: Array) -> Atoms:
+    charges = [atom.GetFormalCharge() for atom in molecule.GetAtoms()]
+    unpaired = [unpaired_electrons(atom, positions) for atom in molecule.GetAtoms()]
+    return Atoms(
         [atom.GetAtomicNum() for atom in molecule.GetAtoms()],
-        molecule.GetConformer(conformer).GetPositions(),
-        charges=[atom.GetFormalCharge() for atom in molecule.GetAtoms()],
-        magmoms=[atom.GetNumRadicalElectrons() for atom in molecule.GetAtoms()],
+        positions,
+        charges=charges,
+        magmoms=unpaired,
+        info={
+            "charge": sum(charges),
+            "multiplicity": 1 + sum(unpaired),
+            "smiles": smiles_of(molecule),
+        },
     )
-    charge, multiplicity = state_of(atoms, None, None)
-    smiles = chem.MolToSmiles(chem.RemoveHs(molecule))
-    atoms.info |= {"charge": charge, "multiplicity": multiplicity, "smiles": smiles}
-    return atoms

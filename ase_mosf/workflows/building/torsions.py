@@ -1,0 +1,62 @@
+"""The twist of conjugated bonds."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from ase.geometry import get_dihedrals
+
+from ...engine.core.arrays import Array, Indices
+from .graph import SMALL_RING, ends, matching, neighbours, pi_atoms
+
+#: A bond has left conjugation if it twists by this much more than it did, and beyond `FLAT`.
+FURTHER, FLAT = np.radians(15), np.radians(22)
+
+
+def dihedrals(positions: Array, chains: Indices) -> Array:
+    """In radians, for chains of four atoms."""
+    return np.radians(get_dihedrals(*np.diff(positions[chains], axis=1).swapaxes(0, 1)))
+
+
+@dataclass(frozen=True, eq=False)
+class Torsion:
+    """A bond between two p orbitals."""
+
+    #: Every chain of four atoms across it.
+    chains: Indices
+    #: Whether it joins an azo group to the rest.
+    beside_azo: bool
+
+    @property
+    def bond(self) -> tuple[int, int]:
+        first, second = self.chains[0, 1:3].tolist()
+        return first, second
+
+    def twist(self, positions: Array) -> float:
+        """The signed angle between the p orbitals, up to pi / 2. A pyramidal amine has none."""
+        return float(np.angle(np.exp(2j * dihedrals(positions, self.chains)).sum()) / 2)
+
+    def is_twisted(self, before: Array, after: Array) -> bool:
+        return abs(self.twist(after)) > max(abs(self.twist(before)) + FURTHER, FLAT)
+
+
+def conjugated_torsions(molecule: Any) -> list[Torsion]:
+    """The conjugated bonds that can twist, but for those between two rings, as in biaryls."""
+    planar = pi_atoms(molecule) - matching(molecule, "[$(*#*),$(*(=*)=*),OX2,SX2,SeX2]")
+    azo, rings = matching(molecule, "[NX2]=[NX2]"), molecule.GetRingInfo()
+    in_ring = {atom for atom in planar if 0 < rings.MinAtomRingSize(atom) <= SMALL_RING}
+    torsions = []
+    for bond in molecule.GetBonds():
+        first, second = ends(bond)
+        if not {first, second} <= planar or 0 < rings.MinBondRingSize(bond.GetIdx()) <= SMALL_RING:
+            continue
+        if {first, second} <= in_ring and bond.GetBondTypeAsDouble() == 1:
+            continue
+        chains = [
+            (before, first, second, after)
+            for before in neighbours(molecule, first, but=second)
+            for after in neighbours(molecule, second, but=first)
+        ]
+        if chains:
+            torsions.append(Torsion(np.array(chains), beside_azo=len({first, second} & azo) == 1))
+    return torsions
