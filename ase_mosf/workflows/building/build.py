@@ -13,7 +13,7 @@ from ..relax import geometry_method
 from .conformers import search
 from .graph import rdkit, silence, smiles_of
 from .metals import TRANSITION, check_buildable, with_whole_complexes
-from .parsing import check_size, parsed_smiles, sanitised
+from .parsing import check_bonds, check_size, parsed_smiles, sanitised
 from .refine import refined_in_shape
 from .route import Route
 from .salts import chromophore
@@ -81,6 +81,7 @@ def build(molecule: Any, route: Route, warn: Callable[[str], None]) -> Atoms:
 def prepared(molecule: Any, warn: Callable[[str], None]) -> tuple[Any, list[str]]:
     """The chromophore with its metal, stereochemistry and hydrogens; and the parts dropped."""
     check_size(molecule)
+    check_bonds(molecule)
     molecule, dropped = chromophore(with_whole_complexes(molecule, warn), warn)
     check_buildable(molecule)
     return rdkit().AddHs(with_trans_bonds(molecule, warn)), dropped

@@ -11,7 +11,7 @@ from .coordination import is_coordination_centre, polyhedron
 from .embedding import embed, embed_complex
 from .flattening import flattened
 from .force_fields import ForceField, restrained_field, standard_fields, unknown_atoms
-from .graph import rdkit
+from .graph import porphyrin_bonds, rdkit
 from .soundness import fault
 from .stereo import chain_torsions
 from .torsions import dihedrals
@@ -47,7 +47,8 @@ def _attempts(molecule: Any, count: int, seed: int) -> Iterator[tuple[Any, Force
     guesses = chem.Mol(molecule)
     if not any(map(is_coordination_centre, molecule.GetAtoms())):
         embed(guesses, count, seed)
-        yield from standard_fields(guesses)
+        if not porphyrin_bonds(molecule):  # MMFF94s buckles that ring
+            yield from standard_fields(guesses)
         centres = unknown_atoms(molecule)
         yield restrained_field(guesses, [polyhedron(molecule, centre) for centre in centres])
         return

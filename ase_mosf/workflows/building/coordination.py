@@ -22,7 +22,7 @@ OCTAHEDRON = np.vstack([SQUARE, POLES])
 
 @dataclass(frozen=True)
 class Polyhedron:
-    """A centre, its distance to each neighbour (Angstrom), and the angles between them (degrees)."""
+    """A centre, the lengths of its bonds (Angstrom), and the angles between them (degrees)."""
 
     centre: int
     lengths: dict[int, float]

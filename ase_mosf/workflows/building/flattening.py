@@ -1,4 +1,4 @@
-"""Undoing a force field's twists. MMFF94s turns azobenzene's rings by 60 degrees, stilbene's by 38."""
+"""Undoing a force field's twists, such as MMFF94s's 60 degrees in azobenzene."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from ...engine.core.arrays import Array
 from .force_fields import ForceField, HeldDihedral
-from .graph import matching, neighbours
+from .graph import matching, neighbours, rdkit, smallest_ring
 from .soundness import fault
 from .torsions import Torsion, conjugated_torsions, dihedrals
 
@@ -23,10 +23,11 @@ UPRIGHT = 80.0
 
 
 def flattened(molecule: Any, conformer: Any, field: ForceField) -> Array:
-    """The positions of a relaxed conformer, with no bond more twisted than its neighbours demand."""
+    """A relaxed conformer's positions, with no bond more twisted than its neighbours demand."""
     positions = conformer.GetPositions()
     held: list[HeldDihedral] = []
-    largest_excess = 0.0
+    azo = matching(molecule, "[NX2]=[NX2]")
+    largest_excess, turns = 0.0, []
     for torsion in conjugated_torsions(molecule):
         twist = np.degrees(torsion.twist(positions))
         limit = _largest_twist(molecule, torsion, positions)
@@ -37,8 +38,16 @@ def flattened(molecule: Any, conformer: Any, field: ForceField) -> Array:
             angles = np.degrees(dihedrals(positions, torsion.chains)) + turn
             held += zip(torsion.chains.tolist(), (angles + 180) % 360 - 180, strict=True)
             largest_excess = max(largest_excess, excess)
+            if not smallest_ring(molecule.GetBondBetweenAtoms(*torsion.bond)):
+                turns.append((torsion.chains[0].tolist(), angles[0]))
+        elif azo.issuperset(torsion.bond):
+            # MMFF94s would sooner turn a cis azo bond over than tilt its rings.
+            (angle,) = np.degrees(dihedrals(positions, torsion.chains))
+            held.append((torsion.chains[0].tolist(), (angle + 180) % 360 - 180))
     if largest_excess < TOLERATED:
         return positions
+    for chain, angle in turns:
+        rdkit("Chem.rdMolTransforms").SetDihedralDeg(conformer, *chain, angle)
     field.relax(conformer.GetId(), held)
     return positions if fault(molecule, conformer.GetPositions()) else conformer.GetPositions()
 
@@ -64,18 +73,21 @@ def _largest_twist(molecule: Any, torsion: Torsion, positions: Array) -> float:
     if torsion.beside_azo and hydrogen_bonding.intersection(neighbours(molecule, ipso)):
         ortho = 1  # as in the azonaphthols
     slim = hydrogens | matching(molecule, "[$(C#N),F,$([O,S,N;X2;R])]")
-    has_cis_group = any(
-        np.cos(dihedrals(positions, np.array([[ipso, link, far, other]]))[0]) > 0
+    cis_groups = {
+        other
         for other in set(neighbours(molecule, far, but=link)) - slim
-    )
-    is_branched = len(set(neighbours(molecule, link)) - hydrogens) > 2
+        if np.cos(dihedrals(positions, np.array([[ipso, link, far, other]]))[0]) > 0
+    }
+    branches = set(neighbours(molecule, link)) - hydrogens - {ipso, far}
     if ortho == 2:
         return PROPELLER if torsion.beside_azo else 90.0
-    if has_cis_group or is_branched:
+    if cis_groups and cis_groups <= matching(molecule, "[#6]=O") and not (ortho or branches):
+        return HINDERED
+    if cis_groups or branches - slim:
         return 90.0 if ortho else PROPELLER
     if torsion.beside_azo:
         return UNHINDERED
     if molecule.GetAtomWithIdx(link).GetSymbol() == "N":
         return 90.0 if ortho else ANIL
     is_imine = molecule.GetAtomWithIdx(far).GetSymbol() == "N"
-    return HINDERED if ortho and not is_imine else UNHINDERED
+    return HINDERED if branches or (ortho and not is_imine) else UNHINDERED

@@ -90,7 +90,7 @@ def reachable(molecule: Any, start: int, within: Collection[int]) -> set[int]:
 
 
 def smallest_ring(bond: Any) -> list[int]:
-    """The atoms of the smallest ring through a bond, if any. Unlike RDKit's, it may be a chelate."""
+    """The atoms of the smallest ring through a bond, if any. Dative bonds close rings too."""
     molecule, (start, goal) = bond.GetOwningMol(), ends(bond)
     paths = [[start, other] for other in neighbours(molecule, start, but=goal)]
     seen = {start, *(path[-1] for path in paths)}

@@ -109,29 +109,32 @@ def _sanitise(molecule: Any) -> None:
 
 def _donors(molecule: Any, ligands: Any, centre: int, drawn: list[int]) -> list[int]:
     """The drawn donors and those that complete their rings; none for a counter-ion."""
-    symbol = molecule.GetAtomWithIdx(centre).GetSymbol()
-    donors = completed(ligands, drawn)
-    nitrogens = matching(ligands, "[#7]").intersection(donors)
+    atom, donors = molecule.GetAtomWithIdx(centre), completed(ligands, drawn)
+    if is_metal(atom) and _is_counter_ion(atom.GetSymbol(), ligands, drawn, donors):
+        return []
     is_tetrapyrrole = len(matching(ligands, "[#7r5]").intersection(donors)) >= 4
-    if symbol in ALKALI | ALKALINE_EARTH and symbol != "Mg":
-        held = len(drawn) > 1 if symbol in ALKALI - {"Li"} else len(donors) > 1
-        in_molecule = any(molecule.GetAtomWithIdx(donor).GetDegree() > 1 for donor in drawn)
-        if in_molecule and not (held and (nitrogens or len(drawn) > 2)):
-            return []
-    if is_metal(molecule.GetAtomWithIdx(centre)):
-        oxyanions = "[O-]S" if symbol not in ALKALINE_EARTH else "[$([O-]S),$([O-]C=O)]"
-        if matching(ligands, oxyanions).issuperset(drawn) and not nitrogens:
-            return []
+    if is_tetrapyrrole and atom.GetSymbol() != "B":
+        return donors
     # Whoever drew a bond from a neutral donor has drawn them all.
-    has_neutral = any(not ligands.GetAtomWithIdx(donor).GetFormalCharge() for donor in drawn)
-    if has_neutral and not is_tetrapyrrole:
+    if any(not ligands.GetAtomWithIdx(donor).GetFormalCharge() for donor in drawn):
         return drawn
-    if symbol == "B":
+    if atom.GetSymbol() == "B":
         conjugated = matching(ligands, "[#7X2,#8X1;$(*=,:*)]")
         return drawn + [donor for donor in donors[len(drawn) :] if donor in conjugated][:1]
-    if not is_tetrapyrrole and not is_metal(molecule.GetAtomWithIdx(centre)):
-        return drawn
-    return donors
+    return donors if is_metal(atom) else drawn
+
+
+def _is_counter_ion(symbol: str, ligands: Any, drawn: list[int], donors: list[int]) -> bool:
+    """Whether a metal's bonds only spell a salt, as in O[Na]. A diatomic such as NaCl is none."""
+    if not any(ligands.GetAtomWithIdx(donor).GetDegree() for donor in drawn):
+        return False
+    has_nitrogen = not matching(ligands, "[#7]").isdisjoint(donors)
+    if symbol in ALKALI - {"Li"}:
+        return len(drawn) == 1
+    if symbol in ("Li", "Ca", "Sr", "Ba"):
+        return len(drawn) <= 2 and not (has_nitrogen and len(donors) > 1)
+    oxyanions = "[$([O-]S),$([O-]C=O)]" if symbol == "Mg" else "[O-]S"
+    return matching(ligands, oxyanions).issuperset(drawn) and not has_nitrogen
 
 
 def _is_ordinary(molecule: Any, centre: int, donors: list[int]) -> bool:

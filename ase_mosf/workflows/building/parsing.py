@@ -24,7 +24,8 @@ def parsed_smiles(text: str) -> Any:
         molecule = chem.MolFromSmiles(text.strip(), sanitize=False) if plain else None
         if molecule is not None:
             check_size(molecule)  # before the search for rings, which can be slow too
-        molecule = chem.RemoveHs(sanitised(molecule, label))
+        molecule = chem.RemoveHs(sanitised(molecule, label), sanitize=False)
+        sanitised(molecule, label)
         chem.AssignStereochemistry(molecule, cleanIt=True, force=True)
     return molecule
 
@@ -38,6 +39,19 @@ def check_size(molecule: Any) -> None:
             f"It is too large to build: it has {count:,} atoms with its hydrogens, and the limit "
             f"is {MAX_ATOMS:,}. Shorten its side chains, or give a 3D structure."
         )
+
+
+def check_bonds(molecule: Any) -> None:
+    """Refuse the bonds of a search pattern, such as ~, which leave the electrons uncounted."""
+    for bond in molecule.GetBonds():
+        kind = bond.GetBondType().name
+        is_aromatic = kind == "AROMATIC" and bond.IsInRing() and bond.GetBeginAtom().GetIsAromatic()
+        if kind not in ("SINGLE", "DOUBLE", "TRIPLE", "DATIVE") and not is_aromatic:
+            symbols = bond.GetBeginAtom().GetSymbol(), bond.GetEndAtom().GetSymbol()
+            raise InputError(
+                f"The bond between {' and '.join(symbols)} must be single, double, triple, "
+                "dative, or part of an aromatic ring."
+            )
 
 
 def sanitised(molecule: Any, label: str) -> Any:

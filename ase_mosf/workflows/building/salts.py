@@ -32,7 +32,8 @@ SPECTATORS = {
 STRONG_ACID = "[$([Cl,Br,I;H1;X1]),$([#1+]),$([OH][S,Cl,N+]~[OX1]),$([OH]C(=O)C(F)(F)F)]"
 #: The atoms that take the proton of a strong acid, in that order.
 BASES = (
-    "[NX2+0;!$(N~[!#6;!#1]);!$(NC=O);$(N=C[NX3]),$(N=[#6;R]1[#6]=,:[#6][#6]~*~*1)]",  # amidines, quinone imines
+    # Amidines and quinone imines
+    "[NX2+0;!$(N~[!#6;!#1]);!$(NC=O);$(N=C[NX3]),$(N=[#6]1[#6]=,:[#6][#6]~*~*1)]",
     "[NX3+0;!$(N~[!#1;!$([CX4])])]",  # aliphatic amines
     "[nX2+0;r6,$(n1c[nX3]cc1)]",  # pyridines, imidazoles
 )

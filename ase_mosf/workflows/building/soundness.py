@@ -15,9 +15,12 @@ CHELATE_RADII = {"Mg": 1.37, "Al": 1.24, "Sc": 1.45, "Ti": 1.38, "V": 1.35, "Cr"
 SHORTENING = {1.5: 0.92, 2.0: 0.88, 3.0: 0.8}
 #: A bond may be this much shorter or longer than usual.
 SHORTEST, LONGEST = 0.8, 1.2
+#: A strong hydrogen bond stretches one further.
+LONGEST_TO_HYDROGEN = 1.3
 #: Atoms without a bond stay beyond these multiples of their covalent radii.
 APART, APART_IN_ANGLE = 1.25, 1.1
-CLOSEST_HYDROGENS = 1.25
+#: In Angstrom.
+CLOSEST_HYDROGENS, DIHYDROGEN = 1.25, 0.74
 
 
 def usual_length(bond: Any) -> float:
@@ -45,9 +48,9 @@ def fault(molecule: Any, positions: Array) -> str | None:
         return f"{' and '.join(names)} are {distances[first, second]:.2f} Angstrom apart"
 
     for bond in molecule.GetBonds():
-        is_dihydrogen = all(atoms[k].GetAtomicNum() == 1 for k in ends(bond))
-        usual = 0.74 if is_dihydrogen else usual_length(bond)
-        if not SHORTEST < distances[ends(bond)] / usual < LONGEST:
+        hydrogens = sum(atoms[k].GetAtomicNum() == 1 for k in ends(bond))
+        ratio = distances[ends(bond)] / (DIHYDROGEN if hydrogens == 2 else usual_length(bond))
+        if not SHORTEST < ratio < (LONGEST_TO_HYDROGEN if hydrogens else LONGEST):
             return f"the bonded {pair(*ends(bond))}"
 
     steps = rdkit().GetDistanceMatrix(molecule, force=True)

@@ -31,9 +31,9 @@ def unpaired_electrons(atom: Any, positions: Array) -> int:
         is_ferrous = atom.GetSymbol() == "Fe" and electrons == 6
         return 2 if is_ferrous else electrons % 2
     strong_field = np.isin(numbers[near], (6, 7, 15)).all()
-    if len(directions) >= 6 and electrons in (5, 6):
-        if atom.GetSymbol() == "Co" or (atom.GetSymbol() == "Fe" and strong_field):
-            return electrons % 2
+    pairs_up = atom.GetSymbol() == "Co" or (atom.GetSymbol() == "Fe" and strong_field)
+    if len(directions) >= 6 and electrons in (5, 6) and pairs_up:
+        return electrons % 2
     return min(electrons, 10 - electrons)
 
 

@@ -19,8 +19,8 @@ from .graph import (
 )
 from .torsions import dihedrals
 
-#: A ring with so many saturated atoms is floppy enough for a trans double bond.
-FLOPPY = 6
+#: A ring of this size, with so many saturated atoms, takes a trans double bond without strain.
+LARGE_RING, SATURATED = 11, 6
 #: Between two conjugated branches of one size, as in a ring, the chain follows the first of these.
 CHAIN_ATOMS = ("[#6]=[O,S]", "[#7]", "[#6]")
 #: An enol, enamine or hydrazone whose proton can reach a carbonyl group across the double bond.
@@ -53,9 +53,7 @@ def with_trans_bonds(molecule: Any, warn: Callable[[str], None]) -> Any:
             if is_stated and _is_trans(bond) == (len({*bond.GetStereoAtoms()} & {*ring}) != 1):
                 warn("A double bond that is stated as trans was made cis, to close a chelate ring.")
             bond.SetStereo(chem.BondStereo.STEREONONE)
-        elif not is_stated and (
-            not ring or len(matching(molecule, "[X4,OX2]") & {*ring}) >= FLOPPY
-        ):
+        elif not is_stated and (not ring or _is_floppy(molecule, ring)):
             chosen[bond.GetIdx()] = _configuration(molecule, *ends(bond))
     for index, configuration in chosen.items():
         if configuration:
@@ -110,6 +108,10 @@ def chain_torsions(molecule: Any) -> tuple[list[tuple[int, ...]], list[tuple[int
         [match for match in chains.values() if is_free(match)],
         [match for bond, match in others.items() if bond not in chains and is_free(match)],
     )
+
+
+def _is_floppy(molecule: Any, ring: list[int]) -> bool:
+    return len(ring) >= LARGE_RING and len(matching(molecule, "[X4,OX2]") & {*ring}) >= SATURATED
 
 
 def _is_trans(bond: Any) -> bool | None:

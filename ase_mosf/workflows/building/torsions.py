@@ -44,13 +44,15 @@ def conjugated_torsions(molecule: Any) -> list[Torsion]:
     """The conjugated bonds that can twist, but for those between two rings, as in biaryls."""
     planar = pi_atoms(molecule) - matching(molecule, "[$(*#*),$(*(=*)=*),OX2,SX2,SeX2]")
     azo, rings = matching(molecule, "[NX2]=[NX2]"), molecule.GetRingInfo()
-    in_ring = {atom for atom in planar if 0 < rings.MinAtomRingSize(atom) <= SMALL_RING}
+    in_ring = {atom for atom in planar if rings.NumAtomRings(atom)}
+    in_ring -= matching(molecule, "[NX3]([CX4])[CX4]")  # a cyclic amine is an amino group
     torsions = []
     for bond in molecule.GetBonds():
         first, second = ends(bond)
         if not {first, second} <= planar or 0 < rings.MinBondRingSize(bond.GetIdx()) <= SMALL_RING:
             continue
-        if {first, second} <= in_ring and bond.GetBondTypeAsDouble() == 1:
+        is_link = bond.GetBondTypeAsDouble() == 1 and not bond.IsInRing()
+        if is_link and {first, second} <= in_ring:
             continue
         chains = [
             (before, first, second, after)
