@@ -1,9 +1,7 @@
 """Refusing a job that is malformed or too large, before any heavy work."""
 
-import os
 from collections.abc import Mapping
-from contextlib import suppress
-from pathlib import Path
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -14,10 +12,14 @@ from ..engine.core.elements import SYMBOLS
 from ..engine.core.errors import InputError
 from ..engine.core.molecule import Molecule
 from ..engine.hamiltonians.base import Hamiltonian
+from .resources import free_memory
 
 MAX_ATOMS = 5000
 MAX_ORBITALS = 10000
 MIN_DISTANCE = 0.3  # Angstrom
+
+#: The bytes that this process may take, if it is one of several workers that share the memory.
+memory_share: ContextVar[float] = ContextVar("memory_share", default=np.inf)
 
 
 def check_atoms(numbers: Array, positions: Array) -> None:
@@ -105,36 +107,15 @@ def check_electrons(hamiltonian: Hamiltonian) -> None:
 
 
 def check_memory(needed: float, limit: float | None, task: str, remedy: str) -> None:
-    """Compare an estimate in bytes with the free memory, and with the caller's limit."""
+    """Compare an estimate in bytes with the free memory, the caller's limit and the share."""
     available = min(limit or np.inf, free_memory() if needed > 5e7 else np.inf)
     if needed > available:
         raise InputError(
             f"{task} would need about {needed / 1e9:.3g} GB of memory, but only "
             f"{available / 1e9:.3g} GB are free. {remedy}"
         )
-
-
-def free_memory() -> float:
-    """Bytes still to be had: the least that the machine, its container and ulimit allow."""
-    try:
-        free = _field("/proc/meminfo", "MemAvailable:") * 1024
-    except (OSError, LookupError):  # not Linux: settle for all the memory there is, if known
-        try:
-            return float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-        except (AttributeError, OSError, ValueError):
-            return np.inf
-    with suppress(OSError, LookupError, ValueError):  # ValueError: "max" or "unlimited"
-        ceiling = _field("/sys/fs/cgroup/memory.max", "")
-        free = min(free, ceiling - _field("/sys/fs/cgroup/memory.stat", "anon "))
-    with suppress(OSError, LookupError, ValueError):
-        ceiling = _field("/proc/self/limits", "Max address space")
-        free = min(free, ceiling - _field("/proc/self/status", "VmSize:") * 1024)
-    return free
-
-
-def _field(path: str, label: str) -> float:
-    """The first number after a label in a system file."""
-    for line in Path(path).read_text().splitlines():
-        if line.startswith(label):
-            return float(line.removeprefix(label).split()[0])
-    raise LookupError(label)
+    if needed > (share := memory_share.get()):
+        raise InputError(
+            f"{task} would need about {needed / 1e9:.3g} GB of memory, but each worker's share is "
+            f"{share / 1e9:.3g} GB. Use fewer workers, and retry the failed molecules."
+        )

@@ -9,6 +9,7 @@ from functools import cache
 from typing import Any
 
 from ..engine.core import progress
+from .resources import cpu_quota
 
 #: With fewer orbitals, BLAS threads cost more than they gain.
 THREADS_FROM = 400
@@ -22,11 +23,17 @@ def running(orbitals: int) -> Iterator[None]:
     with ExitStack() as stack:
         if orbitals < THREADS_FROM:
             stack.enter_context(_blas().limit(limits=1))
+        elif quota := _quota():  # BLAS counts the cores that it sees, not the time it may use
+            threads = min([quota, *(pool["num_threads"] for pool in _blas().info())])
+            stack.enter_context(_blas().limit(limits=threads))
         if progress.listener.get() is None and sys.stderr is not None and sys.stderr.isatty():
             bar = _Bar()
             stack.callback(bar.close)
             stack.callback(progress.listener.reset, progress.listener.set(bar.update))
         yield
+
+
+_quota = cache(cpu_quota)
 
 
 @cache
