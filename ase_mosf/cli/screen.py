@@ -21,7 +21,7 @@ def add_parser(commands: Any) -> None:
         allow_abbrev=False,
     )
     add = parser.add_argument
-    add("file", type=Path, help="SMILES (.smi), CSV, SDF, XYZ or an ASE database")
+    add("file", type=Path, help="SMILES (.smi), CSV, SDF, or any file that mosf run takes")
     add("--db", type=Path, required=True, help="ASE database (.db) for the results")
     add(
         "--properties",
@@ -38,9 +38,16 @@ def add_parser(commands: Any) -> None:
     )
     add("--conformers", type=int, help="most conformers to try for a SMILES; 10 by default")
     add("--seed", type=int, help="of the conformer search; 0 by default")
-    add("--workers", type=int, help="local processes; by default one for each core")
+    add(
+        "--workers", type=int, help="local processes; by default one for each core that may be used"
+    )
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
-    add("--timeout", type=float, metavar="SECONDS", help="fail a molecule that takes longer")
+    add(
+        "--timeout",
+        type=seconds,
+        metavar="SECONDS",
+        help="fail a molecule that takes longer; 3600 by default, and no limit with none or 0",
+    )
     add("--retry-failed", action="store_true", help="try the failed molecules again")
     add_option_flags(parser)
     parser.set_defaults(action=_screen)
@@ -57,6 +64,11 @@ def add_parser(commands: Any) -> None:
     parser.set_defaults(action=_export)
 
 
+def seconds(word: str) -> float:
+    """argparse names this function in its message about a bad value."""
+    return 0.0 if word.lower() == "none" else float(word)
+
+
 def _screen(args: argparse.Namespace) -> int:
     from ..screening import screen
 
@@ -69,9 +81,23 @@ def _screen(args: argparse.Namespace) -> int:
         print("mosf: interrupted. Repeat the command to resume.", file=sys.stderr)
         raise
     print(counts)
+    if counts.other_model:
+        print(
+            f"{_rows(counts.other_model)} came from another model, and did not count as done. "
+            "The database keeps such rows, under their own settings label."
+        )
+    if counts.doubtful:
+        print(
+            f"{_rows(counts.doubtful)} of release 0.1 may hold a wrongly built molecule, and did "
+            "not count as done. The database keeps such rows, under their own settings label."
+        )
     if counts.failed:
         print("The failed rows have status=failed, and the reason under error.")
     return 1 if counts.failed else 0
+
+
+def _rows(count: int) -> str:
+    return "1 earlier row" if count == 1 else f"{count} earlier rows"
 
 
 def _properties(word: str) -> list[Any]:

@@ -12,12 +12,15 @@ from ..calculator.mosf import job_for
 from ..engine.core.errors import ConvergenceError, InputError, MOSFWarning
 from ..formats.structures.entry import Entry
 from ..formats.structures.reader import atoms_of
+from ..job.initial_state import state_of
 from ..job.notices import warn_user
 from ..job.record import Record, record_of
 from ..options import Options
+from ..options.properties import Wanted
 from ..units import DEBYE
 from ..workflows.building.refine import refined
 from ..workflows.building.route import Route
+from .model import Case, Model, ground_state_only, model_for, options_for
 from .settings import Settings
 
 
@@ -33,6 +36,8 @@ class Outcome:
     results: dict[str, Any] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict)
     error: str | None = None
+    #: None if it failed before there were atoms.
+    model: Model | None = None
 
 
 def compute(entry: Entry, settings: Settings) -> Outcome:
@@ -53,36 +58,80 @@ def compute(entry: Entry, settings: Settings) -> Outcome:
 
 
 def _fill(outcome: Outcome, entry: Entry, settings: Settings) -> None:
-    given = settings.options_for(entry.solvent, entry.charge)
-    options = Options.parse(
-        given | ({"multiplicity": entry.multiplicity} if entry.multiplicity else {})
+    own = {"charge": entry.charge, "multiplicity": entry.multiplicity}
+    asked = Options.parse(
+        settings.options_for(entry.solvent) | {k: v for k, v in own.items() if v is not None}
     )
-    route = Route(settings.conformers, settings.seed, settings.optimize)
-    outcome.atoms = atoms_of(entry, route, warn_user)
-    if "smiles" in outcome.atoms.info:
-        outcome.scalars["smiles"] = outcome.atoms.info["smiles"]
-    if "method" not in given:
-        options = _refitted(options, outcome.atoms) or options
-    job = job_for(outcome.atoms, options)
-    job.check(settings.wanted)
-    state = {"charge": job.molecule.charge, "multiplicity": job.molecule.multiplicity}
-    if settings.optimize not in (None, "none") and "geometry" not in outcome.atoms.info:
-        outcome.atoms = refined(outcome.atoms, settings.optimize, state, warn_user)
+    atoms = atoms_of(entry, Route(settings.conformers, settings.seed, settings.optimize), warn_user)
+    if entry.kind == "atoms":  # what a file says of its past is no work of this run
+        atoms.info = {k: v for k, v in atoms.info.items() if k not in ("geometry", "dropped")}
+    charge, multiplicity = state_of(atoms, asked.charge, asked.multiplicity)
+    state = {"charge": charge, "multiplicity": multiplicity}
+    if entry.kind == "smiles" and entry.charge and not atoms.get_initial_charges().any():
+        # Other formal charges speak for themselves, but to the calculator, zeros state nothing.
+        warn_user(f"The SMILES is neutral, but the stated charge of {entry.charge} is used.")
+    restated = _imprint(atoms, charge, multiplicity)
+    case = Case(
+        elements=frozenset(atoms.numbers.tolist()),
+        built="geometry" in atoms.info,
+        open_shell=multiplicity > 1,
+        solvent=entry.solvent,
+    )
+    outcome.atoms, outcome.model = atoms, model_for(case, settings)
+    outcome.scalars |= _described(atoms)
+
+    options, wanted = Options.parse(options_for(case, settings).as_dict() | state), settings.wanted
+    job = job_for(atoms, options)
+    if ground_state_only(case, settings):
+        wanted = Wanted()
+        warn_user(
+            f"With multiplicity {multiplicity}, only the ground state was computed: excited "
+            "states and polarizabilities need a closed shell."
+        )
+    job.check(wanted)
+    # What was built has been refined already, but with the charge and the spin of its bonds.
+    if outcome.model.refinement and (restated or not case.built):
+        outcome.atoms = refined(atoms, settings.optimize, state, warn_user)
+        if outcome.atoms is not atoms:
+            outcome.atoms.info["geometry"] = outcome.model.refinement
+        outcome.scalars |= _described(outcome.atoms)
         job = job_for(outcome.atoms, options)
 
-    record = record_of(job, settings.wanted)
+    record = record_of(job, wanted)
     outcome.scalars |= _searchable(record)
-    outcome.options, outcome.data = options.as_dict() | state, _stored(record)
+    outcome.options, outcome.data = options.as_dict(), _stored(record)
     outcome.results = {name: outcome.data.pop(name) for name in ("energy", "dipole", "charges")}
 
 
-def _refitted(options: Options, atoms: Atoms) -> Options | None:
-    """The same options with INDO/SR, if it takes them and was fitted for these elements."""
-    try:
-        refitted = Options.parse(options.as_dict() | {"method": "INDO/SR"})
-    except InputError:
-        return None
-    return None if refitted.chosen_method.warnings(atoms.numbers) else refitted
+def _imprint(atoms: Atoms, charge: int, multiplicity: int) -> bool:
+    """Let the initial charges and moments add up to the state, since ase.db drops `info`.
+
+    The first atom takes the whole, which keeps the sum exact. Returns whether anything changed.
+    """
+    atoms.info |= {"charge": charge, "multiplicity": multiplicity}
+    totals = {"initial_charges": charge, "initial_magmoms": multiplicity - 1}
+    wrong = [name for name, total in totals.items() if not _adds_up(atoms, name, total)]
+    for name in wrong:
+        atoms.arrays[name] = np.zeros(len(atoms))
+        atoms.arrays[name][:1] = totals[name]
+    return bool(wrong)
+
+
+def _adds_up(atoms: Atoms, name: str, total: int) -> bool:
+    values = atoms.arrays.get(name, np.zeros(1))
+    return bool(values.ndim == 1 and abs(values.sum() - total) < 1e-3)
+
+
+def _described(atoms: Atoms) -> dict[str, Any]:
+    """Which molecule it is, and where its geometry comes from."""
+    scalars: dict[str, Any] = {
+        key: str(atoms.info[key]) for key in ("smiles", "geometry") if key in atoms.info
+    }
+    if dropped := atoms.info.get("dropped"):
+        scalars["dropped"] = dropped if isinstance(dropped, str) else ".".join(dropped)
+    if atoms.info["multiplicity"] > 1:
+        scalars["multiplicity"] = atoms.info["multiplicity"]
+    return scalars
 
 
 def _stored(record: Record) -> dict[str, Any]:

@@ -13,10 +13,14 @@ from ..engine.core.validators import COUNT
 from ..formats.text import whole_file
 from .database import Results, opened
 from .page import write_page
+from .query import selected
 
 COLUMNS = """id name status formula smiles total_charge solvent method root point_group
     lambda_max_nm oscillator_strength lowest_singlet_ev lowest_triplet_ev dipole_debye alpha_au
-    beta_au gamma_au cavity_radius_angstrom settings warnings error""".split()
+    beta_au gamma_au cavity_radius_angstrom settings warnings error input_smiles dropped
+    multiplicity geometry parameter_digest""".split()
+#: A query may name these, even if no row has them.
+KEYS = [*COLUMNS, "seconds", "mosf_version", "format_version"]
 
 
 def export(
@@ -45,15 +49,7 @@ def export(
 
 def _rows(results: Results, select: str | None, with_data: bool) -> Iterator[AtomsRow]:
     """A few at a time, so that neither the memory nor a running screening suffers."""
-    try:
-        chosen = sorted(
-            row.id for row in results.rows.select(select, columns=["id"], include_data=False)
-        )
-    except (ValueError, KeyError, AssertionError) as error:
-        raise InputError(
-            f"ASE cannot read the query {select!r} ({error}). Try 'status=ok,lambda_max_nm>500'."
-        ) from None
-    for number in chosen:
+    for number in selected(results, select, KEYS):
         yield from results.rows.select(id=number, include_data=with_data)
 
 

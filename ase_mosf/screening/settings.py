@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
 from ..engine.core.errors import InputError
@@ -16,13 +17,17 @@ from ..workflows.relax import geometry_method
 SOLVENT_OPTIONS = ("solvent", "solvent_model", "cavity_radius")
 DEFAULT_PROPERTIES = ["excitations", "polarizability", "first_hyperpolarizability"]
 DEFAULT_CONFORMERS = 10
+#: What a library may write in place of a solvent.
+NO_SOLVENT = ("gas", "gas phase", "none", "vacuum")
+#: The default of release 0.1, whose keys therefore leave it out. It stays if the default changes.
+FIRST_SOLVENT_MODEL = "A"
 
 
 @dataclass(frozen=True)
 class Settings:
     """Checked settings. Two runs with equal ones do the same work."""
 
-    #: The method if one was given, and the calculator options that differ from their defaults.
+    #: The method and the solvent model if given, and the options that differ from their defaults.
     #: Leaving the rest out keeps a digest valid when a later release gains options.
     options: Mapping[str, Any]
     wanted: Wanted
@@ -30,6 +35,8 @@ class Settings:
     optimize: str | None
     conformers: int
     seed: int
+    #: Whether excited states are wanted only by default, so that an open shell may go without.
+    states_optional: bool
 
     @classmethod
     def parse(
@@ -55,18 +62,21 @@ class Settings:
             relaxing = geometry_method(optimize)
         if checked.chosen_method.d3 or str(relaxing).endswith("-D3"):
             require("dftd3", "d3")
+        named = [name for name in ("method", "solvent_model") if options.get(name)]
+        wanted = _wanted(checked, properties)
         return cls(
-            options=changed | ({"method": checked.method} if options.get("method") else {}),
-            wanted=_wanted(checked, properties),
+            options=changed | {name: getattr(checked, name) for name in named},
+            wanted=wanted,
             optimize=relaxing,
             conformers=int(COUNT.parse("conformers", conformers)),
             seed=int(Number(0, 2**31 - 2, whole=True).parse("seed", seed)),
+            states_optional=properties is None and bool(wanted.tensors),
         )
 
-    def options_for(self, solvent: str | None, charge: int | None) -> dict[str, Any]:
-        """With a molecule's own solvent and charge. A solvent such as "gas" means none."""
-        options = dict(self.options) | ({} if charge is None else {"charge": charge})
-        if solvent and solvent.lower() not in ("gas", "gas phase", "none", "vacuum"):
+    def options_for(self, solvent: str | None) -> dict[str, Any]:
+        """With a molecule's own solvent. One such as "gas" means none."""
+        options = dict(self.options)
+        if solvent and solvent.lower() not in NO_SOLVENT:
             return options | {"solvent": solvent}
         if solvent or "solvent" not in options:
             return {key: value for key, value in options.items() if key not in SOLVENT_OPTIONS}
@@ -86,6 +96,14 @@ class Settings:
             "conformers": self.conformers,
             "seed": self.seed,
         }
+
+    @cached_property
+    def digest(self) -> str:
+        """Of what was asked for; a row's model tells the rest. Stored databases depend on this."""
+        asked = self.as_dict()
+        if asked["options"].get("solvent_model") == FIRST_SOLVENT_MODEL:
+            del asked["options"]["solvent_model"]
+        return digest(asked)
 
 
 def _wanted(options: Options, properties: Any) -> Wanted:

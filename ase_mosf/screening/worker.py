@@ -4,6 +4,7 @@ It is a plain subprocess, which needs no guard in the user's script, and which a
 start although it is a daemon itself.
 """
 
+import math
 import os
 import pickle
 import subprocess
@@ -14,6 +15,7 @@ from contextlib import suppress
 from typing import IO, Any, cast
 
 from ..formats.structures.entry import Entry
+from ..job import limits
 from .compute import Outcome, compute
 from .settings import Settings
 
@@ -22,20 +24,32 @@ ONE_THREAD = dict.fromkeys(
 )
 #: The parent's search path comes along, so that the child imports the same package.
 START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+#: Bytes that a worker takes before it computes anything, and the least that it is allowed beyond.
+IDLE_MEMORY = 1.5e8
+#: A process may also be killed while it starts.
+STARTS = 3
+
+
+def share_of(memory: float, workers: int) -> float:
+    """The bytes for each worker's calculation. One worker alone may take all that is free."""
+    return max(memory / workers - IDLE_MEMORY, IDLE_MEMORY) if workers > 1 else math.inf
 
 
 class Worker:
     """The parent's end. The process starts when it is needed, and again after it has died."""
 
-    def __init__(self) -> None:
+    def __init__(self, memory: float = math.inf) -> None:
+        self._memory = memory
         self._process: subprocess.Popen[bytes] | None = None
         self._closed = False
 
     def compute(self, entry: Entry, settings: Settings, timeout: float | None) -> Outcome:
         try:
-            return cast(Outcome, self.call(timeout, compute, entry, settings))
+            return cast(Outcome, self.call(timeout, _compute_within, self._memory, entry, settings))
         except TimeoutError:
-            return Outcome(error=f"It timed out after {timeout:g} s. Raise the timeout.")
+            return Outcome(
+                error=f"It timed out after {timeout:g} s. Raise the timeout, and retry it."
+            )
         except ChildProcessError as error:
             return Outcome(error=f"The worker died ({error}); it was killed or ran out of memory.")
 
@@ -71,11 +85,11 @@ class Worker:
             process.kill()
 
     def _running(self) -> "subprocess.Popen[bytes]":
-        for _ in range(3):  # a process may also be killed while it starts
+        if not self._closed and self._process and self._process.poll() is None:
+            return self._process
+        for _ in range(STARTS):
             if self._closed:
                 break
-            if self._process and self._process.poll() is None:
-                return self._process
             self._stop()
             # In a session of its own, Ctrl-C reaches only the parent, which then ends this.
             self._process = subprocess.Popen(
@@ -85,10 +99,10 @@ class Worker:
                 env=os.environ | ONE_THREAD,
                 start_new_session=True,
             )
-            try:
+            with suppress(EOFError):
                 _receive(self._process.stdout)
-            except EOFError:
-                self._stop()
+                if not self._closed:
+                    return self._process
         self._stop()
         raise OSError("A worker process could not be started.")
 
@@ -101,6 +115,11 @@ class Worker:
 
     def __del__(self) -> None:
         self._stop()
+
+
+def _compute_within(memory: float, entry: Entry, settings: Settings) -> Outcome:
+    limits.memory_share.set(memory)
+    return compute(entry, settings)
 
 
 def serve() -> None:

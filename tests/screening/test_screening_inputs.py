@@ -198,7 +198,7 @@ def test_a_salt_is_its_largest_part_and_says_so():
         ("C(C)(C)(C)(C)C", {}, "valence"),
         ("*C", {}, "wildcard"),
         ("C[Se]C", {}, "no parameters for Se"),
-        ("[CH3]", {}, "closed shell"),
+        ("[CH3]", {"properties": ["excitations"]}, "closed shell"),
         ("CC=O", {"max_iterations": 2}, "did not converge"),
         (Entry("x", "smiles", "C", solvent="beer"), {}, "Unknown solvent"),
         (Entry("x", "smiles", "C", charge=1), {}, "odd number"),
@@ -211,7 +211,7 @@ def test_failures_name_their_cause(entry, options, message):
 def test_a_guessed_code_page_is_reported_once(tmp_path):
     path, heard = tmp_path / "library.smi", []
     path.write_bytes("C methane\nCCO éthanol\nCO méthanol\n".encode("cp1252"))
-    assert [entry.name for entry in entries(path, warn=heard.append)][1] == "éthanol"
+    assert [entry.name for entry in entries_of(path, warn=heard.append)][1] == "éthanol"
     (message,) = heard
     assert "line 2: This is not UTF-8, so it was read as Windows-1252" in message
 

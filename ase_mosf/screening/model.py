@@ -1,0 +1,120 @@
+"""The model behind a row: all that decides its numbers, and that a later release may change."""
+
+from collections.abc import Collection
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..engine import parameters
+from ..engine.core.errors import InputError
+from ..options import Options
+from ..options.solvents import permittivities
+from .settings import Settings, digest
+
+#: It refines the geometries that are built, unless the settings name another method.
+DEFAULT_REFINEMENT = "PM6"
+#: These say how excited states are found, and mean nothing to a ground state.
+STATE_OPTIONS = ("nstates", "theory", "active_space", "dipole_integrals")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Case:
+    """What the choice of a model takes from a molecule. A row keeps all of it.
+
+    So whether a row is still current can be told without building its molecule again.
+    """
+
+    #: Atomic numbers.
+    elements: frozenset[int] = frozenset()
+    #: Whether its geometry was built from bonds, and not given.
+    built: bool = False
+    open_shell: bool = False
+    #: The molecule's own, as its file spells it.
+    solvent: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model:
+    """A part that plays no role is None, so that a new part leaves the other digests valid."""
+
+    method: str
+    parameter_digest: str
+    #: The method that refined the geometry, or was tried and gave way to the force field.
+    refinement: str | None = None
+    refinement_digest: str | None = None
+    solvent_model: str | None = None
+    epsilon: float | None = None
+    refractive_index: float | None = None
+    #: The radius; or the rule, and the digest of the atomic radii that it reads.
+    cavity: float | str | None = None
+    radii_digest: str | None = None
+    #: True if the default properties gave way to those of the ground state.
+    ground_state_only: bool | None = None
+
+    def as_dict(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if value is not None}
+
+    @cached_property
+    def digest(self) -> str:
+        """Stored databases depend on this."""
+        return digest(self.as_dict())
+
+
+def model_for(case: Case, settings: Settings) -> Model:
+    """The model that this installation uses for such a molecule."""
+    options = options_for(case, settings)
+    return Model(
+        method=options.method,
+        parameter_digest=options.chosen_method.parameter_digest,
+        ground_state_only=ground_state_only(case, settings) or None,
+        **_of_refinement(case, settings),
+        **_of_solvent(options),
+    )
+
+
+def options_for(case: Case, settings: Settings) -> Options:
+    """The calculator's options. Without a method, the elements choose one."""
+    given = settings.options_for(case.solvent)
+    if ground_state_only(case, settings):
+        given = {name: value for name, value in given.items() if name not in STATE_OPTIONS}
+    options = Options.parse(given)
+    return options if "method" in given else _refitted(options, case.elements) or options
+
+
+def ground_state_only(case: Case, settings: Settings) -> bool:
+    """An open shell has no excited states here, which is no failure unless they were asked for."""
+    return case.open_shell and settings.states_optional
+
+
+def _refitted(options: Options, elements: Collection[int]) -> Options | None:
+    """The same options with INDO/SR, if it takes them and was fitted for these elements."""
+    try:
+        refitted = Options.parse(options.as_dict() | {"method": "INDO/SR"})
+    except InputError:
+        return None
+    numbers = np.array(sorted(elements), dtype=int)
+    return None if refitted.chosen_method.warnings(numbers) else refitted
+
+
+def _of_refinement(case: Case, settings: Settings) -> dict[str, Any]:
+    name = settings.optimize or (DEFAULT_REFINEMENT if case.built else "none")
+    if name == "none":
+        return {}
+    method = Options.parse({"method": name}).chosen_method
+    return {"refinement": name, "refinement_digest": method.parameter_digest}
+
+
+def _of_solvent(options: Options) -> dict[str, Any]:
+    if options.solvent is None:
+        return {}
+    epsilon, index = permittivities(options.solvent)
+    by_rule = isinstance(options.cavity, str)
+    return {
+        "solvent_model": options.solvent_model,
+        "epsilon": float(epsilon),
+        "refractive_index": float(index),
+        "cavity": options.cavity,
+        "radii_digest": parameters.digest(["radii"], {}) if by_rule else None,
+    }
