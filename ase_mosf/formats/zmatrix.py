@@ -25,17 +25,23 @@ class Row:
     #: If +1 or -1, the last value is the angle i-a-c instead, and this is the sign of the triple
     #: product (a - i) . (a - b) x (a - c).
     side: int = 0
+    #: x, y and z of an atom that is given by them, and has no references and no values.
+    position: tuple[float, ...] | None = None
 
 
 def cartesian(rows: Sequence[Row], warn: Warn, plane: str = "xy", pi: float = np.pi) -> Array:
     """Positions, (atoms, 3), in the unit of the lengths.
 
     The first atom lies at the origin, the second on the positive first axis of `plane`, and the
-    third on the positive side of its second axis.
+    third on the positive side of its second axis, unless their rows have positions.
     """
     first, second = (np.eye(3)["xyz".index(axis)] for axis in plane)
     positions = np.zeros((len(rows), 3))
-    for atom, row in enumerate(rows[1:], 1):
+    for atom, row in enumerate(rows):
+        if row.position is not None:
+            positions[atom] = row.position
+        if atom == 0 or row.position is not None:
+            continue
         _check(row, atom)
         origin, *others = positions[list(row.references)]
         bonds = [_unit(other - origin, row) for other in others]
@@ -43,7 +49,9 @@ def cartesian(rows: Sequence[Row], warn: Warn, plane: str = "xy", pi: float = np
         if atom == 1:
             direction = first
         elif atom == 2:
-            direction = np.cos(angles[0]) * bonds[0] + np.sin(angles[0]) * second
+            aside = second if abs(second @ bonds[0]) < 1 - IN_LINE else first
+            aside = _unit(aside - (aside @ bonds[0]) * bonds[0], row)
+            direction = np.cos(angles[0]) * bonds[0] + np.sin(angles[0]) * aside
         else:
             direction = _direction(row, bonds[0], bonds[1], angles, warn)
         positions[atom] = origin + row.values[0] * direction
