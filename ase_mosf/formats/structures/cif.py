@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 from ase import Atoms
 from ase.cell import Cell
 
@@ -62,8 +63,11 @@ def _entry(block: Block) -> Entry:
     warnings: list[str] = []
     rows, is_fractional = _rows(block)
     _refuse_disorder(rows)
-    cell = _cell(block, is_needed=is_fractional)
     positions = np.array([row.coordinates for row in rows])
+    if is_fractional and not block.value(*CELL) and _are_in_angstrom(positions):
+        warnings.append("There is no cell, so the fractional coordinates were taken as Angstrom.")
+        is_fractional = False
+    cell = _cell(block, is_needed=is_fractional)
     if cell is not None:
         scaled = positions if is_fractional else cell.scaled_positions(positions)
         rows, scaled = _whole_cell(rows, scaled, operators(block, cell, warnings.append), cell)
@@ -78,6 +82,11 @@ def _entry(block: Block) -> Entry:
     name = block.value(*NAMES)
     entry = Entry.of_atoms(atoms, name.text.strip() if name else block.name, stated)
     return replace(entry, warnings=tuple(warnings))
+
+
+def _are_in_angstrom(coordinates: Array) -> bool:
+    """Open Babel writes a molecule so. No bond is most of a cell long."""
+    return len(coordinates) > 1 and scipy.spatial.distance.pdist(coordinates).min() > 0.7
 
 
 def _cell(block: Block, is_needed: bool) -> Cell | None:

@@ -161,5 +161,7 @@ def _share_with_metals(table: ConnectionTable) -> None:
         # Water, ammonia and alcohols keep their protons; pyrroles, phenols and halides do not.
         is_anion = room == 1 and (not own or table.is_beside_pi_bond(atom))
         for bond in filter(table.touches_metal, table.bonds_at[atom]):
-            bond.order = min(room, max(bond.order, 1) if is_anion else bond.order)
-            room -= bond.order
+            order = min(room, max(bond.order, 1) if is_anion else bond.order)
+            if site.valence is not None:  # which counts the bond as it was listed
+                site.valence += order - bond.order
+            bond.order, room = order, room - order

@@ -150,3 +150,13 @@ def with_occupancies(last):
 def test_faults_are_named(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, "a.cif", text)
+
+
+def test_fractional_coordinates_without_a_cell(tmp_path):
+    text = re.sub(r"_cell.*\n", "", LISTED)
+    with pytest.raises(InputError, match="no _cell_length_a"):
+        read(tmp_path, "a.cif", text)
+    water = text.partition("C1")[0] + "O1 O 0 0 0\nH2 H 0.96 0 0\nH3 H -0.24 0.93 0\n"
+    atoms, said = read(tmp_path, "a.cif", water)
+    assert (atoms.get_distance(0, 1), atoms.pbc.any()) == (0.96, False)
+    assert "taken as Angstrom" in said

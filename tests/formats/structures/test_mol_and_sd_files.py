@@ -290,3 +290,14 @@ def test_a_flat_molecule_is_no_drawing(tmp_path, drawn, smiles, bare):
 def test_what_is_not_one_molecule_is_named(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, "a.mol", WATER.replace(old, new, 1))
+
+
+def test_a_stated_valence_includes_the_bond_to_a_metal(tmp_path):
+    text = WATER.replace("  3  2  0", "  4  3  0").replace(
+        "O   0  0  0  0  0  0", "O   0  0  0  0  0  3"
+    )
+    text = text.replace(
+        "  1  2  1  0\n", "   -1.2000   -1.6000    0.3000 Zn  0  2\n  1  4  1\n  1  2  1\n"
+    )
+    atoms, _ = read(tmp_path, "a.mol", text)
+    assert (atoms.get_chemical_formula(), atoms.info["charge"]) == ("H2OZn", 2)
