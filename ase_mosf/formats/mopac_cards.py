@@ -7,6 +7,41 @@ from . import zmatrix
 from .labels import DUMMY, atomic_number
 from .text import Line, Warn, real
 
+#: The charge of each sparkle.
+SPARKLES = {"++": 2, "+": 1, "-": -1, "--": -2}
+#: The columns of a Z-matrix.
+LENGTH, ANGLE, DIHEDRAL = 0, 1, 2
+
+
+class SymmetryFunction(NamedTuple):
+    """A dependent atom's coordinate is `factor` times the reference atom's, plus `shift`."""
+
+    column: int
+    factor: float = 1
+    shift: float = 0
+
+
+#: The functions of SYMMETRY, by their numbers.
+FUNCTIONS = {
+    1: SymmetryFunction(LENGTH),
+    2: SymmetryFunction(ANGLE),
+    3: SymmetryFunction(DIHEDRAL),
+    4: SymmetryFunction(DIHEDRAL, factor=-1, shift=90),
+    5: SymmetryFunction(DIHEDRAL, shift=90),
+    6: SymmetryFunction(DIHEDRAL, factor=-1, shift=120),
+    7: SymmetryFunction(DIHEDRAL, shift=120),
+    8: SymmetryFunction(DIHEDRAL, factor=-1, shift=180),
+    9: SymmetryFunction(DIHEDRAL, shift=180),
+    10: SymmetryFunction(DIHEDRAL, factor=-1, shift=240),
+    11: SymmetryFunction(DIHEDRAL, shift=240),
+    12: SymmetryFunction(DIHEDRAL, factor=-1, shift=270),
+    13: SymmetryFunction(DIHEDRAL, shift=270),
+    14: SymmetryFunction(DIHEDRAL, factor=-1),
+    15: SymmetryFunction(LENGTH, factor=0.5),
+    16: SymmetryFunction(ANGLE, factor=0.5),
+    17: SymmetryFunction(ANGLE, factor=-1, shift=180),
+}
+
 
 class Cards(NamedTuple):
     keywords: list[Line]

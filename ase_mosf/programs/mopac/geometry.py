@@ -12,45 +12,14 @@ from ...engine.core.elements import SYMBOLS
 from ...engine.core.errors import InputError
 from ...formats import mopac_cards, zmatrix
 from ...formats.labels import DUMMY
+from ...formats.mopac_cards import FUNCTIONS, SPARKLES
 from ...formats.text import Line, Warn
 from ...workflows.saddle_points import rigid_motions
 
-SPARKLES = {"++": 2, "+": 1, "-": -1, "--": -2}
 #: What else a row may be: a hydrogen atom with p orbitals, or a sparkle by its number.
 SPECIAL = {"hp": "Hp", "103": "++", "104": "+", "105": "--", "106": "-"} | {s: s for s in SPARKLES}
-#: The columns of a Z-matrix.
-LENGTH, ANGLE, DIHEDRAL = 0, 1, 2
+#: Of the columns of a Z-matrix.
 NAMES = ("bond length", "angle", "dihedral")
-
-
-class SymmetryFunction(NamedTuple):
-    """A dependent atom's coordinate is `factor` times the reference atom's, plus `shift`."""
-
-    column: int
-    factor: float = 1
-    shift: float = 0
-
-
-#: The functions of SYMMETRY, by their numbers.
-FUNCTIONS = {
-    1: SymmetryFunction(LENGTH),
-    2: SymmetryFunction(ANGLE),
-    3: SymmetryFunction(DIHEDRAL),
-    4: SymmetryFunction(DIHEDRAL, factor=-1, shift=90),
-    5: SymmetryFunction(DIHEDRAL, shift=90),
-    6: SymmetryFunction(DIHEDRAL, factor=-1, shift=120),
-    7: SymmetryFunction(DIHEDRAL, shift=120),
-    8: SymmetryFunction(DIHEDRAL, factor=-1, shift=180),
-    9: SymmetryFunction(DIHEDRAL, shift=180),
-    10: SymmetryFunction(DIHEDRAL, factor=-1, shift=240),
-    11: SymmetryFunction(DIHEDRAL, shift=240),
-    12: SymmetryFunction(DIHEDRAL, factor=-1, shift=270),
-    13: SymmetryFunction(DIHEDRAL, shift=270),
-    14: SymmetryFunction(DIHEDRAL, factor=-1),
-    15: SymmetryFunction(LENGTH, factor=0.5),
-    16: SymmetryFunction(ANGLE, factor=0.5),
-    17: SymmetryFunction(ANGLE, factor=-1, shift=180),
-}
 
 
 class Tie(NamedTuple):

@@ -10,11 +10,11 @@ import numpy as np
 from ...engine.core.arrays import Array, Indices
 from ...engine.core.errors import InputError
 from ...engine.scf.control import Control
+from ...formats.mopac_cards import SPARKLES
 from ...formats.text import Warn
 from ...job import Job
 from ...job.sparkles import sparkle_energy
 from ...options import Options
-from .geometry import SPARKLES
 from .settings import KCAL, atomic_number
 
 SPARKLE_STEP = 0.0005  # Angstrom
