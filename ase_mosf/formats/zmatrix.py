@@ -58,6 +58,21 @@ def cartesian(rows: Sequence[Row], warn: Warn, plane: str = "xy", pi: float = np
     return positions
 
 
+def placed(row: Row, earlier: Array, warn: Warn) -> Array:
+    """The position of one more atom. A second lies along x, and a third towards y."""
+    _check(row, len(earlier))
+    origin, *others = earlier[list(row.references)]
+    bonds = [_unit(other - origin, row) for other in others]
+    angles, (along_x, along_y, _) = np.radians(row.values[1:]), np.eye(3)
+    if len(bonds) == 2:
+        direction = _direction(row, bonds[0], bonds[1], angles, warn)
+    elif bonds:
+        direction = np.cos(angles[0]) * bonds[0] + np.sin(angles[0]) * along_y
+    else:
+        direction = along_x
+    return origin + row.values[0] * direction
+
+
 def derivatives(rows: Sequence[Row], positions: Array) -> Array:
     """Of the positions in the plane "xy" by each length, angle and dihedral (in radians).
 
