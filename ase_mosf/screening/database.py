@@ -86,7 +86,8 @@ class Results:
         scalars = {"name": entry.name, "status": "ok" if outcome.error is None else "failed"}
         if entry.kind == "smiles":
             scalars |= {"input_smiles": entry.content, "smiles": entry.content}
-        scalars |= {"solvent": entry.solvent} if entry.solvent and outcome.error else {}
+        if entry.solvent and outcome.error:
+            scalars["solvent"] = "custom" if isinstance(entry.solvent, dict) else entry.solvent
         scalars |= {"error": outcome.error} if outcome.error else {}
         pairs = (
             scalars

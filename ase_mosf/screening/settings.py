@@ -73,10 +73,10 @@ class Settings:
             states_optional=properties is None and bool(wanted.tensors),
         )
 
-    def options_for(self, solvent: str | None) -> dict[str, Any]:
+    def options_for(self, solvent: Any) -> dict[str, Any]:
         """With a molecule's own solvent. One such as "gas" means none."""
         options = dict(self.options)
-        if solvent and solvent.lower() not in NO_SOLVENT:
+        if solvent and str(solvent).lower() not in NO_SOLVENT:
             return options | {"solvent": solvent}
         if solvent or "solvent" not in options:
             return {key: value for key, value in options.items() if key not in SOLVENT_OPTIONS}

@@ -32,7 +32,8 @@ class Entry:
     content: Any
     charge: int | None = None
     multiplicity: int | None = None
-    solvent: str | None = None
+    #: A name, or constants as the option takes them.
+    solvent: str | dict[str, float] | None = None
     #: Why it cannot be computed, if that is plain already.
     problem: str | None = None
     #: What a user should know of how it was read.
