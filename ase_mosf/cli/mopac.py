@@ -12,14 +12,17 @@ def add_parser(commands: Any) -> None:
         "mopac",
         help="run an input deck of MOPAC 5",
         description="Compute a heat of formation, a minimum or a transition state, as the deck's "
-        "keywords say. The report goes beside the deck, with the extension .out.",
+        "keywords say. The report goes beside the deck, with the extension .out. It follows MOPAC "
+        "5.022mn; for a deck of OpenMOPAC, use mosf run.",
     )
     parser.add_argument("deck", metavar="DECK", type=Path, help="such as job.dat")
     parser.set_defaults(action=_run)
 
 
 def _run(args: argparse.Namespace) -> int:
-    from ..programs.mopac.run import run_deck
+    from ..programs.mopac.run import FOLLOWS, run_deck
 
-    wrote(run_deck(args.deck, warn))
+    report = run_deck(args.deck, warn)
+    print(FOLLOWS)
+    wrote(report)
     return 0

@@ -149,6 +149,11 @@ UNSUPPORTED = """0SCF BAR BONDS CAMP COMPFG DCART DEBUG DENOUT DEP DEPVAR DFORCE
 EIGS ENPART ESR FILL FLEPO FMAT FOCK FORCE GRAPH H-PRIORITY IRC ISOTOPE ITER KINETIC KING LARGE
 LINMIN LOCALIZE MICROS MOLDAT MULLIK NLLSQ OLDENS PI PL POWSQ RESTART ROT SADDLE SIGMA SPIN STEP
 STEP1 STEP2 T-PRIORITY THERMO TIMES TRANS X-PRIORITY""".split()
+#: Only later programs know these.
+NEWER = """& ++ A0 AIGIN AUX CIS CISD CISDT DISP EPS GRAPHF INDO LBFGS MAXCI MNDOD MOZYME MRCI MS
+N**2 NONET NOOPT NSPA OCTET OLDGEO OPT PDBOUT PM6-D3H4 PM6-D3H4X PM6-DH+ PM6-DH2 PM6-DH2X PM6-ORG
+PM7 PM7-TS PRTCHAR PRTXYZ RELSCF RHF RSOLV SEPTET TDIP THREADS WRTCI WRTCONF""".split()
+USE_RUN = "For a deck of OpenMOPAC, use mosf run."
 
 
 class Given(NamedTuple):
@@ -191,8 +196,11 @@ def _read(line: Line, word: str) -> Given:
     name, rest = ALIASES.get(head.upper(), head.upper()), word[len(head) :]
     if name in UNSUPPORTED:
         raise line.error(f"MOPAC's keyword {name} is not supported.")
+    if name in NEWER:
+        raise line.error(f"MOPAC 5.022mn, which mosf mopac follows, has no {name}. {USE_RUN}")
     if name not in KEYWORDS:
-        raise line.error(f"Unknown keyword {quoted(head or word)}.{suggestion(name, KEYWORDS)}")
+        advice = suggestion(name, KEYWORDS) or f" {USE_RUN}"
+        raise line.error(f"Unknown keyword {quoted(head or word)}.{advice}")
     keyword = KEYWORDS[name]
     if not rest and keyword.value is not None:
         return Given(name, keyword.value, line, word)

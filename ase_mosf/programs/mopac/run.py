@@ -8,6 +8,8 @@ from pathlib import Path
 from ... import __version__
 from ...engine.core.errors import ConvergenceError, InputError
 from ...formats import mopac_cards
+from ...formats.structures import mopac as openmopac
+from ...formats.structures.entry import Source
 from ...formats.text import (
     Line,
     Warn,
@@ -24,10 +26,11 @@ from ...workflows.saddle_points import Controls, Found, search
 from ..layout import ending
 from . import report
 from .geometry import Geometry, read_geometry
-from .keywords import Keywords, read_keywords
+from .keywords import USE_RUN, Keywords, read_keywords
 from .settings import controls_of, options_of, parameter_files
 from .surface import Surface
 
+FOLLOWS = "The parameters and defaults are those of MOPAC 5.022mn. For OpenMOPAC's, use mosf run."
 #: Without GEO-OK, atoms may come no closer (Angstrom). Two hydrogen atoms are let off, for H2.
 CLOSEST = 0.8
 #: What a deck calls the options that messages name.
@@ -46,9 +49,7 @@ def run_deck(source: Path, warn: Warn) -> Path:
     note = once_each(lambda message: warn(located(source, message)), warnings)
     try:
         with naming(source):
-            deck = mopac_cards.split(read_lines(source))
-            keywords = read_keywords(deck.keywords, note)
-            geometry = _geometry(deck, keywords, note)
+            deck, keywords, geometry = _read(source, note)
             files, target = parameter_files(keywords, source.parent), source.with_suffix(".out")
             spare_inputs(target, {"input": source, **files})
             surface = Surface(
@@ -60,6 +61,7 @@ def run_deck(source: Path, warn: Warn) -> Path:
             with whole_file(target) as output:
                 lines = [
                     f"ase-mosf {__version__}: semiempirical chemistry from the input of MOPAC 5",
+                    FOLLOWS,
                     f"Input file: {source}",
                     *report.echo(deck.title, keywords),
                     *_compute(keywords, geometry, surface),
@@ -71,6 +73,27 @@ def run_deck(source: Path, warn: Warn) -> Path:
     except ConvergenceError as error:
         raise ConvergenceError(_respelt(located(source, str(error)), source)) from None
     return target
+
+
+def _read(source: Path, warn: Warn) -> tuple[mopac_cards.Cards, Keywords, Geometry]:
+    lines = read_lines(source)
+    if openmopac.is_archive(lines[: openmopac.LONGEST_HEAD]):
+        raise InputError("This is an archive, not a deck. For its final geometry, use mosf run.")
+    deck = mopac_cards.split(lines)
+    keywords = read_keywords(deck.keywords, warn)
+    try:
+        return deck, keywords, _geometry(deck, keywords, warn)
+    except InputError as error:
+        if _suits_openmopac(source):
+            raise InputError(f"{error} {USE_RUN}") from None
+        raise
+
+
+def _suits_openmopac(source: Path) -> bool:
+    try:
+        return not any(entry.problem for entry in openmopac.entries(Source(source)))
+    except InputError:
+        return False
 
 
 def _respelt(message: str, source: Path) -> str:
