@@ -6,26 +6,31 @@ from collections.abc import Sequence
 from itertools import compress
 
 import numpy as np
-from ase import Atoms
 
 from ..engine.core.errors import InputError
 from ..formats import summary
 from ..job.crystal.cell import CrystalJob
 from ..job.crystal.susceptibility import susceptibility
 from ..job.record import record_of
-from ..options import Options
 from ..options.properties import TensorRequest, Wanted
+from .subject import Subject
 
 SUSCEPTIBILITIES = {"polarizability": "chi1", "first_hyperpolarizability": "chi2"}
 
 
 def run(
-    atoms: Atoms, options: Options, requests: Sequence[TensorRequest], args: argparse.Namespace
+    subject: Subject,
+    requests: Sequence[TensorRequest],
+    args: argparse.Namespace,
+    warnings: list[str],
 ) -> int:
-    """Print the cell's energies and susceptibilities, and each molecule as if it were alone."""
+    """Print the cell's energies and susceptibilities, and each molecule as if it were alone.
+
+    `warnings` are those of the whole run, and grow with it.
+    """
     if given := [flag for flag in ("optimize", "plot", "excitons") if getattr(args, flag)]:
         raise InputError(f"--{given[0]} is for a molecule, not for a crystal.")
-    crystal = CrystalJob(atoms, options)
+    crystal = CrystalJob(subject.atoms, subject.options)
     wanted = Wanted(excitations=not args.no_states, tensors=tuple(requests))
     excitable = crystal.excitable if wanted != Wanted() else [False] * len(crystal.free)
     for job in compress(crystal.free, excitable):
@@ -49,6 +54,8 @@ def run(
                 | {"name": name, "values": chi.real.tolist(), "imaginary": chi.imag.tolist()}
                 for name, request, chi in chis
             ],
+            **subject.about,
+            "warnings": warnings,
         }
         print(json.dumps(document, indent=1))
         return 0

@@ -1,4 +1,4 @@
-"""`mosf run FILE`: the spectrum and tensors of one structure."""
+"""`mosf run`: the spectrum and tensors of one structure, from a file or a SMILES."""
 
 import argparse
 import json
@@ -7,34 +7,50 @@ from typing import Any
 
 from ..engine.core.errors import InputError
 from ..engine.response.processes import PROCESSES
-from ..options import Options
+from ..job.notices import warn_user
 from ..options.properties import TensorRequest, Wanted
 from ..results.plots import check_picture_name
 from ..results.spectrum import DEFAULT_WIDTH, check_width
 from .flags import add_option_flags, given_options
+from .messages import once_each_warning
 
 TENSOR_FLAGS = {
     "alpha": "polarizability",
     "beta": "first_hyperpolarizability",
     "gamma": "second_hyperpolarizability",
 }
+#: The options that say how to compute a spectrum.
+OF_STATES = ("nstates", "theory", "active_space", "dipole_integrals")
+NO_SPECTRUM = "An open shell has no spectrum here, so no excited states are listed."
 
 
 def add_parser(commands: Any) -> None:
     parser = commands.add_parser(
         "run",
-        help="compute a structure file",
+        help="compute a structure file or a SMILES",
         description="Print the energy, charges, dipole and excited states of a molecule.",
         allow_abbrev=False,
     )
-    parser.add_argument("file", type=Path, help="any structure that ASE reads")
-    parser.add_argument("--format", help="ASE's name for the format, if the file name hides it")
+    parser.add_argument(
+        "file",
+        type=Path,
+        nargs="?",
+        help="XYZ, MOL, SDF, MOL2, PDB, CIF, an input of Gaussian, ORCA or MOPAC, or any structure "
+        "that ASE reads",
+    )
+    parser.add_argument("--smiles", help="build this molecule instead of reading a file")
+    parser.add_argument(
+        "--format", help="a file ending or ASE's name for the format, if the file name hides it"
+    )
     parser.add_argument("--index", type=int, help="which structure of several, from 0")
     parser.add_argument("--no-pbc", action="store_true", help="treat a periodic cell as a box")
     parser.add_argument("--no-states", action="store_true", help="skip the excited states")
     parser.add_argument("--excitons", action="store_true", help="add binding energies and sizes")
     parser.add_argument(
-        "--optimize", metavar="METHOD", help="first relax in the gas phase, with PM6 for example"
+        "--optimize",
+        metavar="METHOD",
+        help="first relax in the gas phase, with PM6 for example; with none, a molecule that is "
+        "built keeps the force field's geometry",
     )
     parser.add_argument("--json", action="store_true", help="print JSON, not a summary")
     group = parser.add_argument_group("picture")
@@ -43,7 +59,8 @@ def add_parser(commands: Any) -> None:
         nargs="?",
         const=True,
         metavar="FILE",
-        help="save the spectrum as .png, .pdf or .svg; by default beside the structure, as .png",
+        help="save the spectrum as .png, .pdf or .svg; by default beside the structure, as .png, "
+        "and for --smiles as spectrum.png",
     )
     group.add_argument(
         "--plot-width",
@@ -72,50 +89,60 @@ def add_parser(commands: Any) -> None:
 def _run(args: argparse.Namespace) -> int:
     from ..calculator.mosf import job_for
     from ..formats import summary
-    from ..formats.structures.reader import atoms_in, chosen_entry
     from ..job.record import record_of
-    from ..workflows.relax import geometry_method, relaxed
+    from . import crystal
+    from .subject import read_subject, relax
 
-    given, requests = given_options(args), _requests(args)
-    entry = chosen_entry(args.file, args.index, args.format)
-    atoms = atoms_in(args.file, entry)
+    flags, requests = given_options(args), _requests(args)
     picture, width = _picture(args)
-    if args.no_pbc:
-        atoms.pbc = False
-    if given.get("embedding"):
-        from . import crystal
-
-        return crystal.run(atoms, Options.parse(given), requests, args)
-    if atoms.pbc.any():
-        raise InputError(
-            f"{args.file} has a periodic cell. For a molecular crystal, add --embedding crystal. "
-            "If the cell is only a box around a molecule, switch pbc off with --no-pbc."
+    asking = _asking_for_states(args, flags)
+    with once_each_warning() as warnings:
+        subject = read_subject(args, flags, spectrum=bool(asking or requests))
+        if subject.options.embedding:
+            return crystal.run(subject, requests, args, warnings)
+        job = job_for(subject.atoms, subject.options)
+        open_shell = job.molecule.multiplicity > 1
+        if open_shell and asking:
+            raise InputError(
+                f"{asking[0]} needs excited states, but an open shell (multiplicity "
+                f"{job.molecule.multiplicity}) has none here. Remove it for the ground state."
+            )
+        one_state = open_shell or (job.calculation.cas is not None and not args.plot)
+        wanted = Wanted(
+            excitations=not (args.no_states or one_state),
+            tensors=tuple(requests),
+            excitons=args.excitons,
         )
-    stated = {"solvent": entry.solvent} if entry.solvent else {}
-    options = Options.parse(stated | given)
-    job = job_for(atoms, options)
-    args.no_states |= job.calculation.cas is not None and not args.plot
-    if job.molecule.multiplicity > 1 and not (args.no_states or requests):
-        raise InputError("An open shell has no excited states here. Add --no-states.")
-    wanted = Wanted(excitations=not args.no_states, tensors=tuple(requests), excitons=args.excitons)
-    job.check(wanted)
-    if args.optimize:
-        state = {"charge": job.molecule.charge, "multiplicity": job.molecule.multiplicity}
-        if options.root or job.calculation.cas:
-            state |= {key: getattr(options, key) for key in ("root", "spin", "ci", "half_electron")}
-        job = job_for(relaxed(atoms, method=geometry_method(args.optimize), **state), options)
-    record = record_of(job, wanted)
+        job.check(wanted)
+        if subject.refinement:
+            subject = relax(subject, job)
+            job = job_for(subject.atoms, subject.options)
+        record = record_of(job, wanted)
+        explain = open_shell and not args.no_states
+        if explain and args.json:
+            warn_user(NO_SPECTRUM)
     if picture and record.excitations is not None:  # first, since a closed pipe ends the command
         record.excitations.plot(picture, width=width)
     if args.json:
-        print(json.dumps(summary.as_json(record), indent=1))
-    else:
-        print(summary.as_text(job, record))
-        if args.optimize:
-            print(f"\nGeometry from {args.optimize}, in Angstrom\n{summary.coordinates(job)}")
-        if picture:
-            print(f"\nThe spectrum is in {picture}")
+        document = summary.as_json(record) | subject.about | {"warnings": warnings}
+        print(json.dumps(document, indent=1))
+        return 0
+    print(summary.as_text(job, record, subject.about))
+    if explain:
+        print(f"\n{NO_SPECTRUM}")
+    if origin := subject.about.get("geometry"):
+        print(f"\nGeometry from {origin}, in Angstrom\n{summary.coordinates(job)}")
+    if picture:
+        print(f"\nThe spectrum is in {picture}")
     return 0
+
+
+def _asking_for_states(args: argparse.Namespace, flags: dict[str, Any]) -> list[str]:
+    """The given flags that make sense only with excited states."""
+    names = [name for name in ("plot", "excitons") if getattr(args, name)]
+    if not args.no_states:
+        names += [name for name in OF_STATES if name in flags]
+    return ["--" + name.replace("_", "-") for name in names]
 
 
 def _picture(args: argparse.Namespace) -> tuple[Path | None, float]:
@@ -127,8 +154,9 @@ def _picture(args: argparse.Namespace) -> tuple[Path | None, float]:
         return None, width
     if args.no_states:
         raise InputError("--plot needs the excited states: remove --no-states.")
-    path = check_picture_name(args.file.with_suffix(".png") if args.plot is True else args.plot)
-    if path.exists() and path.samefile(args.file):
+    beside = args.file if args.file and args.file.name else Path("spectrum")
+    path = check_picture_name(beside.with_suffix(".png") if args.plot is True else args.plot)
+    if args.file and args.file.exists() and path.exists() and path.samefile(args.file):
         raise InputError(f"The plot would overwrite {args.file}. Give --plot another name.")
     return path, width
 

@@ -1,11 +1,13 @@
 """The results of `mosf run`, for people and for programs."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from ase.symbols import Symbols
 
 from .. import __version__
+from ..engine.parameters import load
 from ..job import Job
 from ..job.record import Record, plain
 from ..units import DEBYE
@@ -22,8 +24,11 @@ OF_EXCITATIONS = {
 }
 
 
-def as_text(job: Job, record: Record) -> str:
-    """A readable summary. Atoms, orbitals and states count from 1."""
+def as_text(job: Job, record: Record, about: Mapping[str, str] | None = None) -> str:
+    """A readable summary. Atoms, orbitals and states count from 1.
+
+    `about` may hold the molecule's name and its SMILES.
+    """
     symbols, molecule = Symbols(job.molecule.numbers), job.molecule
     levels, labels, filled = job.orbital_energies, job.orbital_symmetries(), job.ground.occupied
     dipole = job.dipole * DEBYE
@@ -33,9 +38,11 @@ def as_text(job: Job, record: Record) -> str:
     lines = [
         f"{symbols.get_chemical_formula()}, charge {molecule.charge}, {job.options.method}"
         + _state(job),
+        *_identity(job, about or {}),
         "Parameters  " + "; ".join(f"{', '.join(v)}: {key}" for key, v in sources.items()),
         f"Point group {job.point_group.name}",
         f"Energy      {job.energy:.6f} eV",
+        *_heat_of_formation(job),
         f"Dipole      {np.linalg.norm(dipole):.4f} D  ({', '.join(f'{x:z.4f}' for x in dipole)})",
     ]
     lines += [
@@ -73,6 +80,26 @@ def as_text(job: Job, record: Record) -> str:
     return "\n".join(lines)
 
 
+def _identity(job: Job, about: Mapping[str, str]) -> list[str]:
+    lines = []
+    name, smiles = about.get("name"), about.get("smiles")
+    if name and name not in (smiles, Symbols(job.molecule.numbers).get_chemical_formula()):
+        lines.append("Name        " + "".join(c if c.isprintable() else " " for c in name))
+    if smiles:
+        lines.append(f"SMILES      {smiles}")
+    if job.molecule.multiplicity > 1:
+        lines.append(f"Spin        multiplicity {job.molecule.multiplicity}")
+    return lines
+
+
+def _heat_of_formation(job: Job) -> list[str]:
+    """The energy of MOPAC's methods is one, and only their tables convert it to kcal/mol."""
+    tables = map(load, job.method.parameter_files)
+    if factors := [table["kcal_per_ev"] for table in tables if "kcal_per_ev" in table]:
+        return [f"Heat of formation {job.energy * factors[-1]:z.5f} kcal/mol"]
+    return []
+
+
 def _state(job: Job) -> str:
     """Which state the energy, dipole and charges are of, if not the SCF's."""
     options = job.options
@@ -93,7 +120,8 @@ def as_json(record: Record) -> dict[str, Any]:
     document = {
         "version": __version__,
         "units": {"energy": "eV", "wavelength": "nm", "dipole": "e*Angstrom", "tensor": "au"},
-        "options": record.options.as_dict() | {"charge": record.molecule.charge},
+        "options": record.options.as_dict()
+        | {"charge": record.molecule.charge, "multiplicity": record.molecule.multiplicity},
         **record.provenance(),
         "symbols": list(Symbols(record.molecule.numbers)),
         "positions": record.positions,
