@@ -260,6 +260,11 @@ def _deck(job: _Job, name: str, previous: Deck | None) -> Deck:
     multiplicity = keywords.multiplicity()
     if multiplicity is None and (deck.content.numbers.sum() - charge) % 2:
         multiplicity = 2
+        if "PUT" in keywords and "CHARGE" not in keywords:  # Open Babel's PUT KEYWORDS HERE
+            warnings.append(
+                "This is read as a neutral radical, but Open Babel's Z-matrices leave out the "
+                "charge of an ion. Add CHARGE=n to the keywords."
+            )
     if (mozyme := keywords.find("MOZYME")) and "CHARGE" not in keywords:
         charge = multiplicity = None
         warnings += [

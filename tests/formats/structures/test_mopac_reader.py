@@ -120,6 +120,11 @@ def test_an_archive_gives_its_final_geometry(read):
         read(ARCHIVE[:500], "job.arc")
 
 
+def test_open_babel_may_have_lost_a_charge(read):
+    with pytest.warns(MOSFWarning, match="neutral radical.*CHARGE"):
+        assert read("PUT KEYWORDS HERE\n\n\nO\nH 0.96 1\n").info["multiplicity"] == 2
+
+
 def test_several_jobs(read):
     text = SPELLINGS["symmetry"] + "\nAM1 OLDGEO CHARGE=1\n\n\n\nPM3\n\n\nH 0 0 0\nF 0 0 1\n"
     with pytest.raises(InputError, match="several structures"):
