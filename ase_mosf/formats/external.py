@@ -7,7 +7,7 @@ from typing import Any
 from ..engine.core.errors import InputError, suggestion
 from ..engine.hamiltonians.nddo.reaction_parameters import PARAMETERS, Entry
 from ..engine.hamiltonians.nddo.settings import ATOM, PMODS_NUMBER, value_kind
-from .text import Line, decode, naming, numbered_lines, quoted
+from .text import Line, naming, quoted, read_lines
 
 #: What stands between the name and the value.
 _EXAMPLES = {"": [], "element": ["C"], "pair": ["C", "H"], "number": ["1"]}
@@ -18,14 +18,12 @@ def read_external(path: str | os.PathLike[str]) -> dict[str, Any]:
 
     The file ends at END. Blank lines, and lines that begin with * or #, are passed over.
     """
-    try:
-        data = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    if not Path(path).exists():
+        raise InputError(f"Cannot read {path}: there is no such file.")
     parameters: dict[str, Any] = {}
     seen: dict[tuple[Any, ...], tuple[Line, Entry]] = {}
     with naming(path):
-        for line in numbered_lines(decode(data)[0]):
+        for line in read_lines(Path(path)):
             if not line or line.plain.startswith(("*", "#")):
                 continue
             if line.fields[0].upper() == "END":

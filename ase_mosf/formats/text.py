@@ -1,13 +1,11 @@
 """Text files as people save them: encodings, numbered lines, fields, numbers; and safe writing."""
 
 import codecs
-import gzip
 import io
 import os
 import re
 import unicodedata
-import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,6 +14,7 @@ from typing import IO
 
 from ..engine.core.errors import InputError
 from ..results.saving import check_destination, write_whole
+from .unpacking import DAMAGE, unpacked
 
 Warn = Callable[[str], None]
 
@@ -34,9 +33,15 @@ _TYPOGRAPHY = (
     | dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"), "")
 )
 _REAL = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([ed][+-]?\d+)?", re.ASCII | re.IGNORECASE)
+_FIELD = re.compile(r"[^\s,;]+")
 _DECIMAL_COMMA = re.compile(r"(?<![^\s;=])[+-]?\d+,\d+([edED][+-]?\d+)?(?![^\s;])")
 #: No number in a molecule's description comes near this.
 LARGEST = 1e9
+#: The characters of one line.
+MAX_LINE = 1_000_000
+#: What is held in memory at once, be it a whole file or one record of a library.
+MAX_BYTES = 32_000_000
+MAX_LINES = 500_000
 
 
 def decode(data: bytes) -> tuple[str, str]:
@@ -110,10 +115,10 @@ class Line:
     @cached_property
     def fields(self) -> list[str]:
         """What stands between spaces, tabs, commas and semicolons."""
-        return re.findall(r"[^\s,;]+", self.plain)
+        return _FIELD.findall(self.plain)
 
     def __bool__(self) -> bool:
-        return bool(self.fields)
+        return _FIELD.search(self.plain) is not None
 
     def says(self, message: str) -> str:
         return f"line {self.number}: {message}"
@@ -147,10 +152,37 @@ class Line:
 def numbered_lines(text: str) -> list[Line]:
     """Lines may end as on Unix, Windows or the old Mac OS; DOS ends a file with Ctrl-Z."""
     # Not splitlines(): editors do not count a form feed in a title as a new line.
-    pieces = re.split(r"\r{0,2}\n|\r", text.rstrip("\x1a"))
+    pieces = re.split(r"\r{0,2}\n|\r", text.rstrip("\x1a"), maxsplit=MAX_LINES)
     if not pieces[-1]:
         pieces.pop()
-    return [Line(number, piece) for number, piece in enumerate(pieces, 1)]
+    if len(pieces) > MAX_LINES:
+        raise InputError(f"The file has more than the limit of {MAX_LINES:,} lines.")
+    return [_bounded_line(number, piece) for number, piece in enumerate(pieces, 1)]
+
+
+def _bounded_line(number: int, text: str) -> Line:
+    line = Line(number, text)
+    if len(text) > MAX_LINE:
+        raise line.error(
+            f"The line is longer than the limit of {MAX_LINE:,} characters. Check that this is "
+            "the right file."
+        )
+    return line
+
+
+def collected(lines: Iterable[Line], what: str = "The record") -> list[Line]:
+    """All lines of one record or file, unless they are more than any molecule needs."""
+    kept: list[Line] = []
+    size = 0
+    for line in lines:
+        kept.append(line)
+        size += len(line.text)
+        if len(kept) > MAX_LINES or size > MAX_BYTES:
+            raise kept[0].error(
+                f"{what} that begins here goes on beyond the limit of {MAX_LINES:,} lines or "
+                f"{MAX_BYTES // 10**6} MB. Check that its end is marked."
+            )
+    return kept
 
 
 def once_each(warn: Warn, heard: list[str]) -> Warn:
@@ -165,46 +197,76 @@ def once_each(warn: Warn, heard: list[str]) -> Warn:
 
 
 def read_lines(path: Path) -> list[Line]:
-    if not path.is_file():
-        raise InputError("There is no such file.")
-    return numbered_lines(decode(path.read_bytes())[0])
+    """All lines of a file of bounded size, which may be compressed."""
+    return numbered_lines(decode(read_bytes(path))[0])
 
 
-def streamed_lines(path: Path, warn: Callable[[str], None] | None = None) -> Iterator[Line]:
-    """The lines of a file of any size, which may be gzipped. `warn` hears of the first guess."""
-    with (gzip.open if path.suffix.lower() == ".gz" else open)(path, "rb") as file:
-        start = file.read(4096)
-        file.seek(0)
-        marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
-        wide = None if marked == "UTF-8" else marked or _wide_encoding(start)
-        number = 0
-        try:  # Latin-1 keeps the bytes as they are, so that each line can choose its code page
-            for number, text in enumerate(io.TextIOWrapper(file, wide or "Latin-1"), 1):
+def read_bytes(source: Path | IO[bytes]) -> bytes:
+    """All of a stream, or of a file that may be compressed, up to a limit."""
+    if isinstance(source, Path):
+        if not source.exists() or source.is_dir():
+            raise InputError("There is no such file.")
+        with unpacked(source) as file:
+            return read_bytes(file)
+    try:
+        data = source.read(MAX_BYTES + 1)
+    except DAMAGE:
+        raise InputError("The file is cut off or damaged.") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(
+            f"The file is larger than the limit of {MAX_BYTES // 10**6} MB. Check that it is the "
+            "right one."
+        )
+    return data
+
+
+def streamed_lines(path: Path, warn: Warn | None = None) -> Iterator[Line]:
+    """The lines of a file of any size, which may be compressed. `warn` hears of the first guess."""
+    number = blanks = 0
+    with unpacked(path) as file:
+        try:
+            start = file.peek(4096)[:4096]
+            marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+            wide = None if marked == "UTF-8" else marked or _wide_encoding(start)
+            # Latin-1 keeps the bytes as they are, so that each line can choose its code page.
+            for number, text in enumerate(_pieces(file, wide or "Latin-1"), 1):
+                line = _bounded_line(number, text)
                 if "\0" in text:
-                    raise Line(number, "").error(
-                        "There is a zero byte, so this is not a text file."
-                    )
+                    raise line.error("There is a zero byte, so this is not a text file.")
+                blanks = 0 if text.strip() else blanks + 1
+                if blanks > MAX_LINES:
+                    raise line.error(f"More than the limit of {MAX_LINES:,} lines are blank.")
                 if not (wide or text.isascii()):
                     data = text.encode("Latin-1").removeprefix(codecs.BOM_UTF8)
-                    text = data.decode(
-                        {"Shift-JIS": "cp932"}.get(page := _narrow_encoding(data), page)
-                    )
+                    page = _narrow_encoding(data)
+                    text = data.decode({"Shift-JIS": "cp932"}.get(page, page))
                     if warn and page != "UTF-8":
                         warn(
                             f"{path}, line {number}: This is not UTF-8, so it was read as {page}: "
                             f"{quoted(text.strip())}. If names are garbled, save the file as UTF-8."
                         )
                         warn = None
-                yield Line(number, text.removeprefix("\ufeff").rstrip("\n\x1a"))
+                text = text.removeprefix("\ufeff").rstrip("\x1a")
+                yield line if text == line.text else Line(number, text)
         except UnicodeDecodeError:
             raise Line(number + 1, "").error(
                 f"The file begins as {wide} but is cut off here or soon after, or goes on in "
                 "another encoding. Save it again as UTF-8."
             ) from None
-        except (EOFError, zlib.error):
+        except DAMAGE:
             raise InputError(
                 f"The file is cut off or damaged somewhere after line {number}."
             ) from None
+
+
+def _pieces(file: IO[bytes], encoding: str) -> Iterator[str]:
+    """Lines without their ends. One that is too long is cut just beyond the limit."""
+    with io.TextIOWrapper(file, encoding, newline="") as text:
+        previous = ""
+        while piece := text.readline(MAX_LINE + 2):
+            if not (piece == "\r\n" and previous.endswith("\r")):  # a line end converted twice
+                yield piece.rstrip("\r\n")
+            previous = piece
 
 
 @contextmanager
