@@ -15,7 +15,7 @@ def find_deck(name: str) -> Path | None:
 
 def run(names: Sequence[str], commands: Collection[str]) -> int:
     """A named deck reports to a .oms file beside it; without a name, use the standard streams."""
-    from ..formats.text import encode, located, naming, whole_file
+    from ..formats.text import encode, located, naming, read_bytes, whole_file
     from ..programs.mosf.run import refuse_overwriting, run_deck
 
     source = _source(names, commands) if names else None
@@ -28,13 +28,13 @@ def run(names: Sequence[str], commands: Collection[str]) -> int:
         with naming(name):
             if source is None:
                 sys.stdout.buffer.write(
-                    encode(run_deck(sys.stdin.buffer.read(), None, warn, _tell))
+                    encode(run_deck(read_bytes(sys.stdin.buffer), None, warn, _tell))
                 )
                 sys.stdout.flush()
             else:
                 refuse_overwriting(source, target := source.with_suffix(".oms"))
                 with whole_file(target) as report:
-                    report.write(run_deck(source.read_bytes(), source, warn, _tell))
+                    report.write(run_deck(read_bytes(source), source, warn, _tell))
     except ConvergenceError as error:
         raise ConvergenceError(located(name, str(error))) from None
     return 0
