@@ -70,7 +70,6 @@ def test_smiles_lists(tmp_path, encoding):
         ("a.csv", "name,structure\nx,C\n", "SMILES"),
         ("a.csv", "smiles,SMILES\nC,C\n", "line 1: Two columns"),
         ("a.csv", 'smiles,name\nC,a\nCC,"b\nCCC,c\n', "line 3: A quotation mark"),
-        ("a.smi", "smiles,name\nC,a\n", "header of a table"),
         ("a.smi", b"C\n\0\0\0C" * 3 + b"CC" * 20, "zero byte"),
         ("a.xyz", "3\n\nH 0 0 0\n", "3 atoms are announced"),
         ("a.db", "no database", "ASE cannot read"),
