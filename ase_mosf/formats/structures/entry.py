@@ -1,14 +1,18 @@
 """A file as a stream of entries: each molecule as it is written, before any costly work."""
 
-from collections.abc import Iterator, Mapping
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from ase import Atoms
 
 from ..text import Line, Warn, streamed_lines
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -17,6 +21,8 @@ class Source:
 
     path: Path
     warn: Warn | None = None
+    #: Whether someone reads the warnings. If not, as in screening, a doubt fails its molecule.
+    attended: bool = False
 
     def lines(self) -> Iterator[Line]:
         return streamed_lines(self.path, self.warn)
@@ -56,3 +62,12 @@ class Entry:
             multiplicity=multiplicity,
             solvent=str(solvent) if solvent else None,
         )
+
+
+def picked(stream: Callable[[], Iterator[T]], index: int) -> list[T]:
+    """The item at an index, which may count from the end, or none. No others are kept."""
+    if index == -1:
+        return list(deque(stream(), maxlen=1))
+    if index < 0:
+        index += sum(1 for _ in stream())
+    return list(islice(stream(), index, index + 1)) if index >= 0 else []

@@ -1,19 +1,23 @@
 """From any file to atoms that know their charge and multiplicity."""
 
-from collections import deque
-from collections.abc import Iterator
+import os
+from collections.abc import Iterator, Mapping
 from importlib import import_module
 from itertools import islice
+from numbers import Integral
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from ase import Atoms
 
-from ...engine.core.errors import InputError
+from ...engine.core.errors import InputError, suggestion
 from ...job.notices import warn_user
 from ...workflows.building.route import Route
-from ..text import Warn, located, naming
-from .entry import Entry, Source
+from ..text import LARGEST, Warn, located, naming
+from ..unpacking import unpacked_name
+from .checks import check_geometry
+from .entry import Entry, Source, picked
 
 #: For each module that reads a format: its file endings, which `format=` takes too.
 #: Its `entries(source)` yields the molecules. Any other file is left to ASE.
@@ -36,6 +40,8 @@ NAMES = {
     "orca": "orca",
     "proteindatabank": "pdb",
 }
+#: Endings that other programs use too. Such a file is left to ASE if ASE knows its contents.
+SHARED_ENDINGS = ("txt", "dat", "inp", "arc")
 #: For each kind of text in an entry, the module whose `atoms(text, route, warn)` reads it.
 NOTATIONS = {"smiles": "smiles", "molblock": "molfile", "mol2": "mol2", "pdb": "pdb"}
 
@@ -51,32 +57,26 @@ def read_molecule(path: str | Path, index: int | None = None, format: str | None
 
     Raises InputError if the file cannot be read, or would give another molecule than it means.
     """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path must be the name of a file, not {path!r:.60}.")
     return atoms_in(Path(path), chosen_entry(Path(path), index, format))
 
 
 def entries(path: Path, format: str | None = None, warn: Warn | None = None) -> Iterator[Entry]:
     """The molecules of a file of any size, one at a time."""
-    if not path.is_file():
-        raise InputError(f"There is no file {str(path)!r}.")
-    name = (format or Path(path.name.lower().removesuffix(".gz")).suffix[1:]).lower()
-    reader = NAMES.get(name) or next((key for key in ENDINGS if name in ENDINGS[key]), None)
-    with naming(path):
-        if reader is None:
-            yield from _module("ase_files").entries(Source(path, warn), format)
-        else:
-            yield from _module(reader).entries(Source(path, warn))
+    yield from _entries(Source(path, warn), format, index=None)
 
 
 def chosen_entry(path: Path, index: int | None, format: str | None) -> Entry:
     """The only entry of a file, or the one at `index`, which may count from the end."""
-    stream = entries(path, format)
-    if index is None:
-        found = list(islice(stream, 2))
-    elif index >= 0:
-        found = list(islice(stream, index, index + 1))
-    else:
-        last = deque(stream, maxlen=-index)
-        found = [last[0]] if len(last) == -index else []
+    if index is not None:
+        if isinstance(index, bool) or not isinstance(index, Integral) or abs(index) >= LARGEST:
+            raise InputError(
+                "index must be the number of one structure, from 0 (-1: the last), not "
+                f"{index!r:.60}."
+            )
+        index = int(index)
+    found = list(islice(_entries(Source(path, attended=True), format, index), 2))
     if not found:
         raise InputError(
             f"{path} holds no structure" + ("." if index is None else " at that index.")
@@ -88,14 +88,20 @@ def chosen_entry(path: Path, index: int | None, format: str | None) -> Entry:
     return found[0]
 
 
-def atoms_in(path: Path, entry: Entry) -> Atoms:
+def atoms_in(path: Path, entry: Entry, given: Mapping[str, Any] | None = None) -> Atoms:
     """An entry's atoms by the default route, with the file's name in every message."""
     with naming(path):
-        return atoms_of(entry, Route(), lambda message: warn_user(located(path, message)))
+        return atoms_of(entry, Route(), lambda message: warn_user(located(path, message)), given)
 
 
-def atoms_of(entry: Entry, route: Route, warn: Warn) -> Atoms:
-    """The atoms, with what the entry states in `info`. The route builds those that need it."""
+def atoms_of(
+    entry: Entry, route: Route, warn: Warn, given: Mapping[str, Any] | None = None
+) -> Atoms:
+    """The atoms, with what the entry states in `info`. The route builds those that need it.
+
+    A geometry from the file is checked. `given` are the user's options: a charge or a multiplicity
+    among them settles what the checks would doubt, and does not go into `info`.
+    """
     if entry.problem:
         raise InputError(entry.problem)
     for message in entry.warnings:
@@ -106,7 +112,53 @@ def atoms_of(entry: Entry, route: Route, warn: Warn) -> Atoms:
         atoms = _module(NOTATIONS[entry.kind]).atoms(entry.content, route, warn)
     stated = {key: getattr(entry, key) for key in ("name", "charge", "multiplicity", "solvent")}
     atoms.info |= {key: value for key, value in stated.items() if value is not None}
+    if entry.kind == "atoms" or "geometry" not in atoms.info:
+        state = {key: atoms.info.get(key) for key in ("charge", "multiplicity")}
+        if entry.kind != "atoms" and state["multiplicity"] == 1:  # which a notation merely implies
+            state["multiplicity"] = entry.multiplicity
+        state |= {key: given[key] for key in state if given and given.get(key) is not None}
+        check_geometry(atoms, warn, **state)
     return atoms
+
+
+def _entries(source: Source, format: str | None, index: int | None) -> Iterator[Entry]:
+    """All entries, or only the one at `index`."""
+    if not source.path.is_file():
+        raise InputError(f"There is no file {str(source.path)!r}.")
+    with naming(source.path):
+        format = _format_of(source.path) if format in (None, "") else _known_format(format)
+        reader = _reader_of(format)
+        if reader is None:
+            yield from _module("ase_files").entries(source, format, index)
+        elif index is None:
+            yield from _module(reader).entries(source)
+        elif reader == "xyz":  # a trajectory's other frames need no parsing
+            yield from _module(reader).entries(source, index)
+        else:
+            yield from picked(lambda: _module(reader).entries(source), index)
+
+
+def _reader_of(format: str) -> str | None:
+    return NAMES.get(format) or next((key for key in ENDINGS if format in ENDINGS[key]), None)
+
+
+def _format_of(path: Path) -> str:
+    """By the ending first, since a comment may hold words that ASE takes for another program's."""
+    ending = Path(unpacked_name(path)).suffix[1:].lower()
+    if ending in SHARED_ENDINGS:
+        return _module("ase_files").format_by_contents(path) or ending
+    return ending if _reader_of(ending) else _module("ase_files").format_of(path)
+
+
+def _known_format(format: Any) -> str:
+    if not isinstance(format, str):
+        raise InputError(f"format must be a name such as 'xyz', not {format!r:.60}.")
+    name = format.strip().lower().removeprefix(".")
+    if _reader_of(name) or name in (of_ase := _module("ase_files").readable_formats()):
+        return name
+    ours = [ending for endings in ENDINGS.values() for ending in endings]
+    advice = suggestion(name, [*ours, *NAMES, *of_ase]) or " Give an ending or a name of ASE's."
+    raise InputError(f"There is no reader for the format {format!r:.60}.{advice}")
 
 
 def _module(name: str) -> ModuleType:

@@ -3,7 +3,8 @@
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import islice
 
 import ase.io
 from ase import Atoms
@@ -11,39 +12,51 @@ from ase import Atoms
 from ...engine.core.elements import SYMBOLS
 from ...engine.core.errors import InputError
 from ..labels import atomic_number
-from ..text import Line, Warn, quoted, real
-from .entry import Entry, Source
+from ..text import Line, Warn, collected, quoted, real
+from . import xyz_comment
+from .entry import Entry, Source, picked
+from .stated import entry_with_state
 
+#: The atoms of one frame. It is far more than can be computed, so that a part can be cut out.
+MAX_FRAME = 100_000
 #: Only these make a comment extended XYZ. Any other is prose, whatever words it holds.
 _EXTENDED = re.compile(r"\b(properties|lattice|pbc)\s*=\s*(\w+:[srilSRIL]:|[\"'\[{]|[TF]\b)", re.I)
-_STATED = re.compile(r"(?<![\w-])(charge|multiplicity)\s*[=:]\s*[\"']?([^\s,;\"')]+)", re.I)
 
 
 @dataclass(frozen=True)
 class Frame:
     """The lines of one structure."""
 
+    #: The number of atoms, and perhaps their unit, as Psi4 writes it.
+    head: Line
     comment: Line
     rows: Sequence[Line]
     #: Cell vectors, as ADF writes them after the atoms.
     vectors: Sequence[Line]
 
-    def atoms(self, warn: Warn) -> Atoms:
-        """`charge=` and `multiplicity=` in the comment end up in `info`."""
+    def atoms(self, warn: Warn, doubt: Warn | None = None) -> Atoms:
+        """In Angstrom, with the comment's charge, multiplicity and solvent in `info`.
+
+        `doubt` hears, in place of `warn`, of what may well be a slip that changes the molecule.
+        """
+        doubt = doubt or warn
         for row in self.rows:
             row.refuse_decimal_commas()
         if self.vectors or _EXTENDED.search(self.comment.plain):
             atoms = self._extended()
         else:
             atoms = Atoms(
-                [SYMBOLS[atomic_number(row, row.fields[0], warn)] for row in self.rows],
+                [SYMBOLS[atomic_number(row, row.fields[0], doubt)] for row in self.rows],
                 [_position(row) for row in self.rows],
             )
-        for name, value in _STATED.findall(self.comment.plain):
-            if real(value) is not None:
-                atoms.info[name.lower()] = self.comment.integer(value, f"The {name}")
-            else:
-                warn(self.comment.says(f"The {name} {quoted(value)} is no number, and not used."))
+        # ASE's reading of these keys gives way. A unit left in `info` would be written again.
+        atoms.info = {k: v for k, v in atoms.info.items() if k.lower() not in xyz_comment.KEYS}
+        atoms.info |= xyz_comment.state(self.comment, int(atoms.numbers.sum()), warn, doubt)
+        if solvent := xyz_comment.solvent(self.comment):
+            atoms.info["solvent"] = solvent
+        unit = xyz_comment.unit(self.head, self.comment, warn)
+        atoms.positions *= unit
+        atoms.set_cell(atoms.cell.array * unit)
         return atoms
 
     def _extended(self) -> Atoms:
@@ -68,24 +81,42 @@ def frames(source: Iterable[Line]) -> Iterator[Frame]:
     """Cut a file into its structures. Blank lines count only in the place of a comment."""
     lines = iter(source)
     filled = filter(None, lines)
-    head, expected = next(filled, None), "An XYZ file begins with the number of atoms alone."
-    while head:
-        count = real(head.fields[0]) if len(head.fields) == 1 else None
-        if count is None or not 0 < count < 1e9 or count % 1:
-            raise head.error(f"{expected} Found {quoted(head.plain)}.")
+    following = next(filled, None)
+    if following:
+        count = _count(following, "An XYZ file begins with the number of atoms alone.")
+    while head := following:
         comment = next(lines, head)
-        rows = [row for _, row in zip(range(int(count)), filled, strict=False)]
+        rows = collected(islice(filled, count), "The list of atoms")
         found = next((k for k, row in enumerate(rows) if len(row.fields) == 1), len(rows))
         if found < count:
             raise head.error(
-                f"{count:.0f} atoms are announced, but {found} follow the comment in line "
+                f"{count} atoms are announced, but {found} follow the comment in line "
                 f"{head.number + 1}. Correct the number, or add a missing comment line."
             )
-        expected = f"Line {head.number} announces {count:.0f} atoms, but more text follows them."
-        vectors = []
-        while (head := next(filled, None)) and head.plain.startswith("VEC"):
-            vectors.append(head)
-        yield Frame(comment, rows, vectors)
+        vectors: list[Line] = []
+        following = next(filled, None)
+        while following and following.plain.startswith("VEC") and len(vectors) < 3:
+            vectors.append(following)
+            following = next(filled, None)
+        if following:  # checked first, for it may be an atom that belongs to this frame
+            count = _count(
+                following,
+                f"Line {head.number} announces {count} atoms, but more text follows them.",
+            )
+        yield Frame(head=head, comment=comment, rows=rows, vectors=vectors)
+
+
+def _count(head: Line, expected: str) -> int:
+    number, *rest = head.fields
+    count = real(number) if not rest or " ".join(rest).lower() in xyz_comment.UNITS else None
+    if count is None or not 0 < count < 1e9 or count % 1:
+        raise head.error(f"{expected} Found {quoted(head.plain)}.")
+    if count > MAX_FRAME:
+        raise head.error(
+            f"{count:,.0f} atoms are announced, more than the limit of {MAX_FRAME:,} for reading. "
+            "Cut out the chromophore and its surroundings."
+        )
+    return int(count)
 
 
 def _position(row: Line) -> list[float]:
@@ -104,16 +135,32 @@ def _position(row: Line) -> list[float]:
     return [row.real(number, "A coordinate") for number in numbers[:3]]
 
 
-def entries(source: Source) -> Iterator[Entry]:
-    for frame in frames(source.lines()):
-        comment, warnings = frame.comment.text.strip(), list[str]()
-        try:
-            atoms = frame.atoms(warnings.append)
-        except InputError as error:
-            text = [row.plain for row in frame.rows]
-            yield Entry(comment or "unnamed", "atoms", text, problem=str(error))
-        else:
-            stated = re.search(r'(?i)\bname\s*=\s*(?:"([^"]*)"|(\S+))', comment)
-            prose = "" if "properties=" in comment.lower() else comment
-            entry = Entry.of_atoms(atoms, (stated[1] or stated[2]) if stated else prose, atoms.info)
-            yield replace(entry, warnings=tuple(warnings))
+def entries(source: Source, index: int | None = None) -> Iterator[Entry]:
+    """Every frame, or only the one at `index`."""
+
+    def stream() -> Iterator[Frame]:
+        return frames(source.lines())
+
+    for frame in stream() if index is None else picked(stream, index):
+        yield _entry(frame, source.attended)
+
+
+def _entry(frame: Frame, attended: bool) -> Entry:
+    warnings: list[str] = []
+    try:
+        atoms = frame.atoms(warnings.append, doubt=None if attended else _refuse)
+    except InputError as error:
+        name = frame.comment.text.strip() or "unnamed"
+        return Entry(name, "atoms", [row.plain for row in frame.rows], problem=str(error))
+    explicit = xyz_comment.explicit_keys(frame.comment) | {"solvent"}
+    return entry_with_state(
+        atoms,
+        name=xyz_comment.name(frame.comment),
+        stated={key: atoms.info.get(key) for key in explicit},
+        further=atoms.info,
+        warnings=warnings,
+    )
+
+
+def _refuse(message: str) -> None:
+    raise InputError(message)
