@@ -89,7 +89,7 @@ def _is_known_to_mislead(skeleton: Skeleton, ion: Structure, neutral: Structure)
     """Some neutral dyes are so delocalised that a structure of an ion fits their lengths better."""
     if sum(ion.charges.values()) < 0:  # a porphyrin from a force field
         anions = [atom for atom in _unbalanced(skeleton, ion.charges) if ion.charges[atom] < 0]
-        if any(skeleton.symbols[atom] != "N" for atom in anions):
+        if not all(_may_be_in_porphyrin(skeleton, atom) for atom in anions):
             return False
         program = _Program.of(skeleton, trusted=False)
         drawn = program.solve(neutral=True) if program else None
@@ -99,6 +99,13 @@ def _is_known_to_mislead(skeleton: Skeleton, ion: Structure, neutral: Structure)
         for atom in _unbalanced(skeleton, neutral.charges)
         if skeleton.symbols[atom] in ("N", "O", "S")
     )
+
+
+def _may_be_in_porphyrin(skeleton: Skeleton, atom: int) -> bool:
+    """Whether it is nitrogen in a five-membered ring of a molecule with room for a macrocycle."""
+    own = skeleton.numbers[skeleton.molecules == skeleton.molecules[atom]]
+    is_large = (own == 6).sum() >= 16 and np.isin(own, (7, 8, 16)).sum() >= 4
+    return skeleton.symbols[atom] == "N" and angle_sum(skeleton.bonds[atom]) < 112 and is_large
 
 
 def _has_carbon_ion(skeleton: Skeleton, structure: Structure) -> bool:
