@@ -18,6 +18,8 @@ LAYERS = """
     programs.mosf.report
     programs.mosf programs.mopac programs.ndol
     programs
+    formats.structures.reader
+    formats.structures.inputs formats.structures.chemical formats.structures.checks
     formats.structures
     formats
     workflows.building

@@ -8,7 +8,7 @@ from ase import Atoms
 
 from ..engine.core.errors import InputError
 from ..formats.structures.entry import Entry
-from ..formats.structures.mopac import Deck
+from ..formats.structures.inputs.mopac import Deck
 from ..formats.structures.reader import atoms_of, chosen_entry
 from ..formats.text import Line, Warn, located, naming
 from ..job import Job

@@ -16,34 +16,39 @@ from ...job.notices import warn_user
 from ...workflows.building.route import Route
 from ..text import LARGEST, Warn, located, naming
 from ..unpacking import unpacked_name
-from .checks import check_geometry
+from .checks.geometry import check_geometry
 from .entry import Entry, Source, picked
 
 #: For each module that reads a format: its file endings, which `format=` takes too.
 #: Its `entries(source)` yields the molecules. Any other file is left to ASE.
 ENDINGS = {
     "xyz": ("xyz", "extxyz"),
-    "molfile": ("sdf", "sd", "mol"),
-    "mol2": ("mol2",),
-    "pdb": ("pdb", "ent"),
-    "cif": ("cif",),
-    "gaussian": ("gjf", "com", "gau"),
-    "orca": ("inp",),
-    "mopac": ("mop", "mopac", "dat", "arc"),
+    "chemical.molfile": ("sdf", "sd", "mol"),
+    "chemical.mol2": ("mol2",),
+    "chemical.pdb": ("pdb", "ent"),
+    "chemical.cif": ("cif",),
+    "inputs.gaussian": ("gjf", "com", "gau"),
+    "inputs.orca": ("inp",),
+    "inputs.mopac": ("mop", "mopac", "dat", "arc"),
     "smiles": ("smi", "smiles", "txt"),
     "tables": ("csv", "tsv"),
 }
 #: Further names of those formats: the programs' own, and ASE's.
 NAMES = {
-    "gaussian": "gaussian",
-    "gaussian-in": "gaussian",
-    "orca": "orca",
-    "proteindatabank": "pdb",
+    "gaussian": "inputs.gaussian",
+    "gaussian-in": "inputs.gaussian",
+    "orca": "inputs.orca",
+    "proteindatabank": "chemical.pdb",
 }
 #: Endings that other programs use too. Such a file is left to ASE if ASE knows its contents.
 SHARED_ENDINGS = ("txt", "dat", "inp", "arc")
 #: For each kind of text in an entry, the module whose `atoms(text, route, warn)` reads it.
-NOTATIONS = {"smiles": "smiles", "molblock": "molfile", "mol2": "mol2", "pdb": "pdb"}
+NOTATIONS = {
+    "smiles": "smiles",
+    "molblock": "chemical.molfile",
+    "mol2": "chemical.mol2",
+    "pdb": "chemical.pdb",
+}
 
 
 def read_molecule(path: str | Path, index: int | None = None, format: str | None = None) -> Atoms:

@@ -8,8 +8,8 @@ from pathlib import Path
 from ... import __version__
 from ...engine.core.errors import ConvergenceError, InputError
 from ...formats import mopac_cards
-from ...formats.structures import mopac as openmopac
 from ...formats.structures.entry import Source
+from ...formats.structures.inputs import mopac as openmopac
 from ...formats.text import (
     Line,
     Warn,

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ase_mosf import InputError
-from ase_mosf.formats.structures import drawings
+from ase_mosf.formats.structures.chemical import drawings
 from chemical_files import CASES, read
 from helpers import assert_close
 

@@ -15,7 +15,7 @@ from rdkit import Chem
 from rdkit.Chem import AllChem
 
 from ase_mosf import InputError, MOSFWarning, read_molecule
-from ase_mosf.formats.structures.checks import check_geometry
+from ase_mosf.formats.structures.checks.geometry import check_geometry
 from ase_mosf.formats.structures.reader import atoms_in, chosen_entry
 from helpers import ROOT
 

@@ -14,7 +14,7 @@ from rdkit.Chem import AllChem
 from scipy.spatial.transform import Rotation
 
 from ase_mosf import MOSF, InputError
-from ase_mosf.formats.structures import drawings
+from ase_mosf.formats.structures.chemical import drawings
 from ase_mosf.formats.structures.reader import entries
 from chemical_files import CASES, as_atoms, embedded, formula, read
 from helpers import assert_close, seeds

@@ -1,0 +1,1 @@
+"""Signs that a bare geometry is not the molecule that its user means."""

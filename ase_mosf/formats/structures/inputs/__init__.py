@@ -1,0 +1,1 @@
+"""The inputs of quantum-chemical programs: Gaussian, ORCA and OpenMOPAC."""
