@@ -2,6 +2,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 from threadpoolctl import threadpool_limits
 
+from ase_mosf.screening.compute import compute
+from ase_mosf.screening.worker import Worker
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -19,4 +22,14 @@ def one_thread():
     import scipy.linalg  # noqa: F401  (loads scipy's own BLAS)
 
     with threadpool_limits(1):
+        yield
+
+
+@pytest.fixture(scope="module")
+def workers_in_process():
+    """Screening without the second that each worker process takes to start."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            Worker, "compute", lambda _, entry, settings, timeout: compute(entry, settings)
+        )
         yield

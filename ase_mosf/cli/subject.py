@@ -14,13 +14,11 @@ from ..formats.text import Line, Warn, located, naming
 from ..job import Job
 from ..job.notices import warn_user
 from ..options import Options
+from ..options.solvents import means_gas
 from ..options.vocabulary import KINDS
 from ..programs import openmopac
 from ..workflows.building.route import Route
 from ..workflows.relax import geometry_method, relaxed
-
-#: What a file or a flag may say in place of a solvent.
-NO_SOLVENT = ("gas", "gas phase", "none", "vacuum")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +34,7 @@ class Subject:
 def read_subject(args: argparse.Namespace, flags: dict[str, Any], spectrum: bool) -> Subject:
     """A flag wins over the file. `spectrum` says that flags ask for excitations or response."""
     _check_source(args)
-    if _is_gas(flags.get("solvent")):
+    if means_gas(flags.get("solvent")):
         flags = flags | {"solvent": None}
     for name, value in flags.items():  # before a geometry is built
         if value is not None:
@@ -56,7 +54,7 @@ def read_subject(args: argparse.Namespace, flags: dict[str, Any], spectrum: bool
             warn_user(located(args.file, message))
 
         with naming(args.file):
-            atoms = atoms_of(entry, Route(optimize=optimize), warn)
+            atoms = atoms_of(entry, Route(optimize=optimize), warn, flags)
             stated = _stated_solvent(entry, flags, warn)
             if isinstance(entry, Deck):
                 setup = openmopac.setup(
@@ -123,12 +121,8 @@ def _check_source(args: argparse.Namespace) -> None:
         raise InputError(f"{given[0]} is for a file, not for --smiles. Remove it.")
 
 
-def _is_gas(solvent: Any) -> bool:
-    return isinstance(solvent, str) and solvent.strip().lower() in NO_SOLVENT
-
-
 def _stated_solvent(entry: Entry, flags: dict[str, Any], warn: Warn) -> dict[str, Any]:
-    if not entry.solvent or _is_gas(entry.solvent) or "solvent" in flags:
+    if not entry.solvent or means_gas(entry.solvent) or "solvent" in flags:
         return {}
     if flags.get("embedding"):
         warn(f"A crystal has no solvent, so {entry.solvent} is not used.")

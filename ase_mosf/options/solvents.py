@@ -55,3 +55,8 @@ def permittivities(solvent: str | dict[str, float]) -> tuple[float, float]:
     """Epsilon and the refractive index of a checked `solvent` option."""
     entry = load("solvents")[solvent] if isinstance(solvent, str) else solvent
     return entry["epsilon"], entry.get("refractive_index", 1.0)
+
+
+def means_gas(solvent: Any) -> bool:
+    """Whether a file or a flag says, in place of a solvent, that there is none."""
+    return isinstance(solvent, str) and _key(solvent) in ("gas", "gasphase", "none", "vacuum")

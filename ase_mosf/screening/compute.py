@@ -62,7 +62,8 @@ def _fill(outcome: Outcome, entry: Entry, settings: Settings) -> None:
     asked = Options.parse(
         settings.options_for(entry.solvent) | {k: v for k, v in own.items() if v is not None}
     )
-    atoms = atoms_of(entry, Route(settings.conformers, settings.seed, settings.optimize), warn_user)
+    route = Route(settings.conformers, settings.seed, settings.optimize)
+    atoms = atoms_of(entry, route, warn_user, asked.given())
     if entry.kind == "atoms":  # what a file says of its past is no work of this run
         atoms.info = {k: v for k, v in atoms.info.items() if k not in ("geometry", "dropped")}
     charge, multiplicity = state_of(atoms, asked.charge, asked.multiplicity)

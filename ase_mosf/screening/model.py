@@ -32,7 +32,10 @@ class Case:
     built: bool = False
     open_shell: bool = False
     #: The molecule's own, as its file spells it.
-    solvent: str | None = None
+    solvent: str | dict[str, float] | None = None
+
+    def __hash__(self) -> int:
+        return hash((self.elements, self.built, self.open_shell, str(self.solvent)))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,9 +7,8 @@ from typing import Any
 from ase.db.core import parse_selection
 
 from ..engine.core.errors import InputError, suggestion
-from ..options.solvents import SolventName
+from ..options.solvents import SolventName, means_gas
 from .database import Results
-from .settings import NO_SOLVENT
 
 #: What ASE itself can select by, beside formulas and elements.
 ASE_KEYS = """id unique_id formula natoms energy charge magmom mass volume fmax smax pbc age ctime
@@ -78,7 +77,7 @@ def _by_solvent(chosen: set[int], stored: dict[int, str], name: str, equal: bool
 
 
 def _meaning(name: str) -> str:
-    return "gas" if name.lower() in NO_SOLVENT else _table_name(name) or name.lower()
+    return "gas" if means_gas(name) else _table_name(name) or name.lower()
 
 
 def _table_name(name: str) -> str | None:

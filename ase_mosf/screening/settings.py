@@ -12,13 +12,12 @@ from ..engine.core.validators import COUNT, Number
 from ..extras import require
 from ..options import Options
 from ..options.properties import Wanted
+from ..options.solvents import means_gas
 from ..workflows.relax import geometry_method
 
 SOLVENT_OPTIONS = ("solvent", "solvent_model", "cavity_radius")
 DEFAULT_PROPERTIES = ["excitations", "polarizability", "first_hyperpolarizability"]
 DEFAULT_CONFORMERS = 10
-#: What a library may write in place of a solvent.
-NO_SOLVENT = ("gas", "gas phase", "none", "vacuum")
 #: The default of release 0.1, whose keys therefore leave it out. It stays if the default changes.
 FIRST_SOLVENT_MODEL = "A"
 
@@ -76,7 +75,7 @@ class Settings:
     def options_for(self, solvent: Any) -> dict[str, Any]:
         """With a molecule's own solvent. One such as "gas" means none."""
         options = dict(self.options)
-        if solvent and str(solvent).lower() not in NO_SOLVENT:
+        if solvent and not means_gas(solvent):
             return options | {"solvent": solvent}
         if solvent or "solvent" not in options:
             return {key: value for key, value in options.items() if key not in SOLVENT_OPTIONS}

@@ -123,7 +123,7 @@ def test_the_state_in_force_is_relaxed(run):
     _, out, err = run(write("H2O", charge=0, multiplicity=1), *flags.split())
     forces = attached(atoms_in(out), method="PM6", charge=1, multiplicity=2).get_forces()
     assert_close(forces, 0 * forces, 0.01)
-    assert err.count("charge") <= 1
+    assert err.count("sources of the charge disagree") == 1
 
 
 def test_warnings_of_the_reader_reach_the_json(run, tmp_path):

@@ -46,7 +46,17 @@ def test_every_view_holds_the_same(name, multiplicity, flags, properties, tmp_pa
     stored = dict(row.data) | {key: row[key] for key in ("energy", "dipole", "charges")}
 
     # Beside the record, each view says how it was asked for, in a way of its own.
-    framing = {"version", "units", "options", "settings", "symbols", "positions", "tensors"}
+    framing = {
+        "name",
+        "model",
+        "version",
+        "units",
+        "options",
+        "settings",
+        "symbols",
+        "positions",
+        "tensors",
+    }
     entries = set(printed) - framing
     assert set(schema) - framing - {"polarizability"} == entries
     assert set(stored) - framing - {"polarizability"} == entries

@@ -41,7 +41,7 @@ NAMES = {
     "proteindatabank": "chemical.pdb",
 }
 #: Endings that other programs use too. Such a file is left to ASE if ASE knows its contents.
-SHARED_ENDINGS = ("txt", "dat", "inp", "arc")
+SHARED_ENDINGS = ("txt", "dat", "arc")
 #: For each kind of text in an entry, the module whose `atoms(text, route, warn)` reads it.
 NOTATIONS = {
     "smiles": "smiles",
@@ -64,7 +64,9 @@ def read_molecule(path: str | Path, index: int | None = None, format: str | None
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be the name of a file, not {path!r:.60}.")
-    return atoms_in(Path(path), chosen_entry(Path(path), index, format))
+    entry = chosen_entry(Path(path), index, format)
+    with naming(path):
+        return atoms_of(entry, Route(), lambda message: warn_user(located(path, message)))
 
 
 def entries(path: Path, format: str | None = None, warn: Warn | None = None) -> Iterator[Entry]:
@@ -91,12 +93,6 @@ def chosen_entry(path: Path, index: int | None, format: str | None) -> Entry:
             f"{path} holds several structures. Choose one with --index or index= (-1: the last)."
         )
     return found[0]
-
-
-def atoms_in(path: Path, entry: Entry, given: Mapping[str, Any] | None = None) -> Atoms:
-    """An entry's atoms by the default route, with the file's name in every message."""
-    with naming(path):
-        return atoms_of(entry, Route(), lambda message: warn_user(located(path, message)), given)
 
 
 def atoms_of(

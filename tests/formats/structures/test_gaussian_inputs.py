@@ -189,13 +189,14 @@ def test_what_ase_writes_comes_back(tmp_path_factory, seed):
     ase.io.write(text, atoms, "gaussian-in", method="hf", charge=charge, mult=multiplicity)
     path = tmp_path_factory.mktemp("ase") / "job.com"
     path.write_text(text.getvalue())
-    found = read_molecule(path)
+    (entry,) = entries(path)  # random points are no molecule, so they go unchecked
+    found = entry.content
     assert found.numbers.tolist() == atoms.numbers.tolist()
     assert found.positions == pytest.approx(atoms.positions, abs=1e-9)
     assert found.cell.array == pytest.approx(atoms.cell.array, abs=1e-9)
     assert found.pbc.tolist() == atoms.pbc.tolist()
     name = atoms.get_chemical_formula()
-    assert found.info == {"name": name, "charge": charge, "multiplicity": multiplicity}
+    assert (entry.name, entry.charge, entry.multiplicity) == (name, charge, multiplicity)
 
 
 def test_cell_vectors_follow_the_unit(read):

@@ -16,7 +16,8 @@ from rdkit.Chem import AllChem
 
 from ase_mosf import InputError, MOSFWarning, read_molecule
 from ase_mosf.formats.structures.checks.geometry import check_geometry
-from ase_mosf.formats.structures.reader import atoms_in, chosen_entry
+from ase_mosf.formats.structures.reader import atoms_of, chosen_entry
+from ase_mosf.workflows.building.route import Route
 from helpers import ROOT
 
 CASES = ROOT / "tests/data/cases"
@@ -187,7 +188,8 @@ def test_an_option_settles_the_doubt(tmp_path):
     path.write_text((CASES / "oxalate.xyz").read_text().replace("charge=-2", ""))
     with pytest.warns(MOSFWarning, match=r"oxalate.xyz: No charge is stated.*charge -2"):
         read_molecule(path)
-    assert "charge" not in atoms_in(path, chosen_entry(path, None, None), {"charge": -2}).info
+    entry = chosen_entry(path, None, None)
+    assert "charge" not in atoms_of(entry, Route(), pytest.fail, {"charge": -2}).info
 
 
 @pytest.mark.parametrize(("size", "unit"), [(Bohr, "bohr"), (10, "nanometres"), (0.01, "pico")])

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from ase_mosf import MOSFWarning, read_molecule
 from ase_mosf.cli import main
 from ase_mosf.engine.core.errors import InputError
+from ase_mosf.formats.structures.reader import entries
 from helpers import ROOT, assert_close
 
 HEAD = "PM6 1SCF\nwater\n\n"
@@ -88,7 +89,7 @@ def test_charge_and_spin(read, head, charge, multiplicity):
 
 
 @given(st.integers(0, 2**32 - 1))
-def test_rows_of_either_kind_in_any_order(read, seed):
+def test_rows_of_either_kind_in_any_order(tmp_path_factory, seed):
     random = np.random.default_rng(seed)
     atoms = Atoms("CNOFSH2", random.uniform(-3, 3, (7, 3)))
     rows = []
@@ -99,7 +100,9 @@ def test_rows_of_either_kind_in_any_order(read, seed):
             values = atoms.get_distance(k, a), atoms.get_angle(k, a, b)
             values, links = (*values, atoms.get_dihedral(k, a, b, c)), [a + 1, b + 1, c + 1]
         rows.append(" ".join([atom.symbol, *(f"{v:.10f} 1" for v in values), *map(str, links)]))
-    assert_same(read(HEAD + "\n".join(rows)), atoms)
+    (path := tmp_path_factory.mktemp("rows") / "job.mop").write_text(HEAD + "\n".join(rows))
+    (entry,) = entries(path)  # random points are no molecule, so they go unchecked
+    assert_same(entry.content, atoms)
 
 
 def test_a_periodic_radical_as_ase_writes_it(tmp_path):

@@ -49,10 +49,14 @@ def completed(
     warn: Warn,
     *,
     marks_ions: bool,
+    marks_radicals: bool,
     charge: int | None = None,
     multiplicity: int | None = None,
 ) -> Completed:
-    """`marks_ions`: an anion would have its formal charge. The totals are those stated besides."""
+    """The totals are those that the file states beside its atoms.
+
+    `marks_ions` and `marks_radicals` say whether such an atom would have been marked as one.
+    """
     if not table.orders_known:
         return Completed(table)
     _check_scale(table)
@@ -67,6 +71,8 @@ def completed(
         0 if multiplicity is None else max(multiplicity - 1 - table.unpaired, 0)
     )
     whole = sum(missing.values()) <= unplaced or _looks_whole(table, missing, marks_ions)
+    # A radical centre may be pyramidal, and one hydrogen is seldom all that a file forgets.
+    whole |= not marks_radicals and sum(missing.values()) == 1 and table.has_hydrogen_on_carbon()
     if not _orders_fit(table, missing) or (not whole and _has_flat_centre(table, missing)):
         for site, stated in zip(table.sites, formal, strict=True):
             site.charge = stated

@@ -9,12 +9,11 @@ from ase.data import atomic_masses, atomic_numbers, chemical_symbols, covalent_r
 
 from ....engine.core.arrays import Array
 from ....job.limits import MAX_ATOMS
-from ...text import Line
+from ...text import MAX_LINES, Line
 
 NONMETALS = frozenset("H He B C N O F Ne Si P S Cl Ar Ge As Se Br Kr Te I Xe".split())
 #: The mass numbers of the isotopes that have symbols of their own.
 HEAVY_HYDROGEN = {"D": 2, "T": 3}
-MAX_LINES = 200_000
 HYDROGEN_MASSES = {1: 1.007825, 2: 2.014102, 3: 3.016049}
 
 

@@ -76,7 +76,7 @@ def atoms(text: str, route: Route, warn: Warn) -> Atoms:
             warn(ION_BY_TYPES.format(table.charge))
         return built(table, route, warn)
     partial = _whole(molecule.partial_sum)
-    whole = completed(table, warn, marks_ions=False, charge=partial or None)
+    whole = completed(table, warn, marks_ions=False, marks_radicals=False, charge=partial or None)
     found = whole.table.atoms()
     if (charge := _charge(whole, formal, molecule, warn)) is not None:
         found.info["charge"] = charge

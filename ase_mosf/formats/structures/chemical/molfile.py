@@ -4,17 +4,18 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import groupby, islice, pairwise, takewhile
+from itertools import groupby, pairwise, takewhile
 
 from ase import Atoms
 
 from ....engine.core.errors import InputError
 from ....extras import require
 from ....workflows.building.route import Route
-from ...text import Line, Warn, numbered_lines
+from ...text import Line, Warn, collected, numbered_lines
 from ..entry import Entry, Source
+from ..stated import state_value
 from .completion import Completed, completed
-from .connection_table import MAX_LINES, ConnectionTable, check_length
+from .connection_table import ConnectionTable
 from .drawings import NOT_3D, as_rdkit, built, implied_charge, is_drawing
 from .mol_block import ATOM, table_of
 
@@ -28,7 +29,6 @@ FIELDS = {
     "multiplicity": ("multiplicity", "spinmultiplicity", "mult"),
     "solvent": ("solvent",),
 }
-SPIN_WORDS = {"singlet": "1", "doublet": "2", "triplet": "3", "quartet": "4", "quintet": "5"}
 VERSIONED_COUNTS = re.compile(r"[\d\s]{6,}V[23]000", re.IGNORECASE)
 #: The second line of the header names the program, the time and the dimensions.
 PROGRAM = re.compile(r"\s.*[\d\s]([23])D\b.*|.*\d{10}([23])D.*", re.IGNORECASE)
@@ -36,8 +36,7 @@ PROGRAM = re.compile(r"\s.*[\d\s]([23])D\b.*|.*\d{10}([23])D.*", re.IGNORECASE)
 
 def entries(source: Source) -> Iterator[Entry]:
     for is_end, group in groupby(source.lines(), lambda line: line.plain.startswith("$$$$")):
-        if not is_end and any(record := list(islice(group, MAX_LINES + 1))):
-            check_length(record)
+        if not is_end and any(record := collected(group)):
             yield from map(_entry, _molecules(record))
 
 
@@ -49,7 +48,7 @@ def atoms(text: str, route: Route, warn: Warn) -> Atoms:
         return _without_paired_spins(built(table, route, warn), table)
     totals = _totals(_fields(data), warn)
     formal = [site.charge for site in table.sites]
-    whole = completed(table, warn, marks_ions=True, **totals)
+    whole = completed(table, warn, marks_ions=True, marks_radicals=True, **totals)
     found = whole.table.atoms()
     if "charge" not in totals:
         as_written = whole.trusted and not whole.charged and not whole.unfilled
@@ -178,10 +177,7 @@ def _totals(fields: dict[str, Line], warn: Warn) -> dict[str, int]:
         if len(line.plain.split()) > 1:
             warn(line.says(f"The field of the {key} is not one number, and was left aside."))
             continue
-        text = SPIN_WORDS.get(line.plain.lower(), line.plain).replace(",", ".")
-        totals[key] = line.integer(re.sub(r"^(\d+)([+-])$", r"\2\1", text), f"The {key}")
-        if key == "multiplicity" and totals[key] < 1:
-            raise line.error(f"The multiplicity must be 1 or more, not {totals[key]}.")
+        totals[key] = state_value(line, key, line.plain.replace(",", "."))
     return totals
 
 

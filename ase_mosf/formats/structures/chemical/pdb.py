@@ -135,9 +135,11 @@ def _entry(lines: list[Line]) -> Entry:
     if cell is not None and any(table.stretch(bond) > 1.5 for bond in table.bonds):
         table = ConnectionTable(table.sites, orders_known=False)  # the cell cuts its molecules
     stated = table.charge
-    whole = completed(table, warnings.append, marks_ions=charge is not None)
+    whole = completed(table, warnings.append, marks_ions=charge is not None, marks_radicals=False)
     if whole.unfilled:
-        warnings.append(f"{whole.why_unfilled()} Give its charge, or add the hydrogen.")
+        warnings.append(
+            f"{whole.why_unfilled()} Give its charge or multiplicity, or add the hydrogen."
+        )
     has_metal = any(site.is_metal for site in table.sites)
     if whole.has_closed_shell_charge and whole.table.charge != stated and not has_metal:
         warnings.append(implied_charge(whole.table, whole.charged))

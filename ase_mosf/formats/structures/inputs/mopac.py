@@ -118,7 +118,7 @@ def entries(source: Source) -> Iterator[Entry]:
 
 def is_archive(start: Iterable[Line]) -> bool:
     """Whether these first lines of a file are those of an archive."""
-    marks = r"SUMMARY OF .* CALCULATION|ARCHIVE FILE FOR |FINAL GEOMETRY OBTAINED"
+    marks = r"SUMMARY OF |ARCHIVE FILE FOR |FINAL GEOMETRY OBTAINED"
     first = next((line.plain for line in start if line), "")
     return bool(re.match(marks, first, re.IGNORECASE))
 
