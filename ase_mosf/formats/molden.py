@@ -76,6 +76,10 @@ def _text(job: Job, title: str, orbitals: Array, energies: Array, occupations: A
             f"{SYMBOLS[number]:<2} {k:5d} {charge:3g}" + "".join(f" {x:z17.10f}" for x in place)
         )
     lines += ["[GTO]", *_shells(basis)]
+    # PySCF goes by this section instead: for each atom, the electrons that the orbitals leave out.
+    inner = molecule.numbers - job.hamiltonian.core_charges
+    if inner.any():
+        lines += ["[Core]", *(f"{k} : {count:g}" for k, count in enumerate(inner, 1) if count)]
     if (basis.angular == 2).any():
         lines.append("[5D]")  # Molden's order and signs (0, +1, -1, +2, -2) are those of Basis
     lines.append("[MO]")

@@ -31,3 +31,11 @@ def test_iodata_reads_the_elements_and_the_charge(name, options, tmp_path):
     data = iodata.load_one(str(path))
     assert data.atnums.tolist() == calc.atoms.numbers.tolist()
     assert data.charge == pytest.approx(options.get("charge", 0))
+
+
+@pytest.mark.parametrize(
+    ("name", "section"), [("H2O", "1 : 2\n"), ("NaCl", "1 : 10\n2 : 10\n"), ("H2", "")]
+)
+def test_a_section_counts_the_inner_electrons_as_pyscf_writes_it(name, section, tmp_path):
+    write_molden(path := tmp_path / "a.molden", calculator(name, method="PM6"))
+    assert path.read_text().partition("[Core]\n")[2].partition("[")[0] == section

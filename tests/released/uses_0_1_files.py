@@ -37,7 +37,8 @@ def cube(path):
 def molden(path):
     text = Path(path).read_text()
     return {
-        "sections": re.findall(r"^\[.*\]", text, re.M),
+        # Later releases may add others.
+        "sections": re.findall(r"^\[(?:Molden Format|Title|Atoms|GTO|5D|MO)\]", text, re.M),
         "energies": [float(word) for word in re.findall(r"Ene= *(\S+)", text)],
         "occupations": [float(word) for word in re.findall(r"Occup= *(\S+)", text)],
     }
