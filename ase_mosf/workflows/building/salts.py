@@ -64,9 +64,21 @@ def chromophore(molecule: Any, warn: Callable[[str], None]) -> tuple[Any, list[s
             "its bands. If that part was meant, give it alone."
         )
     acids = sum(counts[other] for other, part in parts.items() if matching(part, STRONG_ACID))
-    if acids and rdkit().GetFormalCharge(kept) == 0:
+    is_neutral = rdkit().GetFormalCharge(kept) == 0
+    if is_neutral and acids:
         kept = _protonated(kept, max(acids // counts[name], 1), warn)
+    elif is_neutral and sum(counts[other] * _ion_charge(part) for other, part in parts.items()):
+        warn(
+            "It is written as a salt, but the part that was computed is neutral. If its ion is "
+            "meant, write that with its charge."
+        )
     return kept, list(parts)
+
+
+def _ion_charge(part: Any) -> int:
+    """Catalogues write a sodium salt as the acid beside [Na], without any charge."""
+    is_alkali = part.GetNumAtoms() == 1 and part.GetAtomWithIdx(0).GetSymbol() in ALKALI
+    return 1 if is_alkali else rdkit().GetFormalCharge(part)
 
 
 def _largest_system(part: Any) -> set[int]:

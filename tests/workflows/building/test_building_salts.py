@@ -139,3 +139,13 @@ def test_every_spelling_of_bodipy(smiles):
 def test_a_dye_never_loses_its_metal(smiles, message):
     with pytest.raises(InputError, match=message):
         prepare(smiles)
+
+
+@pytest.mark.parametrize(
+    ("others", "doubted"),
+    [("[Na]", True), ("[K+]", True), ("[Cl-]", True), ("[Na+].[Cl-]", False), ("O", False)],
+)
+def test_a_neutral_dye_beside_a_counter_ion_is_doubted(others, doubted):
+    warnings = []
+    prepared(parsed_smiles(f"Oc1ccc(cc1)N(=O)=O.{others}"), warnings.append)
+    assert any("written as a salt" in message for message in warnings) == doubted
