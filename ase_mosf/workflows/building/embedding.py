@@ -14,10 +14,34 @@ from .graph import neighbours, rdkit
 TRIES, SECONDS = 20, 60
 #: From this many atoms on, only random starts succeed in good time.
 MANY_ATOMS = 200
+#: From this many on, the hydrogens are placed afterwards, since the cost is cubic in the atoms.
+TOO_MANY_ATOMS = 400
 
 
 def embed(molecule: Any, count: int, seed: int) -> None:
     """Give a molecule with hydrogens up to `count` conformers, by ETKDG if it can."""
+    if molecule.GetNumAtoms() < TOO_MANY_ATOMS:
+        _embed_all(molecule, count, seed)
+        return
+    chem = rdkit()
+    numbered = chem.Mol(molecule)
+    for atom in numbered.GetAtoms():
+        atom.SetIntProp("place", atom.GetIdx())
+    skeleton = chem.RemoveHs(numbered, sanitize=False)
+    skeleton.UpdatePropertyCache(strict=False)
+    chem.GetSymmSSSR(skeleton)
+    _embed_all(skeleton, count, seed)
+    whole = chem.AddHs(skeleton, addCoords=True)
+    places = [atom.GetIntProp("place") for atom in skeleton.GetAtoms()]
+    kept = set(places)
+    # AddHs appends the hydrogens in the order of their parents.
+    places += [k for parent in places for k in neighbours(molecule, parent) if k not in kept]
+    molecule.RemoveAllConformers()
+    for conformer in chem.RenumberAtoms(whole, np.argsort(places).tolist()).GetConformers():
+        molecule.AddConformer(conformer, assignId=True)
+
+
+def _embed_all(molecule: Any, count: int, seed: int) -> None:
     tools = rdkit("Chem.rdDistGeom")
     parameters = _limited(tools.ETKDGv3(), seed)
     if molecule.GetNumAtoms() < MANY_ATOMS and _embedded(molecule, count, parameters):

@@ -22,12 +22,23 @@ def parsed_smiles(text: str) -> Any:
     plain = text.isascii() and text.strip().isprintable() and len(text.split()) == 1
     with silence():
         molecule = chem.MolFromSmiles(text.strip(), sanitize=False) if plain else None
-        if molecule is not None:
-            check_size(molecule)  # before the search for rings, which can be slow too
+        if molecule is None:
+            raise InputError(f"The {label} cannot be read.{_likely_cause(text.strip())}")
+        check_size(molecule)  # before the search for rings, which can be slow too
         molecule = chem.RemoveHs(sanitised(molecule, label), sanitize=False)
         sanitised(molecule, label)
         chem.AssignStereochemistry(molecule, cleanIt=True, force=True)
     return molecule
+
+
+def _likely_cause(text: str) -> str:
+    if text.startswith("InChI="):
+        return " It is an InChI; convert it to a SMILES."
+    if len(text.split()) > 1:
+        return " It has a space; leave out any name or extension."
+    if text.count("(") != text.count(")") or text.count("[") != text.count("]"):
+        return " Its brackets do not pair up."
+    return ""
 
 
 def check_size(molecule: Any) -> None:
