@@ -15,6 +15,10 @@ from ..text import Line, Warn, streamed_lines
 T = TypeVar("T")
 
 
+class StateDoubt(str):
+    """A warning that asks for a charge or a multiplicity, and is left out if the user gives one."""
+
+
 @dataclass(frozen=True)
 class Source:
     """A file, and who hears if its encoding is a guess, which can garble names but no numbers."""
@@ -38,6 +42,8 @@ class Entry:
     content: Any
     charge: int | None = None
     multiplicity: int | None = None
+    #: Whether the charge is only the format's default, which the checks of a geometry may doubt.
+    charge_is_default: bool = False
     #: A name, or constants as the option takes them.
     solvent: str | dict[str, float] | None = None
     #: Why it cannot be computed, if that is plain already.

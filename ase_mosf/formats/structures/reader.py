@@ -17,7 +17,8 @@ from ...workflows.building.route import Route
 from ..text import LARGEST, Warn, located, naming
 from ..unpacking import unpacked_name
 from .checks.geometry import check_geometry
-from .entry import Entry, Source, picked
+from .entry import Entry, Source, StateDoubt, picked
+from .stated import SYNONYMS, state_in_arrays
 
 #: For each module that reads a format: its file endings, which `format=` takes too.
 #: Its `entries(source)` yields the molecules. Any other file is left to ASE.
@@ -66,7 +67,10 @@ def read_molecule(path: str | Path, index: int | None = None, format: str | None
         raise InputError(f"path must be the name of a file, not {path!r:.60}.")
     entry = chosen_entry(Path(path), index, format)
     with naming(path):
-        return atoms_of(entry, Route(), lambda message: warn_user(located(path, message)))
+        atoms = atoms_of(entry, Route(), lambda message: warn_user(located(path, message)))
+    if not atoms.pbc.any():  # a crystal's moments are those of several molecules
+        atoms.info = state_in_arrays(atoms) | atoms.info
+    return atoms
 
 
 def entries(path: Path, format: str | None = None, warn: Warn | None = None) -> Iterator[Entry]:
@@ -105,20 +109,35 @@ def atoms_of(
     """
     if entry.problem:
         raise InputError(entry.problem)
+    chosen = {key: given[key] for key in SYNONYMS if given and given.get(key) is not None}
+    answered = []
+
+    def warn_unless_answered(message: str) -> None:
+        if chosen and isinstance(message, StateDoubt):
+            answered.append(message)
+        else:
+            warn(message)
+
     for message in entry.warnings:
-        warn(message)
+        warn_unless_answered(message)
     if entry.kind == "atoms":
         atoms = entry.content.copy()
     else:
-        atoms = _module(NOTATIONS[entry.kind]).atoms(entry.content, route, warn)
+        atoms = _module(NOTATIONS[entry.kind]).atoms(entry.content, route, warn_unless_answered)
+        if answered and chosen.get("charge"):  # what was taken for a radical is an ion
+            atoms.set_initial_magnetic_moments(None)
+            atoms.info = {
+                k: v for k, v in atoms.info.items() if k not in ("multiplicity", "smiles")
+            }
     stated = {key: getattr(entry, key) for key in ("name", "charge", "multiplicity", "solvent")}
     atoms.info |= {key: value for key, value in stated.items() if value is not None}
     if entry.kind == "atoms" or "geometry" not in atoms.info:
         state = {key: atoms.info.get(key) for key in ("charge", "multiplicity")}
         if entry.kind != "atoms" and state["multiplicity"] == 1:  # which a notation merely implies
             state["multiplicity"] = entry.multiplicity
-        state |= {key: given[key] for key in state if given and given.get(key) is not None}
-        check_geometry(atoms, warn, **state)
+        if entry.charge_is_default:
+            state["charge"] = None
+        check_geometry(atoms, warn, **(state | chosen))
     return atoms
 
 

@@ -85,6 +85,13 @@ def entry_with_state(
     return replace(entry, warnings=tuple(notes), **news)
 
 
+def state_in_arrays(atoms: Atoms) -> dict[str, int]:
+    """The charge of an ion and the multiplicity of an open shell, by the initial arrays."""
+    found = _state_of(atoms.get_initial_charges(), atoms.get_initial_magnetic_moments())
+    usual = {"charge": 0, "multiplicity": 1}
+    return {key: value for key, value in found.items() if value is not None and value != usual[key]}
+
+
 def _first(keys: Mapping[str, Any], key: str, parameters: Mapping[str, Any]) -> int | None:
     found = (whole(source.get(name)) for source in (keys, parameters) for name in SYNONYMS[key])
     return next((value for value in found if value is not None), None)

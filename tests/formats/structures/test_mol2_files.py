@@ -66,8 +66,8 @@ def test_guanidinium_with_single_bonds(tmp_path):
         ("C[NH3+]", 0, 1, "the partial charges give +0"),
         ("CO", 0.4, 0, "no whole number"),
         ("[O-]c1ccccc1", None, -1, "taken as -1"),
-        ("[cH+]1cccccc1", None, None, "does not tell"),
-        ("[O]c1ccccc1", 0, None, "does not tell"),
+        ("[cH+]1cccccc1", None, None, "Give its charge or multiplicity"),
+        ("[O]c1ccccc1", 0, None, "Give its charge or multiplicity"),
     ],
 )
 def test_partial_charges(tmp_path, smiles, total, charge, warning):

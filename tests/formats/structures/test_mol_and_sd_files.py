@@ -146,7 +146,7 @@ def test_one_lost_hydrogen_is_added_with_a_doubt(tmp_path):
     ethanol.RemoveAtom(3)
     atoms, said = read(tmp_path, "a.sdf", without_marks(Chem.MolToMolBlock(ethanol)))
     assert atoms.get_chemical_formula() == "C2H6O"
-    assert "If C1 should rather bear a charge" in said
+    assert "If C1 (counting from 1) should rather bear a charge" in said
 
 
 @pytest.mark.parametrize("smiles", ["C[C+](C)C", "CC(=O)[O-]", "[cH+]1cccccc1"])

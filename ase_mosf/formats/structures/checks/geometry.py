@@ -24,6 +24,10 @@ MAX_CHECKED = 4 * MAX_ATOMS
 #: Units that are mistaken for Angstrom: their size, and their name in an XYZ comment.
 _UNITS = {"bohr": (BOHR, "bohr"), "nanometres": (10.0, "nm"), "picometres": (0.01, "pm")}
 _UNCHECKED = "To compute it as it is, read it with ase.io.read and attach the calculator."
+_TOO_LARGE = (
+    "No charge is stated, so it is taken as neutral. It is too large to check that against its "
+    "geometry: give the charge."
+)
 
 
 def check_geometry(atoms: Atoms, warn: Warn, charge: Any = None, multiplicity: Any = None) -> None:
@@ -129,7 +133,12 @@ def _check_valences(
     is_closed_shell = not unpaired and (skeleton.numbers.sum() - (charge or 0)) % 2 == 0
     if len(skeleton.numbers) > MAX_ATOMS or (charge is not None and not (polar and charge == 0)):
         return
-    if not is_closed_shell or not (verdict := why_not_neutral(skeleton)):
+    try:
+        if not is_closed_shell or not (verdict := why_not_neutral(skeleton)):
+            return
+    except TimeoutError:
+        if charge is None:
+            warn(_TOO_LARGE)
         return
     lacking = polar and verdict.charge is not None and verdict.charge < 0
     if charge is None:
@@ -154,5 +163,6 @@ def _perhaps_an_ion(skeleton: Skeleton, verdict: Verdict, polar: list[int]) -> s
     otherwise = f", or add the hydrogen atoms that may be missing at {skeleton.named(polar)}"
     return (
         f"No charge is stated, so the molecule is taken as neutral, but its geometry {finding}. "
-        f"Give the charge (--charge, or charge= in an XYZ comment){otherwise if polar else ''}."
+        f"Give the charge (--charge, or in the file, such as charge= in an XYZ comment)"
+        f"{otherwise if polar else ''}."
     )

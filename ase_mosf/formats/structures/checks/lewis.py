@@ -5,6 +5,7 @@ octets cost something, and so does a pi bond where the distance is that of a sin
 structure of any charge is then compared with the best neutral one.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from .skeleton import VALENCE_ELECTRONS, Contact, Skeleton, angle_sum, is_metal
+from ..nonmetals import VALENCE_ELECTRONS, is_metal
+from .skeleton import Contact, Skeleton, angle_sum
 
 #: The length at which a bond is as likely to be single as double, in Angstrom. Each 0.1 Angstrom
 #: beyond it costs a pi bond 1, which sets the scale of all costs.
@@ -26,7 +28,7 @@ _SEXTET = 1.0
 _TWIST = 2.0
 #: By how much an ion's structure must beat the neutral one.
 _MARGIN = 0.45
-#: The search gives up after this long, and then nothing is concluded.
+#: The search gives up after this long.
 _SECONDS = 2.0
 
 
@@ -52,18 +54,14 @@ class Verdict(NamedTuple):
 
 
 def why_not_neutral(skeleton: Skeleton) -> Verdict | None:
-    """None if the closed shell may be neutral, or if Lewis structures do not describe it."""
+    """None if the closed shell may be neutral, or if Lewis structures do not describe it.
+
+    Raises TimeoutError if the search gives up.
+    """
     if any(map(is_metal, skeleton.symbols)):
         return None
     if oxygens := _oxocarbon_dianion(skeleton):
         return Verdict(-2, oxygens)
-    try:
-        return _verdict(skeleton)
-    except TimeoutError:
-        return None
-
-
-def _verdict(skeleton: Skeleton) -> Verdict | None:
     program = _Program.of(skeleton, trusted=_lengths_can_be_trusted(skeleton))
     if not program or not (best := program.solve(neutral=False)):
         return None
@@ -75,6 +73,8 @@ def _verdict(skeleton: Skeleton) -> Verdict | None:
         if neutral and _is_known_to_mislead(skeleton, best, neutral):
             return None
         return Verdict(charge, _unbalanced(skeleton, best.charges))
+    if unlike := _unlike_twins(skeleton, neutral):
+        return Verdict(None, unlike)
     carbons = {
         atom: sign
         for atom, sign in neutral.charges.items()
@@ -83,6 +83,26 @@ def _verdict(skeleton: Skeleton) -> Verdict | None:
     if len(carbons) == len(neutral.charges) > 1 and len(set(skeleton.molecules)) == 1:
         return Verdict(None, sorted(carbons))
     return None
+
+
+def _unlike_twins(skeleton: Skeleton, neutral: Structure) -> list[int]:
+    """The charged atoms of molecules that cancel only as the cation and the anion of one formula.
+
+    So an even number of like ions would pass for neutral, as in a stack of methylene blue.
+    """
+    by_molecule: dict[int, int] = defaultdict(int)
+    for atom, charge in neutral.charges.items():
+        by_molecule[skeleton.molecules[atom]] += charge
+    formulas = {
+        k: np.sort(skeleton.numbers[skeleton.molecules == k]).tobytes() for k in by_molecule
+    }
+    cations = {formulas[k] for k, charge in by_molecule.items() if charge > 0}
+    anions = {formulas[k] for k, charge in by_molecule.items() if charge < 0}
+    return [
+        atom
+        for atom in _unbalanced(skeleton, neutral.charges)
+        if formulas[skeleton.molecules[atom]] in cations & anions
+    ]
 
 
 def _is_known_to_mislead(skeleton: Skeleton, ion: Structure, neutral: Structure) -> bool:

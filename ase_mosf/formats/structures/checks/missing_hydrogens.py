@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .skeleton import Contact, Skeleton, angle_sum, is_metal, order_at_carbon
+from ..nonmetals import is_metal
+from .skeleton import Contact, Skeleton, angle_sum, order_at_carbon
 
 #: A bond this much longer than the sum of the covalent radii is being broken, in Angstrom.
 _STRETCHED = 0.16

@@ -14,20 +14,6 @@ from ase.data import covalent_radii
 from ....engine.core.arrays import Array
 from ....engine.core.elements import NOBLE_GASES, NUMBERS, SYMBOLS
 
-#: Elements whose bonds follow the octet rule or its usual extensions. Any other counts as a metal.
-VALENCE_ELECTRONS = {
-    symbol: count
-    for count, group in {
-        1: "H",
-        3: "B",
-        4: "C Si Ge",
-        5: "N P As",
-        6: "O S Se Te",
-        7: "F Cl Br I",
-        8: "He Ne Ar Kr Xe",
-    }.items()
-    for symbol in group.split()
-}
 #: A bond is at most this much longer than the sum of the covalent radii, in Angstrom.
 SLACK = 0.4
 #: An atom's surroundings are so many of its nearest atoms, also in the cells within reach.
@@ -133,10 +119,6 @@ class Skeleton:
             )
             for k in np.flatnonzero(chosen)
         ]
-
-
-def is_metal(symbol: str) -> bool:
-    return symbol not in VALENCE_ELECTRONS
 
 
 def order_at_carbon(bond: Contact) -> float:

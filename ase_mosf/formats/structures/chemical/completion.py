@@ -11,6 +11,7 @@ import scipy
 
 from ....engine.core.errors import InputError
 from ...text import Warn
+from ..entry import StateDoubt
 from .connection_table import Bond, ConnectionTable
 from .drawings import check_aromatic_atoms
 from .hydrogen_sites import hydrogen_sites
@@ -41,6 +42,11 @@ class Completed:
         return (
             f"There are too few bonds at {self.table.named(list(self.unfilled))}. No hydrogen was "
             "added, since it looks like an ion or a radical that has all of its own."
+        )
+
+    def doubt(self) -> StateDoubt:
+        return StateDoubt(
+            f"{self.why_unfilled()} Give its charge or multiplicity, or add the hydrogen."
         )
 
 

@@ -10,10 +10,16 @@ from ase.data import atomic_masses, atomic_numbers, chemical_symbols, covalent_r
 from ....engine.core.arrays import Array
 from ....job.limits import MAX_ATOMS
 from ...text import MAX_LINES, Line
+from ..nonmetals import is_metal
 
-NONMETALS = frozenset("H He B C N O F Ne Si P S Cl Ar Ge As Se Br Kr Te I Xe".split())
 #: The mass numbers of the isotopes that have symbols of their own.
 HEAVY_HYDROGEN = {"D": 2, "T": 3}
+#: The metals whose ions can have only one charge, and then have only closed shells.
+ION_CHARGES = (
+    dict.fromkeys(("Li", "Na", "K", "Rb", "Cs"), 1)
+    | dict.fromkeys(("Be", "Mg", "Ca", "Sr", "Ba", "Zn", "Cd"), 2)
+    | {"Al": 3}
+)
 HYDROGEN_MASSES = {1: 1.007825, 2: 2.014102, 3: 3.016049}
 
 
@@ -40,7 +46,7 @@ class Site:
 
     @property
     def is_metal(self) -> bool:
-        return self.symbol not in NONMETALS
+        return is_metal(self.symbol)
 
     @property
     def radius(self) -> float:
@@ -147,7 +153,8 @@ class ConnectionTable:
     def named(self, atoms: list[int]) -> str:
         """For a message: C1, O7, counted from 1 in the order of the file."""
         names = [f"{self.sites[atom].symbol}{atom + 1}" for atom in atoms]
-        return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
+        more = f" and {len(names) - 6} more" if len(names) > 6 else ""
+        return f"{', '.join(names[:6])}{more} (counting from 1)"
 
     def atoms(self) -> Atoms:
         atoms = Atoms([site.symbol for site in self.sites], self.positions)

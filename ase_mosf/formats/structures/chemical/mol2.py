@@ -14,6 +14,7 @@ from ..entry import Entry, Source
 from .atom_names import candidates, chosen
 from .completion import Completed, completed
 from .connection_table import (
+    ION_CHARGES,
     Bond,
     ConnectionTable,
     Site,
@@ -32,10 +33,6 @@ WILDCARDS = ("any", "hal", "het", "hev", "du.c")
 #: Any other type, such as "un" or "du", leaves the order unknown.
 ORDERS = {"1": 1, "2": 2, "3": 3, "am": 1, "ar": 1, "4": 1}
 ION_BY_TYPES = "The atom types make it an ion of charge {:+d}, and its hydrogens are that ion's."
-#: The metals whose ions can have only one charge.
-ION_CHARGES = dict.fromkeys(("Li", "Na", "K", "Rb", "Cs"), 1) | dict.fromkeys(
-    ("Be", "Mg", "Ca", "Sr", "Ba", "Zn", "Cd"), 2
-)
 
 
 @dataclass(frozen=True)
@@ -253,7 +250,7 @@ def _charge(whole: Completed, formal: int | None, molecule: Molecule, warn: Warn
     if whole.unfilled:
         may_be_radical = partial == 0 and whole.table.nuclear_charge % 2 == 1
         if implied is None or may_be_radical:
-            warn(f"{whole.why_unfilled()} The file does not tell which: give the charge.")
+            warn(whole.doubt())
             return None
         if implied != partial:
             warn(f"{whole.why_unfilled()} Its charge was taken as {implied:+d}.")

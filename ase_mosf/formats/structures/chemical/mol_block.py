@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from ...text import Line, quoted
 from .connection_table import (
+    ION_CHARGES,
     Bond,
     ConnectionTable,
     Site,
@@ -36,6 +37,9 @@ def table_of(lines: list[Line]) -> ConnectionTable:
     if not table.sites:
         raise lines[0].error("The mol block has no atoms.")
     table.bonds = distinct(table.bonds)
+    for site in table.sites:
+        if site.charge == ION_CHARGES.get(site.symbol):  # RDKit marks a chelated one as a radical
+            site.unpaired, site.singlet_carbene = 0, False
     if any(site.symbol == "Ar" and table.bonds_at[k] for k, site in enumerate(table.sites)):
         raise lines[0].error("'Ar' with a bond is an abbreviation. Expand it into its atoms.")
     return table

@@ -12,7 +12,7 @@ from ....engine.core.errors import InputError
 from ....extras import require
 from ....workflows.building.route import Route
 from ...text import Line, Warn, collected, numbered_lines
-from ..entry import Entry, Source
+from ..entry import Entry, Source, StateDoubt
 from ..stated import state_value
 from .completion import Completed, completed
 from .connection_table import ConnectionTable
@@ -48,8 +48,20 @@ def atoms(text: str, route: Route, warn: Warn) -> Atoms:
         return _without_paired_spins(built(table, route, warn), table)
     totals = _totals(_fields(data), warn)
     formal = [site.charge for site in table.sites]
+    marked = [site.unpaired for site in table.sites]
     whole = completed(table, warn, marks_ions=True, marks_radicals=True, **totals)
     found = whole.table.atoms()
+    if not whole.added and (centres := _doubtful_radicals(table, marked)):
+        if any(formal):
+            found.info["charge"] = sum(formal)
+        is_simple = len(centres) == 1 or len(table.sites) == 2  # as dioxygen
+        is_radical = is_simple and not whole.charged and not totals
+        if is_radical:
+            found.set_initial_magnetic_moments([site.unpaired for site in table.sites])
+            found.info |= {"multiplicity": 1 + table.unpaired} | _smiles(whole)
+        if not totals:
+            warn(_valence_doubt(table, centres, is_radical))
+        return found
     if "charge" not in totals:
         as_written = whole.trusted and not whole.charged and not whole.unfilled
         if whole.has_closed_shell_charge or as_written:
@@ -64,10 +76,36 @@ def atoms(text: str, route: Route, warn: Warn) -> Atoms:
         found.set_initial_magnetic_moments([site.unpaired for site in whole.table.sites])
         found.info["multiplicity"] = 1 + table.unpaired
     if whole.unfilled and not totals:
-        warn(f"{whole.why_unfilled()} Give its charge or multiplicity, or add the hydrogen.")
+        warn(whole.doubt())
     if whole.has_closed_shell_charge:
         found.info |= _smiles(whole)
     return found
+
+
+def _doubtful_radicals(table: ConnectionTable, marked: list[int]) -> list[int]:
+    """The atoms that only a stated valence makes radical centres, unless it is a nitroxide.
+
+    Open Babel writes a radical so, but also an ion or a betaine whose bonds it had to guess.
+    """
+    centres = [k for k, site in enumerate(table.sites) if site.unpaired > marked[k]]
+    is_plain = any(marked) or all(_is_nitroxide_oxygen(table, atom) for atom in centres)
+    return [] if is_plain else centres
+
+
+def _is_nitroxide_oxygen(table: ConnectionTable, atom: int) -> bool:
+    if [table.symbols(bond) for bond in table.bonds_at[atom]] != [{"N", "O"}]:
+        return False
+    around = table.neighbours(table.neighbours(atom)[0])
+    return sorted(table.sites[other].symbol for other in around) == ["C", "C", "O"]
+
+
+def _valence_doubt(table: ConnectionTable, centres: list[int], is_radical: bool) -> StateDoubt:
+    taken = "It is read as a radical" if is_radical else "Only the geometry is used"
+    return StateDoubt(
+        f"There are too few bonds at {table.named(centres)}, with no mark of a charge or a "
+        f"radical. {taken}. Open Babel writes ions so when it guesses their bonds: give the charge "
+        "or the multiplicity."
+    )
 
 
 def _molecules(record: list[Line]) -> Iterator[list[Line]]:

@@ -137,9 +137,7 @@ def _entry(lines: list[Line]) -> Entry:
     stated = table.charge
     whole = completed(table, warnings.append, marks_ions=charge is not None, marks_radicals=False)
     if whole.unfilled:
-        warnings.append(
-            f"{whole.why_unfilled()} Give its charge or multiplicity, or add the hydrogen."
-        )
+        warnings.append(whole.doubt())
     has_metal = any(site.is_metal for site in table.sites)
     if whole.has_closed_shell_charge and whole.table.charge != stated and not has_metal:
         warnings.append(implied_charge(whole.table, whole.charged))

@@ -5,18 +5,12 @@ import scipy
 
 from ....engine.core.arrays import Array
 from ....engine.core.errors import InputError
+from .. import nonmetals
 from .connection_table import Bond, ConnectionTable, Site
 
+#: Of the elements that may lack a bond, which hydrogen and the noble gases do not.
 VALENCE_ELECTRONS = {
-    symbol: electrons
-    for electrons, group in {
-        3: "B",
-        4: "C Si Ge",
-        5: "N P As",
-        6: "O S Se Te",
-        7: "F Cl Br I",
-    }.items()
-    for symbol in group.split()
+    symbol: count for symbol, count in nonmetals.VALENCE_ELECTRONS.items() if 1 < count < 8
 }
 FIRST_ROW = ("B", "C", "N", "O", "F")
 #: The charge of an atom with this many valence electrons and this sum of bond orders.

@@ -18,7 +18,7 @@ from ...labels import DUMMY
 from ...mopac_cards import SPARKLES
 from ...text import Line, Warn, quoted, real
 from .. import ase_files
-from ..entry import Entry, Source
+from ..entry import Entry, Source, StateDoubt
 from . import mopac_rows
 from .mopac_keywords import Keywords
 from .mopac_rows import TRANSLATION, Row, looks_like_atom
@@ -36,6 +36,10 @@ NO_DECK = (
     "it has another format, name that with --format or format=."
 )
 PERHAPS_NO_DECK = "If this is no MOPAC deck, name its format with --format or format=."
+PERHAPS_AN_ION = (
+    "This is read as a neutral radical, but Open Babel may leave out the charge of an ion. If it "
+    "is one, add CHARGE=n to the keywords."
+)
 #: A job's keywords and title end within so many lines.
 LONGEST_HEAD = 100
 
@@ -262,10 +266,7 @@ def _deck(job: _Job, name: str, previous: Deck | None) -> Deck:
     if multiplicity is None and (deck.content.numbers.sum() - charge) % 2:
         multiplicity = 2
         if "PUT" in keywords and "CHARGE" not in keywords:  # Open Babel's PUT KEYWORDS HERE
-            warnings.append(
-                "This is read as a neutral radical, but Open Babel's Z-matrices leave out the "
-                "charge of an ion. Add CHARGE=n to the keywords."
-            )
+            warnings.append(StateDoubt(PERHAPS_AN_ION))
     if (mozyme := keywords.find("MOZYME")) and "CHARGE" not in keywords:
         charge = multiplicity = None
         warnings += [
@@ -276,6 +277,7 @@ def _deck(job: _Job, name: str, previous: Deck | None) -> Deck:
         name=name or deck.content.get_chemical_formula(),
         charge=charge,
         multiplicity=multiplicity,
+        charge_is_default="CHARGE" not in keywords and not deck.sparkles,
         solvent=keywords.solvent(),
         warnings=tuple(warnings),
         keywords=tuple(job.keywords),
