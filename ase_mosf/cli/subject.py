@@ -10,6 +10,7 @@ from ..engine.core.errors import InputError
 from ..formats.structures.entry import Entry
 from ..formats.structures.inputs.mopac import Deck
 from ..formats.structures.reader import atoms_of, chosen_entry
+from ..formats.structures.stated import whole
 from ..formats.text import Line, Warn, located, naming
 from ..job import Job
 from ..job.notices import warn_user
@@ -63,6 +64,8 @@ def read_subject(args: argparse.Namespace, flags: dict[str, Any], spectrum: bool
                 stated |= setup.options
                 if setup.multiplicity:
                     atoms.info["multiplicity"] = setup.multiplicity
+    if not flags.get("embedding"):
+        _overrule(atoms, flags, "the SMILES" if entry.kind == "smiles" else "the file")
     if args.no_pbc:
         atoms.pbc = False
     if atoms.pbc.any() and not flags.get("embedding"):
@@ -102,6 +105,20 @@ def relax(subject: Subject, job: Job) -> Subject:
         atoms=relaxed(atoms, method=subject.refinement, **state, **chosen),
         about=subject.about | {"geometry": subject.refinement},
     )
+
+
+def _overrule(atoms: Atoms, flags: dict[str, Any], source: str) -> None:
+    """Take out the state that a flag contradicts, and say so once, in the command's terms."""
+    for key, array in (("charge", "initial_charges"), ("multiplicity", "initial_magmoms")):
+        given, own = flags.get(key), whole(atoms.info.get(key))
+        if given is None or own is None or KINDS[key].parse(key, given) == own:
+            continue
+        warn_user(
+            f"Two sources of the {key} disagree: --{key} is {given}, but {source} gives {own}. "
+            "The flag is used."
+        )
+        del atoms.info[key]
+        atoms.set_array(array, None)
 
 
 def _check_source(args: argparse.Namespace) -> None:

@@ -138,3 +138,10 @@ def test_only_mopacs_methods_have_a_heat_of_formation(run):
     methods = ("PM6", "MINDO/3", "PMO2", "INDO/S", "CNDO/2")
     texts = [run(write("H2O"), "--method", method, "--no-states")[1] for method in methods]
     assert ["kcal/mol" in text for text in texts] == [True, True, True, False, False]
+
+
+def test_a_flag_that_overrules_a_smiles_is_reported_once_and_by_its_name(run):
+    status, _, err = run("--smiles", "[OH-]", "--charge", "0", "--multiplicity", "2")
+    assert status == 0
+    assert err.count("sources of the charge disagree") == 1
+    assert "--charge is 0, but the SMILES gives -1" in err
