@@ -122,12 +122,13 @@ def _statements(
 
 
 def _first(statements: list[Statement], name: str, warn: Warn) -> int:
-    """The value of the first statement. Each later one that contradicts it is reported."""
-    used = statements[0]
+    """The value of the first statement. Each value that contradicts it is reported once."""
+    used, reported = statements[0], set()
     for other in statements[1:]:
         if other.value == used.value:
             used = other  # workflows repeat the atoms' own state as an option; name its origin
-        else:
+        elif other.value not in reported:
+            reported.add(other.value)
             warn(
                 f"Two sources of the {name} disagree: {used.words}, but {other.words}. The "
                 f"first, {used.value}, is used."

@@ -68,7 +68,7 @@ def test_the_first_source_wins_and_any_disagreement_is_reported(option, info, ar
     stated = [value for value in (option, info, array) if value is not None] or [0]
     messages = heard(atoms.get_potential_energy)
     assert total(atoms) == stated[0]
-    assert len(messages) == sum(value != stated[0] for value in stated)
+    assert len(messages) == len(set(stated)) - 1
 
 
 @pytest.mark.parametrize(
