@@ -4,9 +4,9 @@ import json
 import re
 from pathlib import Path
 
-from ase_mosf.engine.parameters import load
 from ase_mosf.engine.parameters.names import MEANINGS, SHORTHANDS
 from ase_mosf.options import Options
+from ase_mosf.options.solvents import table as all_solvents
 from ase_mosf.options.vocabulary import GROUPS as OPTION_GROUPS
 from ase_mosf.options.vocabulary import KINDS
 from ase_mosf.options.vocabulary import MEANINGS as OPTION_MEANINGS
@@ -50,7 +50,7 @@ def solvents():
         ["Solvent", "ε", "n", "Other names"],
         [
             [name, f"{row['epsilon']:g}", f"{row['refractive_index']:g}", "; ".join(row["aliases"])]
-            for name, row in load("solvents").items()
+            for name, row in sorted(all_solvents().items(), key=lambda item: item[0].lower())
         ],
     )
 

@@ -15,7 +15,6 @@ atoms.calc = MOSF(method="PM6")
 BFGS(atoms, logfile=None).run(fmax=0.01)
 print(f"Heat of formation: {atoms.get_potential_energy() / (kcal / mol):.2f} kcal/mol\n")
 
-# The automatic cavity is too tight for so polar a dye; see docs/environments.md.
-atoms.calc = calc = MOSF(solvent="chloroform", cavity_radius=4.2, nstates=5)
+atoms.calc = calc = MOSF(solvent="chloroform", nstates=5)
 print(calc.get_excitations(), end="\n\n")
 print(calc.get_first_hyperpolarizability("shg", omega=0.65).to("esu"))

@@ -12,7 +12,7 @@ from ..job import Job
 from ..job.orbitals import transition
 from ..options.properties import TensorRequest
 from ..results.dispersion import Dispersion, scan
-from ..results.excitations import Excitations
+from ..results.excitations import Band, Excitations
 from ..results.excitons import Excitons
 from ..results.tensors import (
     FirstHyperpolarizability,
@@ -62,7 +62,7 @@ class Getters(JobKeeper):
             return dict(job.hamiltonian.sources)
 
     def get_cavity_radius(self, atoms: Atoms | None = None) -> float:
-        """The radius of the solvent's cavity, in Angstrom."""
+        """The radius of the solvent's cavity, or of a sphere of its volume, in Angstrom."""
         with self._working_on(atoms) as job:
             return job.cavity_radius
 
@@ -75,6 +75,14 @@ class Getters(JobKeeper):
         """The lowest `nstates` excited states."""
         with self._working_on(atoms) as job:
             return job.excitations()
+
+    def get_emission(self, atoms: Atoms | None = None) -> Band:
+        """The vertical transition from `root` to the ground state, at this geometry.
+
+        With solvent_model="pcm" and CIS, the solvent has relaxed around the root.
+        """
+        with self._working_on(atoms) as job:
+            return job.emission()
 
     def get_excitons(self, atoms: Atoms | None = None) -> Excitons:
         """How strongly, and how far apart, electron and hole are bound in each excited state."""

@@ -157,8 +157,11 @@ class MOSF(Getters):
         return self.pcpot
 
     def todict(self, skip_default: bool = False) -> dict[str, Any]:
-        """The options. Defaults are included, so that a stored run names its method."""
-        return dict(super().todict(skip_default))
+        """The options. Defaults are included, so that a stored run names its models."""
+        options = dict(super().todict(skip_default))
+        with ase_errors():
+            checked = Options.parse(self.parameters)
+        return options | ({"solvent_model": checked.chosen_model} if checked.solvent else {})
 
     def calculate(
         self,

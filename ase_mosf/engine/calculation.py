@@ -17,6 +17,7 @@ from .core.errors import InputError
 from .excited.active_space import ActiveSpace, Lowest
 from .excited.cas import CasSpace, cas_root
 from .excited.cis import Cis
+from .excited.equilibrium import relaxed_root
 from .excited.root import Root, excited_root
 from .excited.rpa import Rpa
 from .excited.singles import Singles, Singlets, Triplets
@@ -80,11 +81,12 @@ class Manifold:
 
     @property
     def has_states(self) -> bool:
-        """Whether `states` has been computed."""
-        return "states" in vars(self)
+        """Whether `states` are at hand."""
+        return "_found" in vars(self)
 
     @cached_property
-    def states(self) -> ExcitedStates:
+    def _found(self) -> ExcitedStates:
+        """The wanted states, and any more that it took to sort them."""
         states = self._lowest(self._count)
         if (lowest := states.energies[0] * self._hartree) < 0:
             self.warn(
@@ -93,17 +95,24 @@ class Manifold:
             )
         return states
 
+    @cached_property
+    def states(self) -> ExcitedStates:
+        return self._found.first(self._count)
+
     def root(self, index: int) -> Root:
         """One state, counted from 0, even beyond those that are wanted."""
         count = min(index + 2, self.singles.size)  # the next one shows whether it is degenerate
-        states = self.states if self._count >= count else self._lowest(count)
+        states = self._found if self._count >= count else self._lowest(count)
+        solvent = self.singles.ground.field.solvent
+        if solvent and solvent.follows_roots and isinstance(self.space, Cis):
+            return relaxed_root(self.space, states, index, self._counted_pairs)
         return excited_root(self.space, states, index)
 
     @cached_property
     def first_resonance(self) -> float:
         """The lowest pole of the response."""
         if self.has_states:
-            return float(self.states.frozen_energies.min())
+            return float(self._found.frozen_energies.min())
         with _stable():
             return float(self.space.lowest_roots(1)[0][0])
 

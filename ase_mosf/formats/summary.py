@@ -52,7 +52,7 @@ def as_text(job: Job, record: Record, about: Mapping[str, str] | None = None) ->
     ]
     if job.options.solvent is not None:
         lines += [
-            f"Solvent     {job.options.solvent}, model {job.options.solvent_model}, "
+            f"Solvent     {job.options.solvent}, model {job.options.chosen_model}, "
             f"cavity radius {job.cavity_radius:.3f} Angstrom",
             f"Solvation   {job.solvation_energy:.6f} eV",
         ]
@@ -120,7 +120,7 @@ def as_json(record: Record) -> dict[str, Any]:
     document = {
         "version": __version__,
         "units": {"energy": "eV", "wavelength": "nm", "dipole": "e*Angstrom", "tensor": "au"},
-        "options": record.options.as_dict()
+        "options": record.options.in_force()
         | {"charge": record.molecule.charge, "multiplicity": record.molecule.multiplicity},
         **record.provenance(),
         "symbols": list(Symbols(record.molecule.numbers)),

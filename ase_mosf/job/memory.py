@@ -4,15 +4,17 @@ from ..engine.calculation import Theory
 from ..engine.core.basis import Basis
 from ..engine.excited.active_space import ActiveSpace
 from ..engine.excited.cis import is_dense
-from ..engine.hamiltonians.base import Hamiltonian
 from ..engine.response.processes import Waves
+from ..engine.scf.mean_field import MeanField
 from ..engine.solvers.davidson import GUARD_ROOTS, VECTORS_PER_ROOT
 
 
-def ground_state(hamiltonian: Hamiltonian) -> float:
-    """The integrals, and each channel's DIIS history, orbitals and workspace."""
+def ground_state(field: MeanField) -> float:
+    """The integrals, the cavity, and each channel's DIIS history, orbitals and workspace."""
+    hamiltonian = field.hamiltonian
+    stored = hamiltonian.stored_numbers + sum(part.stored_numbers for part in field.environments)
     channels = min(hamiltonian.molecule.multiplicity, 2)
-    return 8.0 * (hamiltonian.stored_numbers + 25 * channels * hamiltonian.basis.size**2)
+    return 8.0 * (stored + 25 * channels * hamiltonian.basis.size**2)
 
 
 def excited_states(basis: Basis, space: ActiveSpace, count: int, theory: Theory) -> float:

@@ -27,10 +27,10 @@ from ..engine.symmetry.groups import PointGroup
 from ..engine.symmetry.labels import orbital_labels
 from ..options import Options
 from ..options.properties import TensorRequest, Wanted
-from ..results.excitations import Excitations, leading_configurations
+from ..results.excitations import Band, Excitations, leading_configurations
 from ..results.excitons import Excitons
 from ..results.tensors import TENSORS, Tensor
-from ..units import BOHR, HARTREE
+from ..units import BOHR, HARTREE, HC
 from . import limits, memory, surroundings, wave_function
 from .d3 import D3
 from .notices import Notices, warn_user
@@ -135,7 +135,7 @@ class Job:
         """The engine's ground state."""
         if self.calculation.has_ground:
             return self.calculation.ground
-        needed = memory.ground_state(self.hamiltonian)
+        needed = memory.ground_state(self.calculation.field)
         limits.check_memory(needed, self.memory_limit, "The SCF", "Use fewer atoms.")
         with self._running():
             return self.calculation.ground
@@ -306,6 +306,20 @@ class Job:
             _band_offset=self.method.band_offset,
             _symmetries=labels,
         )
+
+    def emission(self) -> Band:
+        """The vertical transition from the options' root down to the ground state."""
+        root = self.state if self.calculation.root and not self.calculation.cas else None
+        if not isinstance(root, Root) or root.emission is None:
+            raise InputError("Emission starts from a root of CIS or RPA. Set root=1, without ci.")
+        energy, density = root.emission
+        if energy <= 0:
+            raise InputError(
+                "This root lies below the ground state at this geometry, so it does not emit."
+            )
+        moment = self.calculation.manifold().dipoles @ density
+        in_ev = float(energy) * self.units.hartree
+        return Band(in_ev, HC / in_ev, float(2 / 3 * energy * moment @ moment))
 
     def excitons(self, spin: str | None = None) -> Excitons:
         manifold, hartree, bohr = self.manifold(spin), self.units.hartree, self.units.bohr

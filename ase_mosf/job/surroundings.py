@@ -10,6 +10,7 @@ from ..engine.core.errors import InputError
 from ..engine.environment.base import Environment, Solvent
 from ..engine.environment.external import PointCharges, SitePotentials, UniformField
 from ..engine.environment.onsager import Onsager
+from ..engine.environment.pcm import Pcm
 from ..engine.environment.volume import union_volume
 from ..engine.hamiltonians.base import Hamiltonian
 from ..engine.parameters import load
@@ -19,6 +20,7 @@ from .limits import check_clear
 
 #: An atom beyond this many cavity radii from the centre draws a warning.
 FAR_OUTSIDE = 1.5
+EXTERNALS = ("electric_field", "point_charges", "site_potentials", "sparkles")
 
 
 def solvent(
@@ -28,21 +30,30 @@ def solvent(
     if options.solvent is None:
         return None
     bohr, molecule = hamiltonian.units.bohr, hamiltonian.molecule
+    epsilon, index = permittivities(options.solvent)
+    if options.chosen_model == "pcm":
+        return Pcm(
+            hamiltonian=hamiltonian,
+            radii=load("cavity")["spheres"]["scale"] * _radii(options, molecule.numbers) / bohr,
+            epsilon=epsilon,
+            refractive_index=index,
+            keeps_symmetry=molecule.multiplicity == 1 and not any(map(options.is_given, EXTERNALS)),
+        )
     radius, gradient = _cavity_radius(options, molecule.numbers, molecule.positions * bohr)
     reach = np.linalg.norm(molecule.positions - hamiltonian.origin, axis=1).max() * bohr
     if reach > FAR_OUTSIDE * radius:
         warn(
             f"An atom lies {reach:.1f} Angstrom from the centre, far outside the cavity of "
             f"radius {radius:.2f}. A sphere is a poor model of this molecule and will "
-            "overstate the solvent's effect; consider a larger cavity radius."
+            "overstate the solvent's effect; consider a larger cavity radius, or "
+            'solvent_model="pcm".'
         )
-    epsilon, index = permittivities(options.solvent)
     return Onsager(
         hamiltonian,
         radius=radius / bohr,
         epsilon=epsilon,
         refractive_index=index,
-        model=options.solvent_model,
+        model=options.chosen_model,
         radius_gradient=gradient,
     )
 
@@ -75,22 +86,29 @@ def van_der_waals_radius(number: int) -> float:
     return float(tables["bondi"].get(symbol) or tables["alvarez"][symbol])
 
 
+def _radii(options: Options, numbers: Array) -> Array:
+    """The van der Waals radius of each atom, in Angstrom: the user's, or the tabulated one."""
+    given = {key: v["vdW"] for key, v in (options.atomic_parameters or {}).items() if "vdW" in v}
+    return np.array(
+        [
+            given.get(str(atom)) or given.get(SYMBOLS[number]) or van_der_waals_radius(number)
+            for atom, number in enumerate(numbers)
+        ]
+    )
+
+
 def _cavity_radius(
     options: Options, numbers: Array, positions: Array
 ) -> tuple[float, Array | None]:
     """In Angstrom; and for a rule, its gradient."""
     if not isinstance(options.cavity, str):
         return options.cavity, None
-    given = {key: v["vdW"] for key, v in (options.atomic_parameters or {}).items() if "vdW" in v}
-    radii = [
-        given.get(str(atom)) or given.get(SYMBOLS[number]) or van_der_waals_radius(number)
-        for atom, number in enumerate(numbers)
-    ]
+    radii = _radii(options, numbers)
     if options.cavity == "gyration":  # the sphere with the second moment of all atoms' spheres
         offsets = positions - positions.mean(axis=0)
         radius = float(np.sqrt(np.mean(5 / 3 * (offsets**2).sum(axis=1) + np.square(radii))))
         return radius + 0.5, 5 / 3 * offsets / (len(offsets) * radius)
-    volume, gradient = union_volume(positions, np.array(radii))
+    volume, gradient = union_volume(positions, radii)
     cube = options.cavity == "vdw_cube"
     radius = volume ** (1 / 3) / 2 if cube else (3 * volume / (4 * np.pi)) ** (1 / 3)
     margin = 0.5 if options.cavity == "vdw+0.5" else 0.0

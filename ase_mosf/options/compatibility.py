@@ -70,9 +70,15 @@ def _crystal(options: AllGroups) -> None:
 def _surroundings(options: AllGroups, method: Method) -> None:
     cavity = options.cavity_radius or method.cavity_radius
     if options.solvent is None:
-        _refuse_without("a solvent", options, "solvent_model")
+        if options.solvent_model != "A":  # which all stored options of release 0.1 name
+            _refuse_without("a solvent", options, "solvent_model")
         if cavity != method.cavity_radius:
             _refuse_without("a solvent", options, "cavity_radius")
+    elif options.solvent_model == "pcm" and options.cavity_radius:
+        raise InputError(
+            'cavity_radius is for a sphere, and solvent_model="pcm" has a radius for each atom. '
+            "Remove one of them, or set vdW in atomic_parameters."
+        )
     automatic = options.solvent is not None and isinstance(cavity, str)
     if not automatic and any("vdW" in v for v in (options.atomic_parameters or {}).values()):
         raise InputError(

@@ -111,11 +111,16 @@ class Surroundings(Settings):
 
     title: ClassVar[str] = "Surroundings"
 
-    solvent_model: str = setting("A", Choice(MODELS), "How the solvent acts on each state.")
+    solvent_model: str = setting(
+        "auto",
+        Choice(["auto", "pcm", *MODELS]),
+        'A cavity of the molecule\'s shape, or a sphere. "auto" is "pcm"; but "A" with a '
+        "cavity_radius, and for INDO/SR.",
+    )
     cavity_radius: float | str | None = setting(
         None,
         Either(Choice(["vdw+0.5", "vdw", "vdw_cube", "gyration"]), Number(0.1)),
-        'A rule, or the radius in Angstrom. Default: "vdw+0.5"; for INDO/SR, "gyration".',
+        'For a sphere: a rule, or Angstrom. Default: "vdw+0.5"; for INDO/SR, "gyration".',
     )
     electric_field: list[float] | None = setting(None, VECTOR, "A uniform field, in V/Angstrom.")
     point_charges: dict[str, list[Any]] | None = setting(

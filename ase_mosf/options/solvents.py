@@ -16,13 +16,22 @@ def _key(name: str) -> str:
 
 
 @cache
+def table() -> dict[str, dict[str, Any]]:
+    """Each solvent's `epsilon`, `refractive_index` and `aliases`: MOS-F's, corrected, and more."""
+    more = load("more_solvents")
+    corrected = {
+        name: entry
+        | more["corrected"].get(name, {})
+        | {"aliases": entry["aliases"] + more["aliases"].get(name, [])}
+        for name, entry in load("solvents").items()
+    }
+    return corrected | more["added"]
+
+
+@cache
 def _names() -> dict[str, str]:
     """Each name and alias, and the name that it stands for."""
-    return {
-        alias: name
-        for name, entry in load("solvents").items()
-        for alias in (name, *entry["aliases"])
-    }
+    return {alias: name for name, entry in table().items() for alias in (name, *entry["aliases"])}
 
 
 @cache
@@ -53,8 +62,13 @@ class SolventName(Kind):
 
 def permittivities(solvent: str | dict[str, float]) -> tuple[float, float]:
     """Epsilon and the refractive index of a checked `solvent` option."""
-    entry = load("solvents")[solvent] if isinstance(solvent, str) else solvent
+    entry = table()[solvent] if isinstance(solvent, str) else solvent
     return entry["epsilon"], entry.get("refractive_index", 1.0)
+
+
+def as_in_mosf(name: str) -> tuple[float, float]:
+    """The same as the MOS-F manual prints them, if it has this solvent."""
+    return permittivities(load("solvents").get(name, name))
 
 
 def means_gas(solvent: Any) -> bool:

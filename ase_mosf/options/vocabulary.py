@@ -41,6 +41,10 @@ class Options(AllGroups):
             if (value := getattr(self, name)) is not None
         }
 
+    def in_force(self) -> dict[str, Any]:
+        """The same, for a stored run: it names its solvent model, whatever the default becomes."""
+        return self.as_dict() | ({"solvent_model": self.chosen_model} if self.solvent else {})
+
     @cached_property
     def chosen_method(self) -> Method:
         """The method with its parameter set, as these options set it up."""
@@ -54,8 +58,15 @@ class Options(AllGroups):
         return method.for_triplets() if self.spin == "triplet" else method
 
     @property
+    def chosen_model(self) -> str:
+        """Of the solvent."""
+        if self.solvent_model != "auto":
+            return self.solvent_model
+        return "A" if self.cavity_radius else self.chosen_method.solvent_model
+
+    @property
     def cavity(self) -> float | str:
-        """The radius or the rule in force."""
+        """The radius of a sphere, or the rule for it."""
         return self.cavity_radius or self.chosen_method.cavity_radius
 
     def __getstate__(self) -> dict[str, Any]:

@@ -126,8 +126,8 @@ class _Reading:
         if "embedding" not in self.flags and (word := self.take("EPS", unless="solvent")):
             self.take("N**2")
             self.warn(
-                f"{word.text} means COSMO in MOPAC. Here the solvent surrounds a sphere, so its "
-                "effect differs."
+                f"{word.text} means COSMO in MOPAC. Here the cavity is not MOPAC's, so the "
+                "solvent's effect differs somewhat."
             )
         if word := self.take("ITRY", unless="max_iterations"):
             self.options["max_iterations"] = word.integer(1)

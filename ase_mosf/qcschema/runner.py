@@ -102,7 +102,7 @@ def compute(atomic_input: v2.AtomicInput, memory_limit: float | None = None) -> 
         },
         extras={
             "qcvars": variables(options.method, results),
-            "mosf": {"options": options.as_dict(), **record.provenance(), **solvation},
+            "mosf": {"options": options.in_force(), **record.provenance(), **solvation},
         },
         provenance={"creator": "ase-mosf", "version": __version__, "routine": __name__},
         success=True,

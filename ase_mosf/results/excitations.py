@@ -33,7 +33,7 @@ class Configuration(NamedTuple):
 
 
 class Band(NamedTuple):
-    """An absorption maximum, in eV and nm, and the oscillator strength of its states."""
+    """An absorption or emission band, in eV and nm, and the oscillator strength of its states."""
 
     energy: float
     wavelength: float

@@ -100,7 +100,7 @@ def _fill(outcome: Outcome, entry: Entry, settings: Settings) -> None:
 
     record = record_of(job, wanted)
     outcome.scalars |= _searchable(record)
-    outcome.options, outcome.data = options.as_dict(), _stored(record)
+    outcome.options, outcome.data = options.in_force(), _stored(record)
     outcome.results = {name: outcome.data.pop(name) for name in ("energy", "dipole", "charges")}
 
 

@@ -150,12 +150,13 @@ def _missing(tasks: Iterable[Task], retry: bool, counts: Counts, bar: Any) -> It
 def _computed(
     todo: Iterator[Task], pool: Pool, settings: Settings, timeout: float | None
 ) -> Iterator[tuple[Task, Outcome]]:
-    """In the order of finishing, with a bounded number in flight."""
+    """As they finish, which for one worker is the file's order; with few in flight."""
     running: dict[Future[Any], Task] = {}
     while True:
         while len(running) < pool.capacity() and (task := next(todo, None)):
             running[pool.submit(task.entry, settings, timeout)] = task
         if not running:
             return
-        for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+        done = wait(running, timeout=1, return_when=FIRST_COMPLETED).done
+        for future in [future for future in running if future in done]:
             yield running.pop(future), pool.outcome(future)

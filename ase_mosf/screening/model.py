@@ -50,7 +50,7 @@ class Model:
     solvent_model: str | None = None
     epsilon: float | None = None
     refractive_index: float | None = None
-    #: The radius; or the rule, and the digest of the atomic radii that it reads.
+    #: A sphere's radius or rule; and the digest of the atomic radii, if the cavity reads them.
     cavity: float | str | None = None
     radii_digest: str | None = None
     #: True if the default properties gave way to those of the ground state.
@@ -113,11 +113,15 @@ def _of_solvent(options: Options) -> dict[str, Any]:
     if options.solvent is None:
         return {}
     epsilon, index = permittivities(options.solvent)
-    by_rule = isinstance(options.cavity, str)
-    return {
-        "solvent_model": options.solvent_model,
+    found = {
+        "solvent_model": options.chosen_model,
         "epsilon": float(epsilon),
         "refractive_index": float(index),
+    }
+    if options.chosen_model == "pcm":
+        return found | {"radii_digest": parameters.digest(["radii", "cavity"], {})}
+    by_rule = isinstance(options.cavity, str)
+    return found | {
         "cavity": options.cavity,
         "radii_digest": parameters.digest(["radii"], {}) if by_rule else None,
     }

@@ -62,6 +62,8 @@ class Settings:
         if checked.chosen_method.d3 or str(relaxing).endswith("-D3"):
             require("dftd3", "d3")
         named = [name for name in ("method", "solvent_model") if options.get(name)]
+        if checked.solvent_model == "auto":
+            named = [name for name in named if name != "solvent_model"]
         wanted = _wanted(checked, properties)
         return cls(
             options=changed | {name: getattr(checked, name) for name in named},

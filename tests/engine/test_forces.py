@@ -32,7 +32,7 @@ CASES = [
     ("C3H9N", {"method": "PM6"}),
     ("CH3CONH2", {"method": "PM3", "amide_correction": True}),
     ("BCl3", {"method": "AM1"}),
-    ("CH3S", {"method": "PM6", "solvent": "water"}),
+    *[("CH3S", {"method": "PM6", "solvent": "water", "solvent_model": m}) for m in ("pcm", "A")],
     ("CH3CO", {"method": "INDO/S", "point_charges": CHARGES}),
     ("CH3OH", {"method": "AM1", "point_charges": CHARGES, "electric_field": (0.1, 0.3, -0.2)}),
     ("CH3OH", {"solvent": "water", "solvent_model": "onsager", "cavity_radius": 2.5}),

@@ -15,13 +15,15 @@ CASES = [
     ("CH3CHO", {"method": "CNDO/S3", "repulsion": "pariser-parr"}),
     ("CH3CO", {"charge": 1, "multiplicity": 1}),
     ("CH3O", {"charge": -1, "multiplicity": 1, "parameter_set": "openmopac"}),
-    ("CH3CHO", {"solvent": "water"}),
+    ("CH3CHO", {"solvent": "water", "solvent_model": "A"}),
     ("CH3O", {"charge": -1, "multiplicity": 1, "solvent": "THF", "solvent_model": "B"}),
     ("CH3SH", {"method": "CNDO/S2", "d_orbitals": "S", "d_scale": 0.6}),
-    ("CH3CHO", {"theory": "rpa", "solvent": "water"}),
+    ("CH3CHO", {"theory": "rpa", "solvent": "water", "solvent_model": "A"}),
     ("CH3CONH2", {"method": "AM1", "amide_correction": True}),
-    ("CH3CH2SH", {"method": "PM6", "solvent": "water"}),
+    ("CH3CH2SH", {"method": "PM6", "solvent": "water", "solvent_model": "A"}),
     ("CH3COCl", {"method": "PM6", "theory": "rpa"}),
+    ("CH3CONH2", {"solvent": "water"}),
+    ("CH3CONH2", {"method": "PM6", "theory": "rpa", "solvent": "water"}),
     ("H2CO", {"spin": "triplet"}),
 ]
 

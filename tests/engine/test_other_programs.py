@@ -13,6 +13,7 @@ from helpers import (
     atoms_of,
     attached,
     calculator,
+    manifold,
     records,
 )
 
@@ -75,9 +76,13 @@ def test_second_implementation(record):
     assert_close(atoms.get_potential_energy() / MOSF_HARTREE, record["energy_hartree"], 1e-6)
     assert_close(atoms.get_charges(), record["charges"], 1e-5)
     assert_close(atoms.get_dipole_moment() / MOSF_BOHR, record["dipole_au"], 1e-5)
-    states = calc.get_excitations()
-    assert_close(states.energies, record["excitation_energies_ev"], 1e-4)
-    assert_close(states.oscillator_strengths, record["oscillator_strengths"], 1e-5)
+    # That program shifts just the lowest roots, though the solvent may take a higher one below them.
+    count = len(record["excitation_energies_ev"])
+    more = record["options"] | {"nstates": count + 4}
+    lowest = np.sort(np.argsort(manifold(atoms, **more).states.frozen_energies)[:count])
+    states = calculator(atoms, **more).get_excitations()
+    assert_close(states.energies[lowest], record["excitation_energies_ev"], 1e-4)
+    assert_close(states.oscillator_strengths[lowest], record["oscillator_strengths"], 1e-5)
     if omega := record.get("omega_ev"):
         assert_tensor(calc.get_polarizability(omega).values, record["alpha_au"], 1e-4)
         for process, beta in record["beta_au"].items():

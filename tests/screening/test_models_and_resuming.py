@@ -19,7 +19,7 @@ from hypothesis import strategies as st
 from ase_mosf import MOSF, InputError
 from ase_mosf.cli import main
 from ase_mosf.engine import parameters
-from ase_mosf.options import Options
+from ase_mosf.options import Options, solvents
 from ase_mosf.screening import Counts, driver, export, screen
 from ase_mosf.screening.compute import Outcome, compute
 from helpers import ROOT
@@ -73,8 +73,8 @@ def change(what, monkeypatch):
         defaults[Options.names().index(what)] = "B"
         monkeypatch.setattr(Options.__init__, "__defaults__", tuple(defaults))
         monkeypatch.setattr(Options, what, "B")
-    elif what in parameters.load("solvents"):
-        monkeypatch.setitem(parameters.load("solvents")[what], "epsilon", 50.0)
+    elif what in solvents.table():
+        monkeypatch.setitem(solvents.table()[what], "epsilon", 50.0)
     else:
         real = parameters._digest_of_file
         monkeypatch.setattr(

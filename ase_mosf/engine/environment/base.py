@@ -6,6 +6,7 @@ pairs of the basis. Densities count the electrons of both spins.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from typing import ClassVar
 
 import numpy as np
 
@@ -15,6 +16,16 @@ from ..core.arrays import Array
 class Environment(ABC):
     """An energy that is at most quadratic in the density."""
 
+    @property
+    def shifts_states(self) -> bool:
+        """Whether `state_shifts` can give anything but zero, and so reorder the states."""
+        return False
+
+    @property
+    def stored_numbers(self) -> int:
+        """Roughly how many numbers it holds, if they are many."""
+        return 0
+
     @abstractmethod
     def interact(self, pairs: Array) -> tuple[Array, float]:
         """The potential of the SCF at a density, and the energy whose derivative it is."""
@@ -22,6 +33,10 @@ class Environment(ABC):
     @abstractmethod
     def gradient(self, pairs: Array) -> Array:
         """The derivative of the interaction energy by the atoms' positions, (atoms, 3)."""
+
+    def relaxed_gradient(self, pairs: Array, relaxed: Array) -> Array:
+        """`gradient`, plus that of a `relaxed` difference density in the SCF's potential."""
+        return to_first_order(self.gradient, pairs, relaxed)
 
     def source_gradient(self, pairs: Array) -> Array:
         """The derivative of the interaction energy by the positions of its own sources, (k, 3).
@@ -54,6 +69,16 @@ class Solvent(Environment):
 
     #: Of the cavity, or of a sphere of its volume.
     radius: float
+    #: Whether it relaxes around the root whose energy and forces are asked for.
+    follows_roots: ClassVar[bool] = False
+
+    def response_gradient(self, change: Array, optical: bool) -> Array:
+        """Of change.respond(change) / 2, (atoms, 3). A solvent that follows roots needs it."""
+        raise NotImplementedError
+
+    def runaway_modes(self) -> Array | None:
+        """Operators O, (k, pairs), with the static response -O^T O, if that can run away."""
+        return None
 
     def has_run_away(self, pairs: Array, unsolvated: Callable[[], Array]) -> bool:
         """Whether molecule and solvent have polarised each other beyond anything physical.
@@ -65,3 +90,9 @@ class Solvent(Environment):
     def fallbacks(self) -> Iterator["Solvent"]:
         """The cavities to try in turn after a runaway; none if the user has fixed this one."""
         return iter(())
+
+
+def to_first_order(gradient: Callable[[Array], Array], pairs: Array, change: Array) -> Array:
+    """An environment's gradient at a density, plus the term that is linear in a change of it."""
+    # The energy is at most quadratic, so the central difference is exact.
+    return gradient(pairs) + (gradient(pairs + change) - gradient(pairs - change)) / 2

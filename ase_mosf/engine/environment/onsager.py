@@ -1,7 +1,7 @@
 """A molecule in a spherical cavity in a dielectric. Onsager, JACS 58, 1486 (1936).
 
 Models A, B and B1 are named after Karelson and Zerner, J. Phys. Chem. 96, 6949 (1992). Their
-equations here are a reconstruction; see docs/environments.md.
+equations here are a reconstruction; see docs/solvents.md.
 """
 
 from collections.abc import Callable, Iterator
@@ -58,6 +58,13 @@ class Onsager(Solvent):
     def share(self) -> float:
         return MODELS[self.model].share
 
+    @property
+    def shifts_states(self) -> bool:
+        return bool(MODELS[self.model].square)
+
+    def runaway_modes(self) -> Array:
+        return np.sqrt(self.share * self.reaction(optical=False)) * self.hamiltonian.dipoles
+
     def interact(self, pairs: Array) -> tuple[Array, float]:
         dipole = self.hamiltonian.dipole_moment(pairs)
         field = self.share * self.reaction(optical=False) * dipole
@@ -98,12 +105,12 @@ class Onsager(Solvent):
         if self.share != 1:
             raise InputError(
                 f"The energy of solvent model {self.model} is not variational, so it has "
-                'no forces here. Use solvent_model="A".'
+                'no forces here. Use solvent_model="pcm" or "A".'
             )
         if excited and MODELS[self.model].square:
             raise InputError(
                 f"Model {self.model} shifts a CIS state afterwards, so it has no forces here. Use "
-                'solvent_model="onsager".'
+                'solvent_model="pcm" or "onsager".'
             )
 
     def has_run_away(self, pairs: Array, unsolvated: Callable[[], Array]) -> bool:

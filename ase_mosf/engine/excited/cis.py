@@ -48,6 +48,10 @@ class Cis(ExcitationSpace):
     def transition_densities(self, vectors: Array) -> Array:
         return self.singles.transition_densities(vectors[:, 0])
 
+    @property
+    def shifts_states(self) -> bool:
+        return any(part.shifts_states for part in self.singles.ground.field.environments)
+
     def state_shifts(self, differences: Array, transitions: Array) -> Array | float:
         ground = self.singles.ground
         return sum(

@@ -16,7 +16,7 @@ g is the antisymmetric part of C^T dW/dC + 2 e_p T_pq. Then dE/dR is the derivat
 alone, with the relaxed density T + Z in place of T: one equation serves all nuclei.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +41,8 @@ class EnergyTerms(NamedTuple):
     exchange: Sequence[tuple[Array, Array]]
     #: A label for each orbital. Mixing orbitals of one subspace leaves the energy as it is.
     subspaces: Indices
+    #: The derivative at fixed orbitals of any part of W that is no repulsion integral.
+    further_gradient: Callable[[], Array] | None = None
 
 
 def state_gradient(ground: GroundState, terms: EnergyTerms, relaxed: Array) -> Array:
@@ -51,7 +53,8 @@ def state_gradient(ground: GroundState, terms: EnergyTerms, relaxed: Array) -> A
         coulomb=[*scf.coulomb, (relaxed_pairs, ground.pairs), *terms.coulomb],
         exchange=[*scf.exchange, (relaxed, ground.densities[0]), *terms.exchange],
     )
-    return ground.field.gradient(matrices, ground.pairs, relaxed_pairs)
+    gradient = ground.field.gradient(matrices, ground.pairs, relaxed_pairs)
+    return gradient + terms.further_gradient() if terms.further_gradient else gradient
 
 
 def relaxed_differences(

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,13 @@ from .space import ExcitationSpace, ExcitedStates
 
 #: A state this close to another (0.0005 eV) has no gradient of its own.
 DEGENERATE_STATES = 2e-5
+
+
+class Emission(NamedTuple):
+    """The vertical transition from a root down to the ground state."""
+
+    energy: float
+    transition_density: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +37,8 @@ class Root:
     #: To the nearest other state of its spin.
     separation: float
     energy_terms: Callable[[], EnergyTerms]
+    #: None for a root of the CAS-CI.
+    emission: Emission | None = None
 
     @property
     def charges(self) -> Array:
@@ -63,7 +73,7 @@ class Root:
 
 
 def excited_root(space: ExcitationSpace, states: ExcitedStates, index: int) -> Root:
-    """One of the states, which must go beyond `index` if there are more."""
+    """One of the states as it is. They must go beyond `index`, if there are more."""
     singles, energy = space.singles, states.energies[index]
     return Root(
         ground=singles.ground,
@@ -73,4 +83,5 @@ def excited_root(space: ExcitationSpace, states: ExcitedStates, index: int) -> R
         spin_squared=singles.spin_squared,
         separation=np.abs(np.delete(states.energies, index) - energy).min(initial=np.inf),
         energy_terms=partial(space.energy_terms, states.vectors[index]),
+        emission=Emission(energy, states.transition_densities[index]),
     )

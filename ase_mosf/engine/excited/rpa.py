@@ -69,6 +69,10 @@ class Rpa(ExcitationSpace):
         up, down = (self.singles.transition_densities(vectors[:, part]) for part in (0, 1))
         return up + down[:, self.singles.hamiltonian.basis.transposed]
 
+    @property
+    def shifts_states(self) -> bool:
+        return False
+
     def state_shifts(self, differences: Array, transitions: Array) -> float:
         """Nothing: the surroundings have responded along with the electrons."""
         return 0.0

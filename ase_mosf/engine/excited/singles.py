@@ -186,6 +186,19 @@ class Singles(ABC):
             from_ground=np.sqrt(self.coulomb) * self.active.flat(mixed),
         )
 
+    def from_ground(self, operators: Array) -> Array:
+        """<0| O |i -> a> alone, for spin-free operators: (k, pairs) to (k, size)."""
+        on_particles = self.hamiltonian.basis.multiply(operators, self.particles)
+        return np.sqrt(self.coulomb) * self.active.flat(self.holes.T @ on_particles)
+
+    def configuration_densities(self, places: Indices) -> Array:
+        """The difference densities of some single configurations, (places, pairs)."""
+        basis, chosen = self.hamiltonian.basis, self.active.chosen
+        i, a = np.divmod(places if chosen is None else chosen[places], self.shape[1])
+        holes, particles = self.holes.T[i], self.particles.T[a]
+        gained = particles[:, basis.rows] * particles[:, basis.columns]
+        return gained - holes[:, basis.rows] * holes[:, basis.columns]
+
     def transition_densities(self, vectors: Array) -> Array:
         """The one-centre part of sqrt(c) C_occ x C_virt^T: a triplet moves no charge."""
 

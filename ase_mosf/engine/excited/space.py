@@ -11,6 +11,13 @@ from ..solvers.davidson import DEGENERATE
 from .gradient import EnergyTerms
 from .singles import Singles
 
+#: If the surroundings shift the roots, at least so many are found, and at most so many more.
+FEWEST_SHIFTED, MOST_SHIFTED = 10, 160
+#: The shifts of so many configurations show how far a higher root could fall...
+TRIAL_CONFIGURATIONS = 200
+#: ...if their mixing, which gains about so much (1 eV), could take them to the bottom.
+MIXING = 0.037
+
 
 @dataclass(frozen=True, eq=False)
 class ExcitedStates:
@@ -34,6 +41,9 @@ class ExcitedStates:
     def amplitudes(self) -> Array:
         """x, (states, occupied, virtual)."""
         return self.vectors[:, 0]
+
+    def first(self, count: int) -> "ExcitedStates":
+        return ExcitedStates(**{name: values[:count] for name, values in vars(self).items()})
 
     def transition_moments(self, operator: Array) -> Array:
         """<0| O |k>, (states, components)."""
@@ -77,6 +87,11 @@ class ExcitationSpace(ABC):
         parts = self.singles.difference_densities(vectors.reshape(-1, self.singles.size))
         return parts.reshape(*vectors.shape[:2], -1).sum(axis=1)
 
+    @property
+    @abstractmethod
+    def shifts_states(self) -> bool:
+        """Whether `state_shifts` can give anything but zero."""
+
     @abstractmethod
     def state_shifts(self, differences: Array, transitions: Array) -> Array | float:
         """What the surroundings add to the roots, beyond what the matrix holds of them."""
@@ -90,10 +105,31 @@ class ExcitationSpace(ABC):
         """Raise, before any work, if its roots have no forces."""
 
     def lowest_states(self, count: int, felt: Array) -> ExcitedStates:
-        """The lowest roots, shifted by the surroundings and sorted again.
+        """At least so many of the lowest roots, shifted by the surroundings and sorted again.
 
-        `felt` marks the pairs through which the surroundings feel an excitation.
+        `felt` marks the pairs through which the surroundings feel an excitation. A shift can take
+        a higher root to the bottom, so roots are added until none that is missing could get there.
         """
+        size = self.singles.size
+        roots = min(max(count, FEWEST_SHIFTED), size) if self.shifts_states else count
+        while True:
+            states = self._shifted_roots(roots, felt)
+            if not self.shifts_states or roots >= min(size, MOST_SHIFTED):
+                return states
+            if states.frozen_energies.max() - self._largest_fall(states, felt) > states.energies[0]:
+                return states
+            roots = min(2 * roots, size)
+
+    def _largest_fall(self, states: ExcitedStates, felt: Array) -> float:
+        """Roughly the most that the surroundings lower a root that could become the lowest."""
+        diagonal = self.singles.diagonal
+        places = np.argsort(diagonal)[:TRIAL_CONFIGURATIONS]
+        differences = self.singles.configuration_densities(places) * felt
+        shifts = np.asarray(self.state_shifts(differences, np.zeros_like(differences)))
+        low = diagonal[places] + shifts < states.energies[0] + MIXING
+        return -float(np.append(shifts[low], states.energies - states.frozen_energies).min())
+
+    def _shifted_roots(self, count: int, felt: Array) -> ExcitedStates:
         frozen, vectors = self.lowest_roots(count)
         differences = _level_averages(frozen, self.difference_densities(vectors))[:count]
         frozen, vectors = frozen[:count], vectors[:count]

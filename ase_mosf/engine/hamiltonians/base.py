@@ -180,7 +180,8 @@ class Method(ABC):
     #: The method whose CM2 parameters suit it.
     cm2: str | None = None
 
-    #: The rule for the cavity in a solvent.
+    #: The model of a solvent unless the user chooses, and the rule for the radius of a sphere.
+    solvent_model: ClassVar[str] = "pcm"
     cavity_radius: ClassVar[str] = "vdw+0.5"
     #: "zdo" leaves the one-centre dipoles out of excitations and response.
     dipole_integrals: ClassVar[str] = "analytic"

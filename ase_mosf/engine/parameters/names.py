@@ -36,7 +36,7 @@ MEANINGS = {
     "G3pd": "G3(pd)",
     "F2dd": "F2(dd)",
     "F4dd": "F4(dd)",
-    "vdW": "van der Waals radius in Angstrom, for the automatic cavity",
+    "vdW": "van der Waals radius in Angstrom, for a solvent's cavity",
 }
 
 #: Other spellings, and names that set several parameters at once.

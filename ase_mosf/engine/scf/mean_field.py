@@ -1,6 +1,5 @@
 """The Hartree-Fock energy and its derivatives, for closed shells (RHF) and open ones (UHF)."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -8,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Array
-from ..environment.base import Environment, Solvent
+from ..environment.base import Environment, Solvent, to_first_order
 from ..hamiltonians.base import ClassicalTerm, DensityMatrices, Hamiltonian
 
 
@@ -98,7 +97,10 @@ class MeanField:
         for term in self.classical_terms:
             gradient += term.gradient()
         for environment in self.environments:
-            gradient += _to_first_order(environment.gradient, pairs, relaxed)
+            if relaxed is None:
+                gradient += environment.gradient(pairs)
+            else:
+                gradient += environment.relaxed_gradient(pairs, relaxed)
         return gradient
 
     def source_gradient(self, pairs: Array, relaxed: Array | None = None) -> Array:
@@ -106,7 +108,10 @@ class MeanField:
 
         `pairs` is the SCF's density, and `relaxed` a state's relaxed difference density.
         """
-        parts = [_to_first_order(e.source_gradient, pairs, relaxed) for e in self.environments]
+        gradients = [environment.source_gradient for environment in self.environments]
+        parts = [
+            g(pairs) if relaxed is None else to_first_order(g, pairs, relaxed) for g in gradients
+        ]
         return np.concatenate([np.zeros((0, 3)), *parts])
 
     def response(self, changes: Array, optical: bool = False) -> Array:
@@ -134,13 +139,3 @@ class MeanField:
         if len(self.occupied) == 1:
             return 2 * pairs
         return (pairs[::2] + pairs[1::2]).repeat(2, axis=0)
-
-
-def _to_first_order(
-    gradient: Callable[[Array], Array], pairs: Array, change: Array | None
-) -> Array:
-    """An environment's gradient at a density, plus the term that is linear in a change of it."""
-    if change is None:
-        return gradient(pairs)
-    # The energy is at most quadratic, so the central difference is exact.
-    return gradient(pairs) + (gradient(pairs + change) - gradient(pairs - change)) / 2

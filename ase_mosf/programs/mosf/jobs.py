@@ -20,7 +20,7 @@ from ...engine.scf.control import Classical, Control
 from ...formats.text import Line, Warn
 from ...job import Job, limits
 from ...options import Options
-from ...options.solvents import permittivities
+from ...options.solvents import as_in_mosf
 from . import needs
 from .constants import Constants
 from .deck import Deck
@@ -86,7 +86,7 @@ def _solvent_options(deck: Deck, warn: Warn) -> dict[str, Any]:
     settings = deck.settings
     if not needs.SCRF.met(deck):
         return {}
-    epsilon, index = permittivities(settings["solvent"]) if "solvent" in settings else (None, None)
+    epsilon, index = as_in_mosf(settings["solvent"]) if "solvent" in settings else (None, None)
     index = settings["index"] or index
     if index is None and needs.RELAXING.met(deck) and needs.CI.met(deck):
         message = "Without a RefractiveIndex or Solvent, excitation energies get no correction."

@@ -36,16 +36,21 @@ def test_the_gyration_cavity_has_the_second_moment_of_the_atoms_spheres(options)
         ("acetonitrile", 37.5, 1.34596),
         ("chloroform", 4.806, 1.44671),
         ("cyclohexane", 2.0228, 1.4268),
-        ("dichloromethane", 7.77, 1.42721),
+        ("dichloromethane", 8.93, 1.4242),
         ("DMSO", 48.9, 1.4783),
         ("ethanol", 24.55, 1.36232),
         ("methanol", 32.63, 1.33001),
-        ("THF", 8.2, 1.405),
+        ("THF", 7.4257, 1.405),
+        ("benzene", 2.284, 1.5011),
+        ("TFA", 8.55, 1.285),
+        ("n-octanol", 9.8629, 1.4295),
+        ("ethyl ethanoate", 6.053, 1.37239),
+        ("DMAc", 37.781, 1.438),
         ("toluene", 2.379, 1.49782),
         ("water", 80.1, 1.33335),
     ],
 )
-def test_a_named_solvent_has_its_printed_constants(name, epsilon, index):
+def test_a_named_solvent_has_its_published_constants(name, epsilon, index):
     named, typed = (
         calculator("H2CO", solvent=solvent).get_excitations().energies
         for solvent in (name, {"epsilon": epsilon, "refractive_index": index})

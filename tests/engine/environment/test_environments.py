@@ -76,14 +76,15 @@ def test_solvatochromism(model):
 
 
 def test_an_automatic_cavity_is_widened_if_the_reaction_field_runs_away():
-    radius = calculator(manual.ATOMS, solvent="hexane").get_cavity_radius()
-    atoms = attached(manual.ATOMS, solvent="water")
+    radius = calculator(manual.ATOMS, solvent="hexane", solvent_model="A").get_cavity_radius()
+    atoms = attached(manual.ATOMS, solvent="water", solvent_model="A")
     with pytest.warns(MOSFWarning, match="runs away.*widened"):
         assert atoms.calc.get_cavity_radius() == pytest.approx(radius + 0.5)
     fixed = attached(manual.ATOMS, solvent="water", cavity_radius=radius + 0.5)
     assert_close(atoms.get_dipole_moment(), fixed.get_dipole_moment(), 1e-6)
     with pytest.warns(MOSFWarning):
-        assert charge_transfer_band(solvent="water") > charge_transfer_band(solvent="hexane") + 10
+        water = charge_transfer_band(solvent="water", solvent_model="A")
+    assert water > charge_transfer_band(solvent="hexane", solvent_model="A") + 10
 
 
 def test_a_given_cavity_is_kept_but_a_runaway_warns():
@@ -104,7 +105,8 @@ def test_a_moved_ion_keeps_its_solvation_energy(seed, model):
 
 
 def test_a_solvent_keeps_degenerate_states_together():
-    energies = calculator(moved(molecule("CCl4"), 1)[0], solvent="water").get_excitations().energies
+    calc = calculator(moved(molecule("CCl4"), 1)[0], solvent="water", solvent_model="A")
+    energies = calc.get_excitations().energies
     assert_close(energies, calculator("CCl4").get_excitations().energies, 1e-6)
 
 
@@ -132,6 +134,7 @@ def test_every_name_and_alias_leads_to_its_own_solvent():
             assert MOSF(solvent=alias.upper()).parameters["solvent"] == name
 
 
+@pytest.mark.filterwarnings("ignore:.*close to running away")
 def test_cavity_rules_for_two_equal_spheres():
     atoms, r, d = Atoms("N2", [(0, 0, 0), (0, 0, 1.1)]), 1.55, 1.1
     volume = 2 * 4 / 3 * np.pi * r**3 - np.pi * (4 * r + d) * (2 * r - d) ** 2 / 12
@@ -143,7 +146,9 @@ def test_cavity_rules_for_two_equal_spheres():
     }.items():
         calc = calculator(atoms, solvent="water", cavity_radius=rule)
         assert calc.get_cavity_radius() == pytest.approx(radius, rel=1e-9)
-    swallowed = calculator(atoms, solvent="water", atomic_parameters={0: {"vdW": 3.0}})
+    swallowed = calculator(
+        atoms, solvent="water", solvent_model="A", atomic_parameters={0: {"vdW": 3.0}}
+    )
     assert swallowed.get_cavity_radius() == pytest.approx(3.5)
 
 
@@ -189,6 +194,7 @@ def test_three_spheres_through_one_circle():
     assert union_volume(centres, radii)[0] == pytest.approx(expected, rel=1e-8)
 
 
+@pytest.mark.filterwarnings("ignore:.*close to running away")
 def test_atoms_far_outside_the_cavity_warn():
     with pytest.warns(MOSFWarning, match="far outside the cavity"):
         attached("C6H6", solvent="water", cavity_radius=1.5).get_potential_energy()

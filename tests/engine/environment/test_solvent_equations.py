@@ -1,4 +1,4 @@
-"""The four solvent models, evaluated from the equations of docs/environments.md.
+"""The four solvent models, evaluated from the equations of docs/solvents.md.
 
 The reference never has a solvent. It is the molecule in a uniform field, which is iterated here
 until it is the molecule's own reaction field.

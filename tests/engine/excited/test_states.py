@@ -172,7 +172,7 @@ def test_a_cis_root_is_that_state_of_the_spectrum():
         ("H2O", {"half_electron": True}, "needs an open shell"),
         ("H2O", {"half_electron": (1, 2)}, "cannot form"),
         ("H2O", {"root": 1, "theory": "rpa"}, "RPA state"),
-        ("H2O", {"root": 1, "solvent": "water"}, "Model A"),
+        ("H2O", {"root": 1, "solvent": "water", "solvent_model": "A"}, "Model A"),
         ("H2O", {"ci": 2, "method": "INDO/SR"}, "no configuration interaction"),
         ("H2O", {"ci": 2, "active_space": (2, 2)}, "active_space has no effect"),
     ],

@@ -121,7 +121,7 @@ def test_forces_are_the_slope_of_the_energy(options):
 def test_any_orientation_gives_the_same_states(seed):
     atoms, options = (
         distorted("CH3SH", seed),
-        {"method": "CNDOL/2SC", "solvent": "water", "theory": "rpa"},
+        {"method": "CNDOL/2SC", "solvent": "water", "solvent_model": "A", "theory": "rpa"},
     )
     one, other = (
         calculator(a, **options).get_excitations() for a in (atoms, moved(atoms, seed)[0])

@@ -146,7 +146,7 @@ def test_the_name_from_open_babel(read):
         (job(head='%pointcharges "water.pc"'), "point charges"),
         (job(ZMATRIX.replace("104.5", "{a}"), "%paras a=104.5,120,4 end", "gzmt"), "scan of 'a'"),
         (job(ZMATRIX.replace("104.5", "{a}"), "%paras a [104.5 9] end", "gzmt"), "scan of 'a'"),
-        (job(head="! CPCM(Octanol)"), "'Octanol' is not in the table"),
+        (job(head="! CPCM(Ammonia)"), "'Ammonia' is not in the table"),
         (job(head="! CPCM"), "names no solvent"),
         (job(head="! CPCM\n%cpcm\n epsilon 4.0\n refrac 1.4\nend"), "constants of its own"),
         ("* xyzfile 1 2 anion.xyz\n", "The charge 1 is used, although anion.xyz says -1"),

@@ -232,7 +232,16 @@ def test_each_parameter_acts_or_says_why_not(name, by):
             {"method": "INDO/S", "dd_scales": [2, 3, 4]},
         ),
         ("SCRF Solvent=1.2-Dichlorobenzene", "H2CO", {"solvent": "ODCB", "solvent_model": "B"}),
-        ("Solvent=N,N-Dimethylformamide,SCRF=Onsager_A", "H2CO", {"solvent": "DMF"}),
+        (
+            "Solvent=N,N-Dimethylformamide,SCRF=Onsager_A",
+            "H2CO",
+            {"solvent": "DMF", "solvent_model": "A"},
+        ),
+        (
+            "SCRF=Onsager_A Solvent=DCM",  # a deck keeps the printed constants
+            "H2CO",
+            {"solvent": {"epsilon": 7.77, "refractive_index": 1.42721}, "solvent_model": "A"},
+        ),
         (
             'SCRF=Onsager_B1 Solvent="diethyl ether" CavityRadius=vdW',
             "H2CO",

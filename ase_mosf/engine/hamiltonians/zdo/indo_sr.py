@@ -51,6 +51,7 @@ class RefittedMethod(ZdoMethod):
 
     hamiltonian: type[ZeroDifferentialOverlap] = IndoSR
 
+    solvent_model: ClassVar = "A"  # it was fitted with this sphere
     cavity_radius: ClassVar = "gyration"
     has_integrals: ClassVar = False
 

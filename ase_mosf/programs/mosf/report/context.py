@@ -51,7 +51,7 @@ class Context:
         """Refuse at the start whatever would run out of memory later."""
         basis, calculation = self.hamiltonian.basis, self.calculation
         self._afford(
-            "method", memory.ground_state(self.job.hamiltonian), "The SCF", "Use fewer atoms."
+            "method", memory.ground_state(self.calculation.field), "The SCF", "Use fewer atoms."
         )
         printed = dict.fromkeys(["overlap", "guess", "core", "fock", "density"], basis.size**2)
         printed["distances"] = printed["gamma"] = len(basis.kinds) ** 2
