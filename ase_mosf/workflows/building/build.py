@@ -1,6 +1,7 @@
 """From a molecule of RDKit's, which has bonds but no geometry, to atoms."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from ase import Atoms
@@ -14,6 +15,8 @@ from .conformers import search
 from .graph import rdkit, silence, smiles_of
 from .metals import TRANSITION, check_buildable, with_whole_complexes
 from .parsing import check_bonds, check_size, parsed_smiles, sanitised
+from .quick.conformer import PI_FIELD, conformer
+from .quick.field import covers
 from .refine import refined_in_shape
 from .route import Route
 from .salts import chromophore
@@ -24,19 +27,20 @@ __all__ = ["as_atoms", "build", "from_smiles", "parsed_smiles", "sanitised"]
 
 
 def from_smiles(
-    smiles: str, *, conformers: int = 10, seed: int = 0, optimize: str | None = None
+    smiles: str, *, conformers: int | None = None, seed: int = 0, optimize: str | None = None
 ) -> Atoms:
     """A molecule in 3D, in Angstrom and without a calculator.
 
-    The lowest of up to `conformers` conformers by a force field is refined to 0.05 eV/Angstrom.
-    `optimize` is a method for that, or "none"; by default it is PM6, which may give way to the
-    force field with a warning. The same `seed` gives the same geometry.
+    By default it is one conformer from the pi force field, which is made for spectra. With
+    `conformers` or `optimize`, and for a metal complex, it is the lowest of so many conformers (10)
+    by MMFF94s or UFF, refined to 0.05 eV/Angstrom. `optimize` is a method for that, or "none"; else
+    PM6 does it, or gives way with a warning. The same `seed` gives the same geometry.
 
     Of a salt, the chromophore is kept, with a warning. Metal chelates are built whole. A double
     bond that is left unspecified is trans along the conjugated chain.
 
     `atoms.info` holds the "charge", the "multiplicity", the "smiles" of what was built, where its
-    "geometry" comes from, such as "PM6" or "MMFF94s", and the SMILES of any parts "dropped".
+    "geometry" comes from, such as "pi force field" or "PM6", and the SMILES of any parts "dropped".
 
     >>> atoms = from_smiles("O=c1ccc2ccccc2o1")
     >>> atoms.calc = MOSF()
@@ -50,9 +54,12 @@ def from_smiles(
     if optimize is not None:
         optimize = "none" if str(optimize).lower() == "none" else geometry_method(optimize)
     route = Route(
-        conformers=int(COUNT.parse("conformers", conformers)),
+        conformers=int(
+            COUNT.parse("conformers", Route.conformers if conformers is None else conformers)
+        ),
         seed=int(Number(0, 2**31 - 2, whole=True).parse("seed", seed)),
         optimize=optimize,
+        quick=conformers is None and optimize is None,
     )
     return build(parsed_smiles(smiles), route, warn_user)
 
@@ -60,9 +67,18 @@ def from_smiles(
 def build(molecule: Any, route: Route, warn: Callable[[str], None]) -> Atoms:
     """A sanitised molecule in 3D. `info["geometry"]` says where its geometry comes from."""
     with silence():
-        molecule, dropped = prepared(molecule, warn)
+        return built(*prepared(molecule, warn), route, warn)
+
+
+def built(molecule: Any, dropped: list[str], route: Route, warn: Callable[[str], None]) -> Atoms:
+    """The same, for what has been `prepared`."""
+    positions, force_field = None, PI_FIELD
+    if route.quick and covers(molecule):
+        with suppress(InputError):  # the search may cope with what is too crowded for it
+            positions = conformer(molecule, route.seed)
+    if positions is None:
         positions, force_field = search(molecule, route.conformers, route.seed)
-        atoms = _placed(molecule, positions)
+    atoms = _placed(molecule, positions)
     atoms.info["geometry"] = force_field
     if dropped:
         atoms.info["dropped"] = ".".join(dropped)
@@ -70,7 +86,7 @@ def build(molecule: Any, route: Route, warn: Callable[[str], None]) -> Atoms:
     multiplicity = atoms.info["multiplicity"]
     if multiplicity > 1 and any(1 < d_electrons(metal) < 9 for metal in metals):
         warn(f"The metal's spin is not stated. The multiplicity was taken to be {multiplicity}.")
-    if route.optimize == "none":
+    if force_field == PI_FIELD or route.optimize == "none":
         return atoms
     if route.optimize is None and metals and multiplicity > 2:
         warn("The geometry is the force field's, since PM6 is unreliable for a high-spin metal.")

@@ -10,7 +10,7 @@ import numpy as np
 from ase.data import covalent_radii
 
 from .coordination import Polyhedron, is_coordination_centre, without_bonds_to
-from .graph import ends, neighbours, pi_atoms, rdkit
+from .graph import ends, neighbours, pi_atoms, pi_electrons, rdkit
 
 #: Of the restraints, in kcal/mol per Angstrom^2 and per degree^2.
 BOND, PI_BOND, ANGLE, DIHEDRAL = 700.0, 3000.0, 0.02, 0.1
@@ -141,14 +141,8 @@ def _pi_orders(ligands: Any) -> dict[tuple[int, int], float]:
     matrix = np.diag([-COULOMB.get(atom.GetSymbol(), 0.0) for atom in planar])
     for first, second in pairs:
         matrix[place[first], place[second]] = matrix[place[second], place[first]] = -1
-    electrons = sum(map(_pi_electrons, planar))
+    electrons = sum(map(pi_electrons, planar))
     occupations = np.clip(electrons - 2 * np.arange(len(planar)), 0, 2)
     _, orbitals = np.linalg.eigh(matrix)
     density = (orbitals * occupations) @ orbitals.T
     return {(a, b): float(density[place[a], place[b]]) for a, b in pairs}
-
-
-def _pi_electrons(atom: Any) -> int:
-    if atom.GetTotalValence() > atom.GetTotalDegree() or atom.GetNumRadicalElectrons():
-        return 1
-    return 0 if atom.GetSymbol() == "B" or atom.GetFormalCharge() > 0 else 2

@@ -115,6 +115,13 @@ def pi_atoms(molecule: Any) -> set[int]:
     return unsaturated | {k for k in beside if unsaturated.intersection(neighbours(molecule, k))}
 
 
+def pi_electrons(atom: Any) -> int:
+    """What one of the `pi_atoms` gives to its system."""
+    if atom.GetTotalValence() > atom.GetTotalDegree() or atom.GetNumRadicalElectrons():
+        return 1
+    return 0 if atom.GetSymbol() == "B" or atom.GetFormalCharge() > 0 else 2
+
+
 def porphyrin_bonds(molecule: Any) -> list[tuple[int, int]]:
     """Those of the conjugated inner ring of sixteen atoms in a porphyrin or a phthalocyanine."""
     quarter = "~[#6X3r5]~[#6X3,#7X2]~[#6X3r5]~"

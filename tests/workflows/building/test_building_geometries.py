@@ -41,9 +41,10 @@ def dihedral(atoms, *chain):
 def test_what_it_returns():
     with pytest.warns(MOSFWarning, match=r"Dropped: \[Na\+\]"):
         atoms = from_smiles("[Na+].[O-]C=O")
-    expected = {"charge": -1, "multiplicity": 1, "smiles": "O=C[O-]", "geometry": "PM6"}
+    expected = {"charge": -1, "multiplicity": 1, "smiles": "O=C[O-]", "geometry": "pi force field"}
     assert atoms.info == expected | {"dropped": "[Na+]"}
     assert atoms.calc is None
+    assert from_smiles("CCO", conformers=2).info["geometry"] == "PM6"
     assert quick("CCO").info["geometry"] == "MMFF94s"
 
 

@@ -1,0 +1,1 @@
+"""The quick route: one conformer, by a force field whose conjugated bonds follow pi bond orders."""

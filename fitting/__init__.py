@@ -1,0 +1,1 @@
+"""The programs that make the fitted parameters. README.md says how to run them."""

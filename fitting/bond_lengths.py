@@ -1,0 +1,152 @@
+"""Fit the bond lengths of the pi force field to geometries from coupled cluster, MP2 and DFT."""
+
+import argparse
+import copy
+import json
+import re
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+from rdkit import Chem, rdBase
+from rdkit.Chem import rdDetermineBonds, rdForceFieldHelpers
+
+from ase_mosf.engine import parameters
+from ase_mosf.workflows.building.quick.bond_lengths import bond_lengths, pair_name, pi_orders
+from ase_mosf.workflows.building.quick.field import covers
+from ase_mosf.workflows.building.quick.skeleton import Skeleton
+
+from .regression import robust_step
+
+FILES = "quest_train", "quest_more", "alpha_coupled_cluster", "beta_polyenes", "rotatory_strengths"
+#: Textbook values: covalent radii, and Hueckel's parameters. They stay where there are no data.
+START = json.loads(Path(__file__).with_name("bond_lengths_start.json").read_text())
+#: How far a parameter may stray for the price of one error of KNEE.
+WIDTHS = {"form": 0.1, "pi": 0.07, "radii": 0.02, "slopes": 0.02, "pairs": 0.015, "shapes": 0.02}
+KNEE = 0.01
+
+
+def skeletons(folder):
+    """The closed shells whose bonds RDKit can tell, each with the lengths of its bonds."""
+    for name in FILES:
+        for record in json.loads((folder / f"{name}.json").read_text()):
+            symbols, positions = record["symbols"], np.array(record["positions_angstrom"])
+            if record.get("kind") in ("radical", "emission") or "C" not in symbols:
+                continue
+            rows = (
+                f"{s} {x:f} {y:f} {z:f}" for s, (x, y, z) in zip(symbols, positions, strict=True)
+            )
+            molecule = Chem.MolFromXYZBlock(f"{len(symbols)}\n\n" + "\n".join(rows))
+            try:
+                rdDetermineBonds.DetermineBonds(molecule, charge=record.get("charge", 0))
+            except ValueError:
+                continue
+            atoms = list(molecule.GetAtoms())
+            odd = any(
+                a.GetNumRadicalElectrons() or (a.GetSymbol() == "C" and a.GetFormalCharge())
+                for a in atoms
+            )
+            if covers(molecule) and not odd and len(Chem.GetMolFrags(molecule)) == 1:
+                skeleton = Skeleton(molecule)
+                first, second = positions[skeleton.bonds.T]
+                yield skeleton, np.linalg.norm(first - second, axis=1)
+
+
+def free_parameters(molecules):
+    """Paths into the table, for whatever three molecules or more have."""
+    seen = Counter()
+    for skeleton, _ in molecules:
+        kinds = set(skeleton.types)
+        seen.update({("radii", k if k in START["radii"] else k[:-1]) for k in kinds})
+        seen.update({("slopes", s) for s in skeleton.symbols if s in START["slopes"]})
+        seen.update({("pairs", pair_name(skeleton, *bond)) for bond in skeleton.bonds})
+        in_pi = {skeleton.types[k] for k in np.flatnonzero(skeleton.is_pi)} & set(START["pi"])
+        seen.update({("pi", kind, name) for kind in in_pi - {"C3", "C2"} for name in "hk"})
+    paths = [path for path, count in seen.items() if count >= 3]
+    return sorted(paths) + [
+        (section, name) for section in ("form", "shapes") for name in START[section]
+    ]
+
+
+def table_of(paths, x):
+    table = copy.deepcopy(START)
+    for (section, *middle, name), change in zip(paths, x, strict=True):
+        row = table[section][middle[0]] if middle else table[section]
+        row[name] = row.get(name, 0.0) + WIDTHS[section] * change
+    return table
+
+
+def errors(molecules, table, orders=None):
+    orders = orders or [pi_orders(skeleton, table) for skeleton, _ in molecules]
+    return [
+        bond_lengths(skeleton, p, table) - lengths
+        for (skeleton, lengths), p in zip(molecules, orders, strict=True)
+    ]
+
+
+def fitted(molecules):
+    paths, known = free_parameters(molecules), {}
+
+    def residuals(x):
+        table = table_of(paths, x)
+        key = json.dumps([table["pi"], table["form"]])  # most parameters leave the orders alone
+        if key not in known:
+            known[key] = [pi_orders(skeleton, table) for skeleton, _ in molecules]
+        return np.concatenate(errors(molecules, table, known[key]))
+
+    x = np.zeros(len(paths))
+    for _ in range(3):  # the differences take a step well above the noise of the bond orders
+        here = residuals(x)
+        jacobian = np.transpose([residuals(x + step) - here for step in np.eye(len(x)) / 5]) * 5
+        x += robust_step(here, jacobian, 1 / KNEE, KNEE, x, restraint=1.0)
+    return table_of(paths, x)
+
+
+def by_mmff(skeleton):
+    """The lengths after relaxing with MMFF94s, or None if it lacks an atom."""
+    molecule = Chem.Mol(skeleton.molecule)
+    if rdForceFieldHelpers.MMFFOptimizeMolecule(molecule, "MMFF94s", maxIters=2000) < 0:
+        return None
+    first, second = molecule.GetConformer().GetPositions()[skeleton.bonds.T]
+    return np.linalg.norm(first - second, axis=1)
+
+
+def text_of(table):
+    def value(entry):
+        if isinstance(entry, dict):
+            return "{ " + ", ".join(f"{name} = {value(v)}" for name, v in entry.items()) + " }"
+        return str(round(entry, 4))
+
+    return "\n".join(
+        f"[{section}]\n" + "".join(f"{name} = {value(entry)}\n" for name, entry in rows.items())
+        for section, rows in table.items()
+    )
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("output", type=Path, help="the new pi_field.toml")
+    args = parser.parse_args()
+    rdBase.DisableLog("rdApp.*")
+    molecules = list(skeletons(args.data))
+
+    # One compound may stand in several files, so the formula decides.
+    formulas = [str(sorted(skeleton.symbols)) for skeleton, _ in molecules]
+    left_out = set(np.random.default_rng(0).permutation(sorted(set(formulas)))[::3])
+    test = [m for m, formula in zip(molecules, formulas, strict=True) if formula in left_out]
+    train = [m for m, formula in zip(molecules, formulas, strict=True) if formula not in left_out]
+    rows = []
+    for (skeleton, lengths), own in zip(test, errors(test, fitted(train)), strict=True):
+        if (mmff := by_mmff(skeleton)) is not None:
+            conjugated = skeleton.is_pi[skeleton.bonds].all(axis=1)
+            rows += zip(own[conjugated], (mmff - lengths)[conjugated], strict=True)
+    print(f"{len(molecules)} molecules. Error of {len(rows)} conjugated bonds that were left out:")
+    print("{:.4f} Angstrom, and {:.4f} with MMFF94s".format(*np.abs(rows).mean(axis=0)))
+
+    old = (Path(parameters.__file__).parent / "pi_field.toml").read_text()
+    args.output.write_text(re.split(r"^\[form\]", old, flags=re.M)[0] + text_of(fitted(molecules)))
+
+
+if __name__ == "__main__":
+    main()
