@@ -67,6 +67,7 @@ class JobKeeper(Calculator):
 
     def _take_options(self, options: Options) -> None:
         self._options, self.parameters = options, Parameters(options.as_dict())
+        self.parameters["theory"] = options.chosen_theory
         self._checked = repr(self.parameters)
 
     def _follow_parameters(self) -> None:

@@ -48,7 +48,7 @@ class MOSF(Getters):
         "magmom",
         "magmoms",
     ]
-    default_parameters = Options().as_dict()
+    default_parameters = Options().in_force()
 
     def __init__(
         self,
@@ -85,8 +85,11 @@ class MOSF(Getters):
     def _set(self, keywords: dict[str, Any]) -> Saved | None:
         """Check all keywords, and then take them. Returns what a restart file held."""
         place, saved, options = restart_files.split_keywords(self._place, keywords)
+        present = dict(self.parameters)
+        if present.get("theory") == self._options.chosen_theory:  # which may stand for "auto"
+            present["theory"] = self._options.theory
         with ase_errors():
-            new = Options.parse({**(saved.options if saved else self.parameters), **options})
+            new = Options.parse({**(saved.options if saved else present), **options})
         self.directory, self.prefix = place
         if new != self._options:
             self.reset()
@@ -161,7 +164,7 @@ class MOSF(Getters):
         options = dict(super().todict(skip_default))
         with ase_errors():
             checked = Options.parse(self.parameters)
-        return options | ({"solvent_model": checked.chosen_model} if checked.solvent else {})
+        return options | checked.chosen()
 
     def calculate(
         self,

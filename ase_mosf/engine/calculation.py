@@ -32,19 +32,25 @@ from .scf.control import Control
 from .scf.ground_state import GroundState
 from .scf.mean_field import MeanField
 from .scf.orbitals import Determinant
+from .solvers.davidson import TOLERANCE
 from .solvers.linear import NotPositiveDefinite
 
 Warn = Callable[[str], None]
 
 
 class Theory(NamedTuple):
-    """A space of excitations, and the response theory whose poles are its roots."""
+    """A space of excitations, a response theory, and the space whose roots are its poles."""
 
     space: type[ExcitationSpace]
     response: type[Response]
+    poles: type[ExcitationSpace]
 
 
-THEORIES = {"cis": Theory(Cis, SumOverStates), "rpa": Theory(Rpa, Tdhf)}
+THEORIES = {
+    "cis": Theory(Cis, SumOverStates, poles=Cis),
+    "rpa": Theory(Rpa, Tdhf, poles=Rpa),
+    "cis+rpa": Theory(Cis, Tdhf, poles=Rpa),
+}
 SPINS: dict[str, type[Singles]] = {"singlet": Singlets, "triplet": Triplets}
 
 
@@ -60,6 +66,8 @@ class Excitation:
     count: int | None = None
     #: If false, an excitation moves only charges: the one-centre s-p and p-d dipoles are left out.
     hybrid_dipoles: bool = True
+    #: Of the residuals of the states. An energy's error goes with its square.
+    tolerance: float = TOLERANCE
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +80,7 @@ class Manifold:
 
     @cached_property
     def space(self) -> ExcitationSpace:
-        return self.excitation.theory.space(self.singles)
+        return self.excitation.theory.space(self.singles, self.excitation.tolerance)
 
     @cached_property
     def dipoles(self) -> Array:
@@ -111,10 +119,11 @@ class Manifold:
     @cached_property
     def first_resonance(self) -> float:
         """The lowest pole of the response."""
-        if self.has_states:
+        poles = self.excitation.theory.poles
+        if self.has_states and isinstance(self.space, poles):
             return float(self._found.frozen_energies.min())
         with _stable():
-            return float(self.space.lowest_roots(1)[0][0])
+            return float(poles(self.singles, self.excitation.tolerance).lowest_roots(1)[0][0])
 
     def tensor(self, waves: Waves) -> Array:
         """Alpha, beta or gamma, complete within the active space."""

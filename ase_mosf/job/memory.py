@@ -30,4 +30,4 @@ def response(basis: Basis, space: ActiveSpace, waves: Waves, theory: Theory) -> 
     """The search for the first resonance, or the equations' vectors if they take more."""
     work = theory.response.workspace(space, waves)
     equations = 8.0 * (16 * basis.size**2 + work * (2 if waves.damping else 1))
-    return max(excited_states(basis, space, 1, theory), equations)
+    return max(excited_states(basis, space, 1, theory._replace(space=theory.poles)), equations)

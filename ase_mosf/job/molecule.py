@@ -29,7 +29,7 @@ from ..options import Options
 from ..options.properties import TensorRequest, Wanted
 from ..results.excitations import Band, Excitations, leading_configurations
 from ..results.excitons import Excitons
-from ..results.tensors import TENSORS, Tensor
+from ..results.tensors import TENSORS, Polarizability, Tensor
 from ..units import BOHR, HARTREE, HC
 from . import limits, memory, surroundings, wave_function
 from .d3 import D3
@@ -67,11 +67,13 @@ class Job:
         method: Method | None = None,
         control: Control | None = None,
         near: GroundState | None = None,
+        rough: bool = False,
     ) -> None:
         """`method` and `control` replace the options' own, for decks and fits that can say more.
 
         `near` is a ground state of the same method. It starts the SCF if it belongs to the same
-        molecule, at nearly the same geometry.
+        molecule, at nearly the same geometry. A `rough` job converges only as far as a spectrum
+        needs.
         """
         if options.embedding:
             raise InputError("embedding needs a periodic structure, in ASE or in mosf run.")
@@ -95,18 +97,19 @@ class Job:
         for message in self.method.warnings(self.molecule.numbers):
             self.warn(message)
         changes = options.reaction_parameters or {}
+        rough = rough and self.hamiltonian.basis.size > wave_function.ROUGH_FROM
         field = MeanField(
             self.hamiltonian,
-            solvent=surroundings.solvent(options, self.hamiltonian, self.warn),
+            solvent=surroundings.solvent(options, self.hamiltonian, self.warn, near),
             externals=surroundings.externals(options, self.hamiltonian),
             classical_terms=(D3(self.molecule, self.units, changes),) if self.method.d3 else (),
             open_shell=wave_function.open_shell(options, self.hamiltonian),
         )
         self.calculation: Final = Calculation(
             field=field,
-            control=control or Control(max_iterations=options.max_iterations),
+            control=control or wave_function.control(options, rough),
             warn=self.warn,
-            excitation=wave_function.excitation(options, self.hamiltonian),
+            excitation=wave_function.excitation(options, self.hamiltonian, rough),
             root=options.root or 0,
             cas=wave_function.cas_space(options, field),
             start=self._orbitals_of(near) if near else None,
@@ -214,7 +217,8 @@ class Job:
 
     def _dipole_of(self, state: GroundState | Root) -> Array:
         offset = self.hamiltonian.origin * self.units.bohr - self._origin
-        return state.dipole * self.units.bohr + self.molecule.charge * offset
+        induced = sum(part.induced_dipole for part in self.calculation.field.externals)
+        return (state.dipole + induced) * self.units.bohr + self.molecule.charge * offset
 
     @property
     def _origin(self) -> Array:
@@ -305,6 +309,7 @@ class Job:
             ),
             _band_offset=self.method.band_offset,
             _symmetries=labels,
+            _band_preference=self.method.band_preference,
         )
 
     def emission(self) -> Band:
@@ -360,17 +365,20 @@ class Job:
             self.check_tensor(request)
             _ = self.ground
             with self._running():
-                tensor = self.calculation.manifold().tensor(self._waves(request))
-            self._tensors[request] = _finite(tensor)
+                values = self.calculation.manifold().tensor(self._waves(request))
+            self._tensors[request] = _finite(values)
         factor = (units.bohr / BOHR) ** (order + 1) / (units.hartree / HARTREE) ** order
         multiples = (-sum(request.multiples), *request.multiples)
-        return TENSORS[order](
+        tensor = TENSORS[order](
             self._tensors[request] * factor,
             request.process,
             tuple(multiple * request.omega + 0.0 for multiple in multiples),
             request.damping,
             _dipole=self.scf_dipole,
         )
+        if isinstance(tensor, Polarizability):
+            return tensor.plus_atomic(self.hamiltonian.atomic_polarizability * factor)
+        return tensor
 
     def _running(self) -> AbstractContextManager[None]:
         return running(self.hamiltonian.basis.size)

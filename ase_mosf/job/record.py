@@ -12,7 +12,7 @@ from ..options import Options
 from ..options.properties import TensorRequest, Wanted
 from ..results.excitations import Excitations
 from ..results.excitons import Excitons
-from ..results.tensors import Tensor
+from ..results.tensors import Polarizability, Tensor
 from ..units import BOHR, HARTREE
 from .molecule import Job
 
@@ -56,14 +56,21 @@ class Record:
     def tensor_entries(self) -> list[dict[str, Any]]:
         """Each tensor's request and frequencies in eV, and its `values` in atomic units."""
         return [
-            vars(request) | {"frequencies": list(tensor.frequencies), "values": tensor.values}
+            vars(request)
+            | {"frequencies": list(tensor.frequencies), "values": tensor.values}
+            | (
+                {"atomic": tensor.atomic}
+                if isinstance(tensor, Polarizability) and tensor.atomic
+                else {}
+            )
             for request, tensor in self.tensors
         ]
 
 
-def record_of(job: Job, wanted: Wanted) -> Record:
-    """Compute the ground state's properties and the wanted ones."""
-    excitations = job.excitations() if wanted.excitations else None
+def record_of(job: Job, wanted: Wanted, excitations: Excitations | None = None) -> Record:
+    """Compute the ground state's properties and the wanted ones, unless they are given."""
+    if wanted.excitations and excitations is None:
+        excitations = job.excitations()
     tensors = tuple((request, job.tensor(request)) for request in wanted.tensors)
     excitons = job.excitons() if wanted.excitons else None
     entries = _of_state(job)

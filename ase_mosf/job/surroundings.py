@@ -8,12 +8,14 @@ from ..engine.core.arrays import Array
 from ..engine.core.elements import SYMBOLS
 from ..engine.core.errors import InputError
 from ..engine.environment.base import Environment, Solvent
+from ..engine.environment.cavity import Cavity
 from ..engine.environment.external import PointCharges, SitePotentials, UniformField
 from ..engine.environment.onsager import Onsager
 from ..engine.environment.pcm import Pcm
 from ..engine.environment.volume import union_volume
 from ..engine.hamiltonians.base import Hamiltonian
 from ..engine.parameters import load
+from ..engine.scf.ground_state import GroundState
 from ..options import Options
 from ..options.solvents import permittivities
 from .limits import check_clear
@@ -24,21 +26,25 @@ EXTERNALS = ("electric_field", "point_charges", "site_potentials", "sparkles")
 
 
 def solvent(
-    options: Options, hamiltonian: Hamiltonian, warn: Callable[[str], None]
+    options: Options,
+    hamiltonian: Hamiltonian,
+    warn: Callable[[str], None],
+    near: GroundState | None,
 ) -> Solvent | None:
-    """The dielectric around the molecule, if there is one."""
+    """The dielectric around the molecule, if there is one. It may share the cavity of `near`."""
     if options.solvent is None:
         return None
     bohr, molecule = hamiltonian.units.bohr, hamiltonian.molecule
     epsilon, index = permittivities(options.solvent)
     if options.chosen_model == "pcm":
-        return Pcm(
-            hamiltonian=hamiltonian,
+        cavity = Cavity(
+            molecule.positions,
             radii=load("cavity")["spheres"]["scale"] * _radii(options, molecule.numbers) / bohr,
-            epsilon=epsilon,
-            refractive_index=index,
             keeps_symmetry=molecule.multiplicity == 1 and not any(map(options.is_given, EXTERNALS)),
         )
+        if near and isinstance(known := near.field.solvent, Pcm) and known.cavity.equals(cavity):
+            cavity = known.cavity
+        return Pcm(hamiltonian=hamiltonian, cavity=cavity, epsilon=epsilon, refractive_index=index)
     radius, gradient = _cavity_radius(options, molecule.numbers, molecule.positions * bohr)
     reach = np.linalg.norm(molecule.positions - hamiltonian.origin, axis=1).max() * bohr
     if reach > FAR_OUTSIDE * radius:

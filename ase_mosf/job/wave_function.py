@@ -5,9 +5,14 @@ from ..engine.core.errors import InputError
 from ..engine.excited.active_space import Lowest
 from ..engine.excited.cas import CasSpace
 from ..engine.hamiltonians.base import Hamiltonian
+from ..engine.scf.control import Control
 from ..engine.scf.mean_field import MeanField, OpenShell
 from ..options import Options
 
+#: The tolerances of a rough job. They leave an excitation energy open by under 0.001 eV.
+ROUGH_SCF, ROUGH_STATES = 1e-5, 1e-3
+#: With so few orbitals, that would save next to nothing.
+ROUGH_FROM = 60
 #: The options that concern only the excited states and the response of a closed shell.
 FOR_CLOSED_SHELLS = ("nstates", "spin", "theory", "active_space", "dipole_integrals")
 
@@ -77,15 +82,21 @@ def cas_space(options: Options, field: MeanField) -> CasSpace | None:
     return CasSpace.of(field, size, doubly, multiplicity, options.root or 0)
 
 
-def excitation(options: Options, hamiltonian: Hamiltonian) -> Excitation:
+def control(options: Options, rough: bool) -> Control:
+    """When the SCF stops."""
+    return Control(ROUGH_SCF if rough else Control.tolerance, options.max_iterations)
+
+
+def excitation(options: Options, hamiltonian: Hamiltonian, rough: bool) -> Excitation:
     """Which excited states are wanted."""
     integrals = options.dipole_integrals or options.chosen_method.dipole_integrals
     return Excitation(
-        theory=THEORIES[options.theory],
+        theory=THEORIES[options.chosen_theory],
         spin=options.spin,
         active=_active(options, hamiltonian.basis.size),
         count=None if isinstance(options.nstates, str) else options.nstates,
         hybrid_dipoles=integrals == "analytic",
+        tolerance=ROUGH_STATES if rough else Excitation.tolerance,
     )
 
 

@@ -66,9 +66,10 @@ class States(Settings):
     title: ClassVar[str] = "Excited and correlated states"
 
     theory: str = setting(
-        "cis",
-        Choice(["cis", "rpa"]),
-        "Excitations and response from sums over CIS states, or time-dependent Hartree-Fock.",
+        "auto",
+        Choice(["auto", "cis", "rpa", "cis+rpa"]),
+        "Excitations and response from sums over CIS states; both by time-dependent Hartree-Fock; "
+        'or CIS states beside its response. "auto" is "cis", but "cis+rpa" for INDO/SR2.',
     )
     active_space: Any = setting(
         "all",

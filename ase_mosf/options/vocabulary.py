@@ -42,8 +42,23 @@ class Options(AllGroups):
         }
 
     def in_force(self) -> dict[str, Any]:
-        """The same, for a stored run: it names its solvent model, whatever the default becomes."""
-        return self.as_dict() | ({"solvent_model": self.chosen_model} if self.solvent else {})
+        """The same, for a stored run: it names its models, whatever the defaults become."""
+        return self.as_dict() | self.chosen()
+
+    def chosen(self) -> dict[str, str]:
+        """What "auto" stands for."""
+        model = {"solvent_model": self.chosen_model} if self.solvent else {}
+        return {"theory": self.chosen_theory} | model
+
+    def is_given(self, name: str) -> bool:
+        """Whether an option differs from its default. The method's own theory is no request."""
+        if name == "theory":
+            return self.chosen_theory != self.chosen_method.theory
+        return super().is_given(name)
+
+    @property
+    def chosen_theory(self) -> str:
+        return self.chosen_method.theory if self.theory == "auto" else self.theory
 
     @cached_property
     def chosen_method(self) -> Method:

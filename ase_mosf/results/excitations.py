@@ -59,6 +59,7 @@ class Excitations:
     configurations: tuple[tuple[Configuration, ...], ...]
     _band_offset: float
     _symmetries: Callable[[], tuple[str, ...]]
+    _band_preference: float | None = None
 
     @cached_property
     def symmetries(self) -> tuple[str, ...]:
@@ -103,7 +104,9 @@ class Excitations:
     @property
     def absorption_maximum(self) -> Band | None:
         """The predicted maximum of the lowest bright band; None if no state absorbs."""
-        if band := lowest_bright_band(self.energies, self.oscillator_strengths):
+        if band := lowest_bright_band(
+            self.energies, self.oscillator_strengths, self._band_preference
+        ):
             state, strength = band
             energy = float(self.energies[state]) - self._band_offset
             return Band(energy, HC / energy, strength) if energy > 0 else None
@@ -150,13 +153,25 @@ def leading_configurations(
     return tuple(tuple(islice(found, count)) for count in np.bincount(states).tolist())
 
 
-def lowest_bright_band(energies: Array, strengths: Array) -> tuple[int, float] | None:
+def band_strengths(energies: Array, strengths: Array) -> Array:
+    """For each state, the oscillator strength of all that are degenerate with it."""
+    return (np.abs(energies[:, None] - energies) < ONE_BAND) @ strengths
+
+
+def lowest_bright_band(
+    energies: Array, strengths: Array, preference: float | None
+) -> tuple[int, float] | None:
     """The first state and the oscillator strength of the lowest bright band.
 
-    If no band is bright, the strongest counts; if none absorbs at all, the result is None.
+    If no band is bright, the strongest counts; if none absorbs at all, the result is None. With a
+    `preference` in eV there is no threshold: the band with the most f exp(-E / preference) counts.
     """
-    bands = (np.abs(energies[:, None] - energies) < ONE_BAND) @ strengths
+    bands = band_strengths(energies, strengths)
     if bands.max() < 1e-4:
         return None
-    first = int(np.argmax(bands >= min(BRIGHT, bands.max())))
+    if preference:
+        bands_preferred = bands * np.exp((energies[0] - energies) / preference)
+        first = int(np.argmax(bands_preferred * (bands >= 1e-4)))
+    else:
+        first = int(np.argmax(bands >= min(BRIGHT, bands.max())))
     return first, float(bands[first])

@@ -72,3 +72,20 @@ def broadened(
         shape[near] += strength * np.exp2(-4 * ((energies[near] - line) / width) ** 2)
     wavelengths = HC / energies if wavelengths is None else wavelengths
     return Spectrum(energies, wavelengths, peak_height(width) * shape)
+
+
+def band_shape(energies: Array, maximum: Array | float, width: float, skew: float = 0.0) -> Array:
+    """A Gaussian of height 1. Its upper half is wider by the share `skew`, the lower narrower."""
+    offsets = energies - maximum
+    return np.exp2(-4 * (offsets / (width * (1 + skew * np.sign(offsets)))) ** 2)
+
+
+def around_maximum(
+    energies: Array, shape: Array, height: float, lines: Array, strengths: Array
+) -> Array:
+    """The absorptivity of one band of a given `shape` and `height`, and of all lines beside it.
+
+    The lines fade out where the band rises, so that its maximum stays a maximum of the curve.
+    """
+    others = strengths @ band_shape(energies, lines[:, None], DEFAULT_WIDTH)
+    return height * shape + peak_height(DEFAULT_WIDTH) * others * (1 - shape) ** 2

@@ -75,14 +75,27 @@ class Tensor:
         )
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Polarizability(Tensor):
     """alpha, (3, 3)."""
+
+    _atomic: float = 0.0
 
     _SYMBOL = "alpha"
     _ESU_NAME = "1e-24 cm^3"
     _ESU = BOHR**3
     _MOSF = 1.0
     _AVERAGES = ("average", "anisotropy")
+
+    @property
+    def atomic(self) -> float:
+        """The part of each diagonal element that is the atoms' own. Only INDO/SR2 has one."""
+        return self._atomic * self._factor
+
+    def plus_atomic(self, constant: float) -> Self:
+        """With such a part added, in atomic units."""
+        values = self.values + constant * self._factor * np.eye(3)
+        return replace(self, values=values, _atomic=self._atomic + constant)
 
     @property
     def average(self) -> complex:
@@ -95,7 +108,8 @@ class Polarizability(Tensor):
         return float(np.sqrt(1.5) * np.linalg.norm(self.values - self.average * np.eye(3)))
 
     def _summary(self) -> dict[str, complex]:
-        return {"average": self.average, "anisotropy": self.anisotropy}
+        atomic = {"atomic part": self.atomic} if self.atomic else {}
+        return {"average": self.average, **atomic, "anisotropy": self.anisotropy}
 
 
 class FirstHyperpolarizability(Tensor):

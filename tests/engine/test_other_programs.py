@@ -76,7 +76,7 @@ def test_second_implementation(record):
     assert_close(atoms.get_potential_energy() / MOSF_HARTREE, record["energy_hartree"], 1e-6)
     assert_close(atoms.get_charges(), record["charges"], 1e-5)
     assert_close(atoms.get_dipole_moment() / MOSF_BOHR, record["dipole_au"], 1e-5)
-    # That program shifts just the lowest roots, though the solvent may take a higher one below them.
+    # That program shifts just the lowest roots, though a higher one may fall below them.
     count = len(record["excitation_energies_ev"])
     more = record["options"] | {"nstates": count + 4}
     lowest = np.sort(np.argsort(manifold(atoms, **more).states.frozen_energies)[:count])

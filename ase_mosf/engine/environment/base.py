@@ -52,6 +52,11 @@ class Environment(ABC):
         """The change of the potential for a stack of density changes, static or `optical`."""
         return 0.0
 
+    @property
+    def induced_dipole(self) -> Array | float:
+        """What it induces through the Hamiltonian's `atomic_polarizability`."""
+        return 0.0
+
     def extra_energy(self, pairs: Array) -> float:
         """Any part of the energy that the SCF does not minimise."""
         return 0.0

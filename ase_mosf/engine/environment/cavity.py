@@ -25,14 +25,30 @@ class Cavity:
     """The screening of a union of spheres, and its gradient, as in `Conductor`."""
 
     def __init__(self, centres: Array, radii: Array, keeps_symmetry: bool) -> None:
+        """`keeps_symmetry`: the density has the cavity's. A field or an open shell may break it."""
         self._centres = centres = centres - centres.mean(axis=0)
+        self.radii, self._keeps_symmetry = radii, keeps_symmetry
         self._second_moments, self._axes = np.linalg.eigh(centres.T @ centres)
         self._weight, self._slopes = _weight(self._second_moments, len(centres))
-        self._turning = Conductor(centres, radii, self._axes) if self._weight > 0 else None
-        self._fixed = Conductor(centres, radii) if self._weight < 1 else None
-        self._correction: GridCorrection | None = None
-        if keeps_symmetry and not self._turning:
-            self._correction = grid_correction(centres, radii)
+
+    def equals(self, other: "Cavity") -> bool:
+        same = np.array_equal(self._centres, other._centres) and np.array_equal(
+            self.radii, other.radii
+        )
+        return same and self._keeps_symmetry == other._keeps_symmetry
+
+    @cached_property
+    def _turning(self) -> Conductor | None:
+        return Conductor(self._centres, self.radii, self._axes) if self._weight > 0 else None
+
+    @cached_property
+    def _fixed(self) -> Conductor | None:
+        return Conductor(self._centres, self.radii) if self._weight < 1 else None
+
+    @cached_property
+    def _correction(self) -> GridCorrection | None:
+        needed = self._keeps_symmetry and not self._turning
+        return grid_correction(self._centres, self.radii) if needed else None
 
     @cached_property
     def screening(self) -> Array:

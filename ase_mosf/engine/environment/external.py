@@ -44,12 +44,20 @@ class SitePotentials(ExternalPotential):
 
 
 class UniformField(ExternalPotential):
-    """The potential -F.r, so that an ion feels the force Q F."""
+    """The potential -F.r, so that an ion feels the force Q F. It polarises the atoms too."""
 
     def __init__(self, hamiltonian: Hamiltonian, field: Array) -> None:
         offsets = hamiltonian.molecule.positions - hamiltonian.origin
         fields = np.broadcast_to(field, offsets.shape)
         super().__init__(hamiltonian, -offsets @ field, fields, float(-hamiltonian.origin @ field))
+        self._field = field
+
+    @property
+    def induced_dipole(self) -> Array:
+        return self.hamiltonian.atomic_polarizability * self._field
+
+    def extra_energy(self, pairs: Array) -> float:
+        return -float(self.induced_dipole @ self._field) / 2
 
 
 class PointCharges(ExternalPotential):

@@ -34,17 +34,15 @@ class Pcm(Solvent):
     """The cavity is the union of a sphere on each atom."""
 
     hamiltonian: Hamiltonian
-    radii: Array
+    cavity: Cavity
     epsilon: float
     refractive_index: float
-    #: Whether the density has the cavity's symmetry. A field or an open shell may break it.
-    keeps_symmetry: bool
 
     follows_roots: ClassVar = True
 
     @cached_property
     def radius(self) -> float:  # type: ignore[override]
-        volume, _ = union_volume(self.hamiltonian.molecule.positions, self.radii)
+        volume, _ = union_volume(self.hamiltonian.molecule.positions, self.cavity.radii)
         return float(3 * volume / (4 * np.pi)) ** (1 / 3)
 
     @property
@@ -53,7 +51,7 @@ class Pcm(Solvent):
 
     @property
     def stored_numbers(self) -> int:
-        return stored_numbers(len(self.radii))
+        return stored_numbers(len(self.cavity.radii))
 
     def scaling(self, optical: bool) -> float:
         """f."""
@@ -62,12 +60,12 @@ class Pcm(Solvent):
 
     def interact(self, pairs: Array) -> tuple[Array, float]:
         moments = self._moments(pairs)
-        potential = -self.scaling(optical=False) * self._cavity.screening @ moments
-        energy = moments @ potential / 2 - self._ion_factor / self._cavity.screening[-1, -1]
+        potential = -self.scaling(optical=False) * self.cavity.screening @ moments
+        energy = moments @ potential / 2 - self._ion_factor / self.cavity.screening[-1, -1]
         return self._to_moments.T @ potential, float(energy)
 
     def respond(self, changes: Array, optical: bool) -> Array:
-        potentials = self._cavity.screening @ (self._to_moments @ changes.T)
+        potentials = self.cavity.screening @ (self._to_moments @ changes.T)
         return -self.scaling(optical) * (self._to_moments.T @ potentials).T
 
     def state_shifts(self, ground: Array, differences: Array, transitions: Array) -> Array:
@@ -78,27 +76,23 @@ class Pcm(Solvent):
         return self.relaxed_gradient(pairs, np.zeros_like(pairs))
 
     def relaxed_gradient(self, pairs: Array, relaxed: Array) -> Array:
-        moments, uniform = self._moments(pairs), np.zeros(len(self._cavity.screening))
+        moments, uniform = self._moments(pairs), np.zeros(len(self.cavity.screening))
         uniform[-1] = 1.0
         partners = -self.scaling(optical=False) * (moments / 2 + self._to_moments @ relaxed)
-        by_capacitance = self._ion_factor / self._cavity.screening[-1, -1] ** 2
-        return self._cavity.gradient(
+        by_capacitance = self._ion_factor / self.cavity.screening[-1, -1] ** 2
+        return self.cavity.gradient(
             np.array([moments, uniform]), np.array([partners, by_capacitance * uniform])
         )
 
     def response_gradient(self, change: Array, optical: bool) -> Array:
         moments = (self._to_moments @ change)[None]
-        return self._cavity.gradient(moments, -self.scaling(optical) / 2 * moments)
+        return self.cavity.gradient(moments, -self.scaling(optical) / 2 * moments)
 
     @property
     def _ion_factor(self) -> float:
         """(f0 - f) Q^2 / 2."""
         excess = 1 - 1 / self.epsilon - self.scaling(optical=False)
         return excess * self.hamiltonian.molecule.charge**2 / 2
-
-    @cached_property
-    def _cavity(self) -> Cavity:
-        return Cavity(self.hamiltonian.molecule.positions, self.radii, self.keeps_symmetry)
 
     def _moments(self, pairs: Array) -> Array:
         moments = self._to_moments @ pairs
@@ -112,5 +106,5 @@ class Pcm(Solvent):
         values = np.vstack([-1.0 * (basis.rows == basis.columns), self.hamiltonian.hybrid_dipoles])
         components, pairs = np.nonzero(values)
         rows = 4 * basis.atom[basis.rows[pairs]] + components
-        shape = 4 * len(self.radii) + 1, len(basis.rows)
+        shape = 4 * len(self.cavity.radii) + 1, len(basis.rows)
         return scipy.sparse.csr_matrix((values[components, pairs], (rows, pairs)), shape)

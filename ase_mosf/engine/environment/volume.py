@@ -7,7 +7,7 @@ is involved, so the volume does not depend on orientation, and it has a derivati
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..core.arrays import Array, cross
 
 # Any direction serves as the pole of the area formula, if no arc ends exactly opposite to it.
 _POLE = np.array([0.3141, 0.5772, np.sqrt(1 - 0.3141**2 - 0.5772**2)])
@@ -38,9 +38,9 @@ def _exposed(axes: Array, cosines: Array) -> tuple[float, Array]:
     # Of two equal caps one has to count as the larger, or their common rim is counted twice.
     cosines = cosines * (1 - 1e-11) + 1e-11 * np.arange(len(axes)) / len(axes)
     sines = np.sqrt(1 - cosines**2)
-    first = np.cross(axes, np.eye(3)[np.abs(axes).argmin(axis=1)])
+    first = cross(axes, np.eye(3)[np.abs(axes).argmin(axis=1)])
     first /= np.linalg.norm(first, axis=1, keepdims=True)
-    second = np.cross(axes, first)
+    second = cross(axes, first)
 
     # The point at angle t on rim j lies in cap k if x cos t + y sin t > threshold.
     x, y = sines[:, None] * (first @ axes.T), sines[:, None] * (second @ axes.T)
@@ -61,7 +61,7 @@ def _exposed(axes: Array, cosines: Array) -> tuple[float, Array]:
         + s * (np.cos(t[rim, arc, None]) * first[rim] + np.sin(t[rim, arc, None]) * second[rim])
         for t in (cuts, ends)
     )
-    normal = -(s * s * angle * u + c * np.cross(u, end - start)).sum(axis=0) / 2
+    normal = -(s * s * angle * u + c * cross(u, end - start)).sum(axis=0) / 2
     # Replacing each arc by a path over its cap's centre adds a sector and leaves a polygon,
     # whose area is known up to 4 pi. At least the largest cap is hidden, which settles that.
     area = (_triangle(end, u) + _triangle(u, start) - (angle * (1 - c)).ravel()).sum()
@@ -71,4 +71,4 @@ def _exposed(axes: Array, cosines: Array) -> tuple[float, Array]:
 
 def _triangle(a: Array, b: Array) -> Array:
     """Signed areas of the spherical triangles (pole, a, b)."""
-    return 2 * np.arctan2(np.cross(a, b) @ _POLE, 1 + (a + b) @ _POLE + (a * b).sum(axis=1))
+    return 2 * np.arctan2(cross(a, b) @ _POLE, 1 + (a + b) @ _POLE + (a * b).sum(axis=1))

@@ -7,16 +7,52 @@ import scipy
 
 from ..core.arrays import Array
 from ..core.basis import Basis
-from ..solvers.davidson import GUARD_ROOTS, complete_levels, lowest_eigenpairs, unit_guesses
+from ..solvers.davidson import (
+    GUARD_ROOTS,
+    complete_levels,
+    lowest_eigenpairs,
+    unit_guesses,
+    with_noise,
+)
 from .active_space import ActiveSpace
 from .gradient import EnergyTerms
-from .singles import is_small
+from .singles import Singles, is_small
 from .space import ExcitationSpace
+
+#: An iterative search starts among so many occupied and so many virtual orbitals.
+WINDOW = 14
+#: Single precision reaches this residual easily.
+SINGLE_PRECISION_ABOVE = 1e-4
 
 
 def is_dense(basis: Basis, active: ActiveSpace, count: int) -> bool:
     """Whether `count` roots are best found by diagonalising the whole matrix."""
     return is_small(basis, active) or 20 * (count + GUARD_ROOTS) > active.size
+
+
+def _dense_roots(singles: Singles, count: int) -> tuple[Array, Array]:
+    subset = (0, count - 1) if 4 * count < singles.size else None
+    energies, columns = scipy.linalg.eigh(
+        singles.matrix,
+        subset_by_index=subset,
+        driver="evr" if subset else "evd",
+        check_finite=False,
+    )
+    return energies, columns.T
+
+
+def _guesses(singles: Singles, count: int) -> Array:
+    """The exact roots among the orbitals of the lowest configurations, for all roots and guards."""
+    roots, active = count + GUARD_ROOTS, singles.active
+    if active.chosen is not None or roots > 2 * WINDOW:
+        return with_noise(unit_guesses(singles.diagonal, count), singles.diagonal)
+    diagonal = active.grid(singles.diagonal)
+    sides = [max(WINDOW, WINDOW**2 // other) for other in singles.shape[::-1]]
+    i, a = (np.sort(np.argsort(diagonal.min(axis=1 - k))[: sides[k]]) for k in (0, 1))
+    window = type(singles)(singles.ground, ActiveSpace(active.occupied[i], active.virtual[a]))
+    guesses = np.zeros((roots, *singles.shape))
+    guesses[:, i[:, None], a] = window.active.grid(_dense_roots(window, roots)[1][:roots])
+    return with_noise(active.flat(guesses), singles.diagonal, amount=0.015)
 
 
 class Cis(ExcitationSpace):
@@ -31,17 +67,17 @@ class Cis(ExcitationSpace):
         singles = self.singles
         if is_dense(singles.hamiltonian.basis, singles.active, count):
             roots = min(count + GUARD_ROOTS, singles.size)
-            subset = (0, roots - 1) if 4 * roots < singles.size else None
-            energies, columns = scipy.linalg.eigh(
-                singles.matrix,
-                subset_by_index=subset,
-                driver="evr" if subset else "evd",
-                check_finite=False,
-            )
-            vectors = columns.T
+            energies, vectors = _dense_roots(singles, roots)
         else:
-            guesses = unit_guesses(singles.diagonal, count)
-            energies, vectors = lowest_eigenpairs(singles.apply, singles.diagonal, guesses, count)
+            precision = np.float32 if self.tolerance > SINGLE_PRECISION_ABOVE else float
+            energies, vectors = lowest_eigenpairs(
+                singles.apply,
+                singles.diagonal,
+                _guesses(singles, count).astype(precision),
+                count,
+                tolerance=self.tolerance,
+            )
+            vectors = vectors.astype(float)
         found = complete_levels(energies, count)
         return energies[:found], vectors[:found, None]
 

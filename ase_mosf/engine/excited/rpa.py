@@ -58,7 +58,11 @@ class Rpa(ExcitationSpace):
             energies, sums, differences = dense_pairs(plus, minus, count + GUARD_ROOTS)
         else:
             energies, sums, differences = lowest_pairs(
-                self.sum_and_difference, diagonal, unit_guesses(diagonal, count), count
+                self.sum_and_difference,
+                diagonal,
+                unit_guesses(diagonal, count),
+                count,
+                tolerance=self.tolerance,
             )
         found = complete_levels(energies, count)
         vectors = np.stack([sums + differences, sums - differences], axis=1) / 2

@@ -79,13 +79,19 @@ class Singles(ABC):
         """Alpha minus beta electrons on each atom, for one state's amplitudes (o, v)."""
 
     def apply(self, vectors: Array) -> Array:
-        """A x, through the transition densities."""
+        """A x, through the transition densities and in the precision of x."""
         return self.batched(self._product, vectors)
 
     def _product(self, vectors: Array) -> Array:
         x = self.active.grid(vectors)
-        fock = self.hamiltonian.two_electron(self.matrices(x), self.coulomb)
-        return self.active.flat(self.holes.T @ fock @ self.particles + self.gaps * x)
+        exact = self.holes, self.particles, self.gaps
+        holes, particles, gaps = self._in_single_precision if x.dtype == np.float32 else exact
+        fock = self.hamiltonian.two_electron(holes @ (x @ particles.T), self.coulomb)
+        return self.active.flat(holes.T @ fock @ particles + gaps * x)
+
+    @cached_property
+    def _in_single_precision(self) -> tuple[Array, ...]:
+        return tuple(array.astype(np.float32) for array in (self.holes, self.particles, self.gaps))
 
     def matrices(self, x: Array) -> Array:
         """The amplitudes over the atomic orbitals, C_occ x C_virt^T: (k, o, v) to (k, N, N)."""

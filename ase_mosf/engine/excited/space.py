@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from ..core.arrays import Array, fixing_signs
-from ..solvers.davidson import DEGENERATE
+from ..solvers.davidson import DEGENERATE, TOLERANCE
 from .gradient import EnergyTerms
 from .singles import Singles
 
@@ -67,8 +67,9 @@ class ExcitationSpace(ABC):
     #: The memory that its eigensolver takes, relative to that of CIS.
     workspace: ClassVar[int]
 
-    def __init__(self, singles: Singles) -> None:
-        self.singles = singles
+    def __init__(self, singles: Singles, tolerance: float = TOLERANCE) -> None:
+        """`tolerance` limits the residuals of an iterative solver."""
+        self.singles, self.tolerance = singles, tolerance
 
     @abstractmethod
     def apply(self, vectors: Array) -> Array:

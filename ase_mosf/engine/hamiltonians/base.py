@@ -95,6 +95,11 @@ class Hamiltonian(ABC):
         return self.core
 
     @property
+    def atomic_polarizability(self) -> float:
+        """What the method adds to alpha for the atoms' own, which a minimal basis lacks."""
+        return 0.0
+
+    @property
     def stored_numbers(self) -> int:
         """Roughly how many numbers the integrals take."""
         return 3 * self.basis.size**2
@@ -183,6 +188,10 @@ class Method(ABC):
     #: The model of a solvent unless the user chooses, and the rule for the radius of a sphere.
     solvent_model: ClassVar[str] = "pcm"
     cavity_radius: ClassVar[str] = "vdw+0.5"
+    #: Of excitations and response, unless the user chooses.
+    theory: ClassVar[str] = "cis"
+    #: If given, the absorption maximum is the band with the most f exp(-E / this), in eV.
+    band_preference: ClassVar[float | None] = None
     #: "zdo" leaves the one-centre dipoles out of excitations and response.
     dipole_integrals: ClassVar[str] = "analytic"
     #: Whether its Coulomb and exchange terms have the same integrals, as a general CI needs.

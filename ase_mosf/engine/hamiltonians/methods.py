@@ -11,6 +11,7 @@ from .mindo3 import Mindo3Method
 from .nddo.variants import nddo_methods
 from .zdo import cndo, indo, ndol_method
 from .zdo.indo_sr import RefittedMethod
+from .zdo.indo_sr2 import SecondRefit
 from .zdo.method import ZdoMethod
 
 _INDO_S = ZdoMethod(
@@ -22,6 +23,9 @@ _INDO_S = ZdoMethod(
 _INDO_SR = RefittedMethod(
     tables=("indo_sr", *_INDO_S.tables), required=indo.required, atom_type=indo.atom_type
 )
+_INDO_SR2 = SecondRefit(
+    tables=("indo_sr2", *_INDO_S.tables), required=indo.required, atom_type=indo.atom_type
+)
 _CNDO_S = ZdoMethod(
     tables=("cndo_s",), required=cndo.required, atom_type=partial(cndo.atom_type, averaged=True)
 )
@@ -31,6 +35,7 @@ _CNDO_2 = replace(_CNDO_S, tables=("cndo_2",), optional=("Gss",), spectroscopic=
 _UNNAMED: dict[str, dict[str, Method]] = {
     "INDO/S": {"mosf": _INDO_S, "openmopac": replace(_INDO_S, tables=("indo_s_openmopac",))},
     "INDO/SR": {"ase-mosf": _INDO_SR},
+    "INDO/SR2": {"ase-mosf": _INDO_SR2},
     "CNDO/S": {"mosf": _CNDO_S, "ndol": ndol_method.cndo("S")},
     "CNDO/S2": {"mosf": _CNDO_S2},
     "CNDO/S3": {"mosf": replace(_CNDO_S2, tetrahedral_carbon=True)},

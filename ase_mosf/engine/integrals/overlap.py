@@ -1,9 +1,9 @@
 """Overlap integrals of s, p and d Slater orbitals."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from itertools import combinations_with_replacement
 from math import factorial
 from typing import NamedTuple
@@ -12,13 +12,18 @@ import numpy as np
 
 from ..core.arrays import Array, Indices
 from ..core.basis import Basis
-from ..core.derivatives import onto_atoms
+from ..core.derivatives import onto_atoms, slope
 from ..core.molecule import Molecule
 from .harmonics import generators, pi_part, sigma_part
 from .spheroidal import R_A, R_B, RHO_SQUARED, Z_A, Z_B, integrate, product
 
 # Past this value of (distance * smaller exponent) an overlap is below 1e-11 and is left out.
 REACH = 40.0
+
+#: Weights of the sigma, pi and delta parts (m = 0, 1, 2) along the bond: an array [l_a, l_b, m], or
+#: a function from l_a, l_b, the two atoms and their distance to (pairs, m), analytic in the
+#: distance.
+Scales = Array | Callable[[int, int, Indices, Indices, Array], Array]
 
 
 @dataclass(frozen=True)
@@ -37,11 +42,8 @@ def radial_norm(n: int, exponent: float) -> float:
     return float((2 * exponent) ** (n + 0.5) / np.sqrt(factorial(2 * n)))
 
 
-def overlap_matrix(molecule: Molecule, basis: Basis, scales: Array | None = None) -> Array:
-    """Overlaps between different atoms, (N, N); the one-centre blocks are zero.
-
-    `scales[l_a, l_b, m]` weights the sigma, pi and delta parts (m = 0, 1, 2) along the bond.
-    """
+def overlap_matrix(molecule: Molecule, basis: Basis, scales: Scales | None = None) -> Array:
+    """Overlaps between different atoms, (N, N); the one-centre blocks are zero."""
     matrix = np.zeros((basis.size, basis.size))
     for bonds in _bonds(molecule, basis, scales, derivative=False):
         matrix[bonds.elements] += _turned(bonds.local, *bonds.angular, bonds.axes)
@@ -49,7 +51,7 @@ def overlap_matrix(molecule: Molecule, basis: Basis, scales: Array | None = None
 
 
 def overlap_gradient(
-    molecule: Molecule, basis: Basis, weights: Array, scales: Array | None = None
+    molecule: Molecule, basis: Basis, weights: Array, scales: Scales | None = None
 ) -> Array:
     """The gradient of sum weights * overlap_matrix, for symmetric weights: (atoms, 3).
 
@@ -63,8 +65,8 @@ def overlap_gradient(
         w = 2 * weights[bonds.elements]
         assert bonds.local_slopes is not None
         block = _turned(bonds.local, *bonds.angular, bonds.axes)
-        slope = _turned(bonds.local_slopes, *bonds.angular, bonds.axes)
-        by_length = np.einsum("nij,nij->n", w, slope)
+        change = _turned(bonds.local_slopes, *bonds.angular, bonds.axes)
+        by_length = np.einsum("nij,nij->n", w, change)
         by_angles = np.zeros((len(w), 3))
         for l, product_ in zip(bonds.angular, ("nij,nkj->nik", "nji,njk->nik"), strict=True):
             if l:
@@ -92,7 +94,7 @@ class _Bonds(NamedTuple):
 
 
 def _bonds(
-    molecule: Molecule, basis: Basis, scales: Array | None, derivative: bool
+    molecule: Molecule, basis: Basis, scales: Scales | None, derivative: bool
 ) -> Iterator[_Bonds]:
     for a, b in combinations_with_replacement(_primitives(basis), 2):
         distance = molecule.distances[a.atoms[:, None], b.atoms]
@@ -105,17 +107,20 @@ def _bonds(
         p, q = r / 2 * (a.exponents[i] + b.exponents[j]), r / 2 * (a.exponents[i] - b.exponents[j])
         local = integrate((_with_moments if derivative else _integrands)(a.n, a.l, b.n, b.l), p, q)
         factors = (a.weights[i] * b.weights[j] * (r / 2) ** power)[:, None]
-        if scales is not None:
-            factors = factors * scales[a.l, b.l, : min(a.l, b.l) + 1]
+        atom_a, atom_b = a.atoms[i], b.atoms[j]
+        weights = partial(_weights, scales, a.l, b.l, atom_a, atom_b)
         if derivative:
             value, xi, eta = np.hsplit(local, 3)
             change = (power * value - p[:, None] * xi - q[:, None] * eta) / r[:, None]
-            local, local_slopes = factors * value, factors * change
+            scale = factors * weights(r)
+            local, local_slopes = (
+                scale * value,
+                scale * change + factors * slope(weights, r) * value,
+            )
         else:
-            local *= factors
+            local *= factors * weights(r)
             local_slopes = None
 
-        atom_a, atom_b = a.atoms[i], b.atoms[j]
         axes = (molecule.positions[atom_b] - molecule.positions[atom_a]) / r[:, None]
         rows = basis.first[atom_a, None, None] + np.arange(a.l**2, (a.l + 1) ** 2)[:, None]
         columns = basis.first[atom_b, None, None] + np.arange(b.l**2, (b.l + 1) ** 2)
@@ -128,6 +133,12 @@ def _bonds(
             local=local,
             local_slopes=local_slopes,
         )
+
+
+def _weights(scales: Scales | None, l_a: int, l_b: int, a: Indices, b: Indices, r: Array) -> Array:
+    if callable(scales):
+        return scales(l_a, l_b, a, b, r)
+    return np.ones(1) if scales is None else scales[l_a, l_b, : min(l_a, l_b) + 1]
 
 
 def _primitives(basis: Basis) -> Iterator[_Primitives]:

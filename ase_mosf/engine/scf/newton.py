@@ -7,7 +7,7 @@ is the number of electrons in an orbital.
 import numpy as np
 
 from ..core.arrays import Array
-from ..solvers.davidson import lowest_eigenpairs, unit_guesses
+from ..solvers.davidson import lowest_eigenpairs, unit_guesses, with_noise
 from ..solvers.linear import trust_region_step
 from .control import History
 from .mean_field import MeanField
@@ -65,7 +65,9 @@ def way_down(field: MeanField, channels: Determinant) -> Determinant | None:
     else:
         diagonal = gaps - gaps.min() / 2
         guesses = unit_guesses(diagonal, 1)
-        curvatures, (direction, *_) = lowest_eigenpairs(apply, diagonal, guesses, 1, tolerance=1e-4)
+        curvatures, (direction, *_) = lowest_eigenpairs(
+            apply, diagonal, with_noise(guesses, diagonal), 1, tolerance=1e-4
+        )
     if curvatures[0] > -1e-4:
         return None
     trials = [

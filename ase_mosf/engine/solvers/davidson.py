@@ -10,6 +10,8 @@ from ..core.progress import report
 
 #: Eigenvalues closer than this form one level.
 DEGENERATE = 1e-6
+#: Of the residuals, by default.
+TOLERANCE = 1e-7
 #: Roots carried beyond those wanted.
 GUARD_ROOTS = 4
 #: The search space restarts when it holds this many vectors for each root.
@@ -22,36 +24,37 @@ def lowest_eigenpairs(
     guesses: Array,
     count: int,
     *,
-    tolerance: float = 1e-7,
+    tolerance: float = TOLERANCE,
     max_iterations: int = 500,
 ) -> tuple[Array, Array]:
     """Eigenvalues and eigenvectors (rows), one for each row of `guesses`.
 
-    The lowest `count` are converged, and any that are degenerate with the last of them.
+    The lowest `count` are converged, and any that are degenerate with the last of them. The
+    work is done in the precision of the guesses, which should have some noise.
     """
     roots, size = guesses.shape
     # With short vectors the projected eigenproblem is the main cost, so it is kept smaller.
     capacity = min(size, VECTORS_PER_ROOT * roots, max(size // 6, 6 * roots))
-    basis, images = np.empty((capacity, size)), np.empty((capacity, size))
+    basis, images = np.empty((2, capacity, size), guesses.dtype)
     projected = np.empty((capacity, capacity))
-    used = 0
-    new = with_noise(guesses, diagonal)
+    used, new, diagonal = 0, guesses, diagonal.astype(guesses.dtype)
     for iteration in range(max_iterations):
         new = orthonormal_complement(new, basis[:used])[: capacity - used]
         start, used = used, used + len(new)
         basis[start:used], images[start:used] = new, apply(new)
         projected[start:used, :used] = images[start:used] @ basis[:used].T
         values, mixing = np.linalg.eigh(projected[:used, :used])
+        shifts, mixing = values[:roots, None].astype(basis.dtype), mixing.astype(basis.dtype)
 
         lowest = mixing[:, :roots].T
         vectors = lowest @ basis[:used]
-        residuals = lowest @ images[:used] - values[:roots, None] * vectors
+        residuals = lowest @ images[:used] - shifts * vectors
         errors = row_norms(residuals)
         report("Excited states", iteration, errors[:count].max(), tolerance)
         if not (open_roots := unfinished(values[:roots], errors, count, tolerance)).any():
             return values[:roots], vectors
 
-        shifted = diagonal - values[:roots][open_roots, None]
+        shifted = diagonal - shifts[open_roots]
         new = residuals[open_roots] / np.maximum(np.abs(shifted), 0.02)
         if used + len(new) > capacity:
             kept = mixing[:, : min(3 * roots, capacity // 2)].T
@@ -86,7 +89,7 @@ def unit_guesses(diagonal: Array, count: int) -> Array:
     return guesses
 
 
-def with_noise(guesses: Array, diagonal: Array) -> Array:
+def with_noise(guesses: Array, diagonal: Array, amount: float = 0.05) -> Array:
     """Mix a little of every direction into the guesses, most of those with a low diagonal.
 
     Products and preconditioning keep a vector's symmetry, so a root of a symmetry that no
@@ -94,16 +97,16 @@ def with_noise(guesses: Array, diagonal: Array) -> Array:
     """
     noise = np.random.default_rng(0).uniform(-1, 1, guesses.shape)
     noise /= (diagonal - diagonal.min() + 0.1) ** 3
-    return guesses + 0.05 * noise / row_norms(noise)[:, None]
+    return guesses + amount * noise / row_norms(noise)[:, None]
 
 
 def orthonormal_complement(vectors: Array, basis: Array) -> Array:
     """Orthonormal rows that span what `vectors` add to the orthonormal rows of `basis`."""
-    vectors = vectors / (row_norms(vectors)[:, None] + 1e-300)
+    vectors = vectors / (row_norms(vectors)[:, None] + np.finfo(vectors.dtype).tiny)
     for _ in range(2):
         vectors = vectors - (vectors @ basis.T) @ basis
         weights, directions = np.linalg.eigh(vectors @ vectors.T)
-        kept = weights > 1e-12
+        kept = weights > (1e-12 if vectors.dtype == float else 1e-5)
         vectors = (directions[:, kept] / np.sqrt(weights[kept])).T @ vectors
         if not kept.any() or weights[kept].min() > 1e-3:  # no digits lost: once is enough
             break

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from ase_mosf import ConvergenceError, MOSFWarning
 from ase_mosf.engine.excited import cis
-from ase_mosf.engine.solvers.davidson import lowest_eigenpairs
+from ase_mosf.engine.solvers.davidson import lowest_eigenpairs, with_noise
 from helpers import assert_close, attached, calculator, distorted, manifold, seeds
 
 
@@ -62,7 +62,9 @@ def test_davidson_finds_a_root_in_a_block_that_no_guess_touches(seed, count):
     matrix[100:, 100:] -= 0.005  # a collective state, far below its own diagonal elements
     exact = np.linalg.eigvalsh(matrix)
     assert exact[0] < diagonal[0]
-    values, _ = lowest_eigenpairs(lambda x: x @ matrix, diagonal, np.eye(300)[: count + 4], count)
+    values, _ = lowest_eigenpairs(
+        lambda x: x @ matrix, diagonal, with_noise(np.eye(300)[: count + 4], diagonal), count
+    )
     assert_close(values[:count], exact[:count], 1e-10)
 
 

@@ -1,4 +1,4 @@
-"""INDO/SR is a Hamiltonian like the others, and the program that fits it has the right slopes."""
+"""INDO/SR is a Hamiltonian like the others."""
 
 import ase.db
 import numpy as np
@@ -6,14 +6,10 @@ import pytest
 from ase.build import molecule
 from hypothesis import given, settings
 
-import data
-import derivatives
-import parameters
 from ase_mosf import InputError, MOSFWarning
 from ase_mosf.screening import screen
 from helpers import (
     assert_close,
-    assert_tensor,
     attached,
     calculator,
     distorted,
@@ -103,27 +99,5 @@ def test_the_offset_acts_on_maxima_alone():
 def test_screening_prefers_it_where_it_applies(tmp_path, options, expected):
     library, db = tmp_path / "two.smi", tmp_path / "two.db"
     library.write_text("C=O\nC[SiH3]\n")
-    screen(library, db, workers=1, **options)
+    screen(library, db, workers=1, optimize="PM6", **options)
     assert [row.method for row in ase.db.connect(db).select()] == expected
-
-
-def test_the_fits_derivatives_against_finite_differences():
-    atoms, rng = distorted("CH3CONH2", 0), np.random.default_rng(0)
-    theta, direction = rng.normal(0, 0.3, (2, parameters.SIZE))
-
-    def values(theta):
-        job = data.job(atoms, 0, theta, nstates=3)
-        lengths = np.linalg.norm(job.excitations().transition_dipoles, axis=1) / job.units.bohr
-        return np.concatenate([job.excitations().energies, lengths, job.ground.dipole, job.charges])
-
-    found = data.job(atoms, 0, theta, nstates=3).calculation
-    singlets = found.manifold()
-    excited = singlets.states
-    measures = [
-        derivatives.energies_measure(singlets, excited.amplitudes),
-        derivatives.strengths_measure(singlets, excited.energies, excited.amplitudes),
-        derivatives.moments_measure(found.ground),
-    ]
-    slopes = np.concatenate([derivatives.jacobian(found.ground, theta, m) for m in measures])
-    expected = (values(theta + 1e-3 * direction) - values(theta - 1e-3 * direction)) / 2e-3
-    assert_tensor(slopes @ direction, expected, 2e-3)

@@ -9,7 +9,6 @@ import pytest
 from ase import Atoms
 from ase.build import molecule
 
-import parameters as fit
 from ase_mosf.engine import parameters
 from ase_mosf.engine.core.elements import NUMBERS
 from ase_mosf.engine.core.errors import InputError
@@ -42,6 +41,9 @@ DIGESTS = {
     "indo_s": {1: "pce930fcfaa1b"},
     "indo_s_openmopac": {1: "p4e7181daf1be"},
     "indo_sr": {1: "p9c764662eca3"},
+    "indo_sr2": {1: "p604f7ed27187"},
+    "hydrogen_bonding": {1: "pc2de9587c1d6"},
+    "pi_field": {1: "p27e2c40565dc"},
     "mindo3": {1: "p311b60b4c8d6"},
     "mndo": {1: "p98fd78189252"},
     "mndo_mn": {1: "p55551a8ee361"},
@@ -135,16 +137,6 @@ def test_a_changed_value_needs_a_new_version(name):
         f"If values in {name}.toml have changed, raise its version. Then add {found} to DIGESTS."
     )
     assert version == max(DIGESTS[name])
-
-
-def test_the_fit_writes_the_file_of_indo_sr_and_raises_its_version_with_a_new_value():
-    table, theta = load("indo_sr"), []
-    for parameter in fit.PARAMETERS:
-        row = table["elements"][parameter.element] if parameter.element else table["form"]
-        theta.append(np.log(row[parameter.name] / parameter.start) / parameter.width)
-    theta = np.array([*theta, table["band_offset"]])
-    assert fit.parameter_file(theta) == (FOLDER / "indo_sr.toml").read_text()
-    assert f"version = {about('indo_sr').version + 1}\n" in fit.parameter_file(theta + 0.01)
 
 
 EVERY_METHOD = [

@@ -19,7 +19,7 @@ from ...core.arrays import Array, Indices
 from ...core.basis import Basis, Block
 from ...core.derivatives import along_distances, slope
 from ...core.molecule import Molecule
-from ...integrals.overlap import overlap_gradient, overlap_matrix
+from ...integrals.overlap import Scales, overlap_gradient, overlap_matrix
 from ...integrals.two_centre import FORMULAS, Clouds
 from ...parameters import Units
 from ..base import DensityMatrices, Hamiltonian
@@ -75,7 +75,7 @@ class ZeroDifferentialOverlap(Hamiltonian):
 
     @cached_property
     def exchange_gamma(self) -> Array:
-        """gamma_mu,nu of the exchange matrix K, (N, N). Only in INDO/SR does it differ from J's."""
+        """gamma_mu,nu of the exchange matrix K, (N, N). Only the refits' differs from J's."""
         return self.gamma
 
     def coulomb_formula(self, r: Array, clouds: Clouds) -> Array:
@@ -89,7 +89,16 @@ class ZeroDifferentialOverlap(Hamiltonian):
     @cached_property
     def overlap(self) -> Array:
         """S_mu,nu between different atoms, with the method's sigma and pi factors, (N, N)."""
-        return overlap_matrix(self.molecule, self.basis, self.overlap_scales)
+        return overlap_matrix(self.molecule, self.basis, self.overlap_weights)
+
+    @property
+    def overlap_weights(self) -> Scales:
+        return self.overlap_scales
+
+    @property
+    def core_integrals(self) -> Array:
+        """U_mu, (N,)."""
+        return self.basis.per_orbital([kind.core_integrals for kind in self.types])
 
     @cached_property
     def core(self) -> Array:
@@ -97,13 +106,16 @@ class ZeroDifferentialOverlap(Hamiltonian):
         core = self.resonance_integrals(self.overlap)
         attraction = self.core_attraction(self.molecule.distances, self.gamma)
         attraction[np.arange(basis.size), basis.atom] = 0.0  # an orbital's own core is in U
-        core_integrals = basis.per_orbital([kind.core_integrals for kind in self.types])
-        np.fill_diagonal(core, core_integrals - attraction.sum(axis=1))
+        np.fill_diagonal(core, self.core_integrals - attraction.sum(axis=1))
         return core
 
     def resonance_integrals(self, overlap: Array) -> Array:
         """H_mu,nu = beta_mu,nu S_mu,nu between different atoms, (N, N)."""
         return overlap * self.resonance_parameters()
+
+    def resonance_density(self, total: Array) -> Array:
+        """The derivative of the energy by the resonance integrals, for a total density."""
+        return total
 
     def resonance_parameters(self) -> Array:
         """beta_mu,nu = (beta_mu + beta_nu) / 2, (N, N)."""
@@ -153,8 +165,10 @@ class ZeroDifferentialOverlap(Hamiltonian):
             return basis.per_atom((repulsion - attraction).T) + self.core_pair_energies(r) / 2
 
         de_dr = slope(pair_energies, distances)
-        de_ds = densities.total * slope(self.resonance_integrals, self.overlap)
-        through_overlaps = overlap_gradient(self.molecule, basis, de_ds, self.overlap_scales)
+        de_ds = self.resonance_density(densities.total) * slope(
+            self.resonance_integrals, self.overlap
+        )
+        through_overlaps = overlap_gradient(self.molecule, basis, de_ds, self.overlap_weights)
         through_distances = along_distances(
             (de_dr + de_dr.T) * inverse_distances(distances), self.molecule.positions
         )
@@ -186,7 +200,11 @@ class ZeroDifferentialOverlap(Hamiltonian):
 
         INDO's multipole terms add to both, within each atom.
         """
-        matrices = np.multiply(densities, self._minus_gamma, dtype=densities.dtype, order="C")
+        single = densities.dtype == np.float32
+        minus_exchange, gamma = (
+            self._in_single_precision if single else (self._minus_gamma, self.gamma)
+        )
+        matrices = np.multiply(densities, minus_exchange, order="C")
         source, target = (array.reshape(len(array), -1) for array in (densities, matrices))
         for one_centre in self._one_centre:
             own = one_centre.block.elements
@@ -194,12 +212,16 @@ class ZeroDifferentialOverlap(Hamiltonian):
             target[:, own] += _atom_by_atom(source.take(own, 1), integrals)
         if coulomb:
             diagonal = slice(None, None, self.basis.size + 1)
-            target[:, diagonal] += coulomb * source[:, diagonal] @ self.gamma
+            target[:, diagonal] += coulomb * source[:, diagonal] @ gamma
         return matrices
 
     @cached_property
     def _minus_gamma(self) -> Array:
         return -self.exchange_gamma
+
+    @cached_property
+    def _in_single_precision(self) -> tuple[Array, Array]:
+        return self._minus_gamma.astype(np.float32), self.gamma.astype(np.float32)
 
     @cached_property
     def _one_centre(self) -> list[OneCentreIntegrals]:

@@ -1,15 +1,34 @@
 """Matching computed states to those of QUEST, by symmetry and character."""
 
+import json
+import re
 from itertools import permutations
 
 import numpy as np
+from ase import Atoms
 from scipy.optimize import linear_sum_assignment
 
-import data
-import derivatives
+from ase_mosf.units import HARTREE
+
+from .cases import Case, Row, with_slopes
+from .derivatives import Derivatives
 
 SPINS = {"singlet": 1, "triplet": 3}
 STATES = 14
+#: A root that the reference lacks should lie this far (eV) above its lowest valence state.
+CLEARANCE = 0.4
+
+
+def cases(folder):
+    molecules = json.loads((folder / "quest_train.json").read_text())
+    more = json.loads((folder / "quest_more.json").read_text())
+    for molecule in molecules + [m for m in more if m["kind"] == "B_Si_P"]:
+        for state in molecule["states"]:
+            if "symmetry" not in state:  # it is in LaTeX, after the multiplicity
+                state["symmetry"] = re.sub(r"[\\^_]", "", state["state"][2:])
+        if any(map(usable, molecule["states"])):
+            atoms = Atoms(molecule["symbols"], molecule["positions_angstrom"])
+            yield Case(molecule["name"], atoms, molecule["charge"], molecule, states_of)
 
 
 def usable(state):
@@ -45,7 +64,7 @@ def matched(molecule, job):
     references = [s for s in references if s["flag"] != "GD" and s["nature"] != "dou"]
     if not references:
         return []
-    points = molecule["atoms"].positions - molecule["atoms"].positions.mean(axis=0)
+    points = job.positions - job.positions.mean(axis=0)
     labels = states.symmetries
     # A degenerate level counts once, with the strength of all its states.
     levels = [
@@ -91,62 +110,61 @@ def _pi_hole(job, points):
     return (np.einsum("kaxv,xn->kanv", holes, normals) ** 2).sum(axis=(1, 2, 3))
 
 
-def residuals(molecule, theta):
-    """Matched energies, the lowest roots, brightness, and the moments beside INDO/S's."""
-    rows, measures, ground = [], [], None
+def _spurious(energies, lowest, known):
+    """Roots near the bottom that the reference lacks, mostly pi-sigma*. They are pushed up."""
+    floor = {"tbe_ev": lowest["tbe_ev"] + CLEARANCE}
+    alone = np.abs(energies[:, None] - energies[known]).min(axis=1, initial=np.inf) > 0.002
+    return [
+        ("spurious", floor, k, 1.0) for k in np.flatnonzero(alone & (energies < floor["tbe_ev"]))
+    ]
+
+
+def states_of(case, method, derivatives):
+    """The lowest roots and the matched ones in eV, and the lengths of the transition dipoles."""
+    rows, ground = [], None
     for spin in SPINS:
-        job = data.job(
-            molecule["atoms"], molecule["charge"], theta, ground, spin=spin, nstates=STATES
-        )
-        ground = ground or job.ground
-        pairs = [(state, k) for state, k in matched(molecule, job) if usable(state)]
+        # INDO/S has another Hamiltonian for its triplets.
+        near = None if isinstance(method, str) else ground
+        job = case.job(method, near, rough=derivatives, spin=spin, nstates=STATES)
+        every_pair = matched(case.reference, job)
+        pairs = [(state, k) for state, k in every_pair if usable(state)]
         # High states matter less, and no molecule may outvote the others by having many.
         wanted = [
             ("matched", s, k, min(1, (5.5 / s["tbe_ev"]) ** 3) / np.sqrt(len(pairs)))
             for s, k in pairs
         ]
-        if lowest := lowest_valence(molecule, spin):
+        if lowest := lowest_valence(case.reference, spin):
             wanted.append((spin, lowest, 0, 1.0))
+            wanted += _spurious(job.excitations().energies, lowest, [k for _, k in every_pair])
+        if not derivatives:
+            wanted += [(s["nature"], s, k, 0.0) for s, k in pairs if s["nature"] in ("npi", "ppi")]
+            wanted += [("CT", s, k, 0.0) for s, k in pairs if s["flag"] in ("wCT", "sCT")]
         if not wanted:
             continue
-        states, manifold = job.excitations(), job.manifold()
-        excited = manifold.states
-        rows += [(kind, states.energies[k] - s["tbe_ev"], weight) for kind, s, k, weight in wanted]
-        measures.append(
-            derivatives.energies_measure(manifold, excited.amplitudes[[w[2] for w in wanted]])
-        )
-
+        states, manifold, ground = job.excitations(), job.manifold(), job.ground
+        own = [Row(kind, states.energies[k], s["tbe_ev"], weight) for kind, s, k, weight in wanted]
         bright = [
             (s, k)
             for s, k in pairs
             if min(s["oscillator_strength"] or 0, states.oscillator_strengths[k]) > 0.02
             and np.sort(np.abs(states.energies - states.energies[k]))[1] > 0.1
+            and manifold.singles.size < 800
         ]
-        if bright and manifold.singles.size < 800:
-            chosen = [k for _, k in bright]
-            measures.append(
-                derivatives.strengths_measure(
-                    manifold, excited.energies[chosen], excited.amplitudes[chosen]
-                )
+        lengths = np.linalg.norm(manifold.states.transition_moments(manifold.dipoles), axis=1)
+        own += [
+            Row(
+                "brightness",
+                lengths[k],
+                np.sqrt(1.5 * s["oscillator_strength"] * HARTREE / s["tbe_ev"]),
             )
-            for s, k in bright:
-                length = np.sqrt(1.5 * s["oscillator_strength"] * job.units.hartree / s["tbe_ev"])
-                rows.append(
-                    (
-                        "brightness",
-                        np.linalg.norm(excited.transition_moments(manifold.dipoles)[k]) - length,
-                        1.0,
-                    )
-                )
-
-    anchor = data.job(molecule["atoms"], molecule["charge"], "INDO/S").ground
-    rows += [("dipole", error, 1.0) for error in ground.dipole - anchor.dipole]
-    rows += [
-        ("charge", error, 3 / len(anchor.charges)) for error in ground.charges - anchor.charges
-    ]
-    measures.append(derivatives.moments_measure(ground))
-    jacobian = derivatives.jacobian(
-        ground, theta, lambda *state: np.concatenate([m(*state) for m in measures])
-    )
-    kinds, errors, weights = zip(*rows, strict=True)
-    return data.Residuals(list(kinds), np.array(errors), np.array(weights), jacobian)
+            for s, k in bright
+        ]
+        if derivatives:
+            of, amplitudes = Derivatives(ground), manifold.states.amplitudes[[w[2] for w in wanted]]
+            slopes = list(HARTREE * of.excitations(manifold, amplitudes))
+            slopes += (
+                list(of.transition_dipoles(manifold, [k for _, k in bright])) if bright else []
+            )
+            own = with_slopes(own, slopes)
+        rows += own
+    return rows

@@ -1,0 +1,36 @@
+"""Fit INDO/SR2, cross-validate it, and score the other methods. The same command resumes."""
+
+import argparse
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from . import accuracy, dyes, ground_states, parameters, quest
+from .cases import PARTS
+from .fit import fitted
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="the folder of reference data")
+    parser.add_argument("output", type=Path, help="for checkpoints, indo_sr2.toml and parity.png")
+    parser.add_argument("--seed", type=int, default=0, help="of the parts and the sample of dyes")
+    args = parser.parse_args()
+    args.output.mkdir(exist_ok=True)
+    with ProcessPoolExecutor() as pool:
+        molecules = [*quest.cases(args.data), *ground_states.cases(args.data)]
+        sample = dyes.cases(args.data, args.output, args.seed, pool)
+
+        def without(part):
+            kept = (
+                [c for c in cases if c.part(args.seed) != part] for cases in (molecules, sample)
+            )
+            name = "all" if part is None else f"without_{part}"
+            return fitted(*kept, pool, args.output / f"{name}.seed_{args.seed}.pickle")
+
+        (args.output / "indo_sr2.toml").write_text(parameters.parameter_file(without(None)))
+        methods = [parameters.method(without(part)) for part in range(PARTS)]
+        accuracy.report(molecules, sample, methods, args, pool)
+
+
+if __name__ == "__main__":
+    main()
