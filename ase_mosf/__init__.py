@@ -9,6 +9,7 @@ from .legacy import keep_old_paths
 if TYPE_CHECKING:
     from .calculator import MOSF
     from .formats.structures.reader import read_molecule
+    from .prediction.predict import predict
     from .workflows.building.build import from_smiles
     from .workflows.raman import RamanPolarizability
     from .workflows.saddle_points import saddle_point
@@ -22,6 +23,7 @@ __all__ = [
     "RamanPolarizability",
     "__version__",
     "from_smiles",
+    "predict",
     "read_molecule",
     "saddle_point",
 ]
@@ -35,6 +37,7 @@ def __getattr__(name: str) -> Any:
         "MOSF": ".calculator",
         "RamanPolarizability": ".workflows.raman",
         "from_smiles": ".workflows.building.build",
+        "predict": ".prediction.predict",
         "read_molecule": ".formats.structures.reader",
         "saddle_point": ".workflows.saddle_points",
     }

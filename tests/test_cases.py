@@ -45,7 +45,8 @@ def formula(printed):
     ],
 )
 def test_both_commands_compute_the_molecule_that_a_file_means(name, composition, charge, singlet):
-    printed, (row,) = run(CASES / name), screened(CASES / name, "--method", "INDO/S")
+    route = ["--optimize", "PM6"] if "drawing" in name else []  # screening's, in plain physics
+    printed, (row,) = run(CASES / name, *route), screened(CASES / name, "--method", "INDO/S")
     assert formula(printed) == row.formula == composition
     assert printed["options"]["charge"] == row.total_charge == charge
     lowest = printed["excitations"]["energies"][0]
@@ -112,7 +113,7 @@ def test_salts_give_their_dyes():
 
 
 def test_chelates_stay_whole():
-    rows = screened(CASES / "chelates.smi", "--properties", "excitations")
+    rows = screened(CASES / "chelates.smi", "--method", "INDO/S", "--properties", "excitations")
     for row, donors in zip(rows, (4, 4, 4), strict=True):
         (zinc,) = np.flatnonzero(row.numbers == 30)
         distances = row.toatoms().get_distances(zinc, np.flatnonzero(np.isin(row.numbers, (7, 8))))

@@ -13,6 +13,7 @@ LAYERS = """
     __main__
     cli
     screening
+    prediction
     programs.mosf.run
     programs.mosf.pictures
     programs.mosf.report
@@ -22,6 +23,8 @@ LAYERS = """
     formats.structures.inputs formats.structures.chemical formats.structures.checks
     formats.structures
     formats
+    workflows.building.build
+    workflows.building.quick
     workflows.building
     workflows
     crystal

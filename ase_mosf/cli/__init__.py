@@ -10,7 +10,7 @@ from typing import Any
 
 from .. import __version__
 from ..engine.core.errors import ConvergenceError, InputError
-from . import deck, mopac, ndol, qcschema, run, screen
+from . import deck, mopac, ndol, predict, qcschema, run, screen
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -23,7 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"ase-mosf {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND", prog="mosf")
-    for command in (run, mopac, ndol, qcschema, screen):
+    for command in (predict, run, mopac, ndol, qcschema, screen):
         command.add_parser(commands)
     words = list(sys.argv[1:] if arguments is None else arguments)
     try:

@@ -50,7 +50,7 @@ def add_parser(commands: Any) -> None:
         "--optimize",
         metavar="METHOD",
         help="first relax in the gas phase, with PM6 for example; with none, a molecule that is "
-        "built keeps the force field's geometry",
+        "built keeps the geometry of MMFF94s",
     )
     parser.add_argument("--json", action="store_true", help="print JSON, not a summary")
     group = parser.add_argument_group("picture")

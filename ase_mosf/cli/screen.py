@@ -17,6 +17,7 @@ def add_parser(commands: Any) -> None:
         "screen",
         help="compute a library into a database",
         description="Compute each molecule that the database lacks; repeat the command to resume. "
+        "A SMILES gets the answer of mosf predict, unless a method is named. "
         "The exit status is 0 if all are ok, 1 if some failed, and 2 after a fatal error.",
         allow_abbrev=False,
     )
@@ -33,8 +34,8 @@ def add_parser(commands: Any) -> None:
     add(
         "--optimize",
         metavar="METHOD",
-        help="refine every geometry with this method, or with none; by default PM6 refines "
-        "those built from SMILES",
+        help="refine every geometry with this method, or with none; like --method, it asks "
+        "for plain physics in place of a prediction",
     )
     add("--conformers", type=int, help="most conformers to try for a SMILES; 10 by default")
     add("--seed", type=int, help="of the conformer search; 0 by default")
@@ -83,7 +84,7 @@ def _screen(args: argparse.Namespace) -> int:
     print(counts)
     if counts.other_model:
         print(
-            f"{_rows(counts.other_model)} came from another model, and did not count as done. "
+            f"{_rows(counts.other_model)} came from an earlier model, and did not count as done. "
             "The database keeps such rows, under their own settings label."
         )
     if counts.doubtful:
@@ -97,7 +98,7 @@ def _screen(args: argparse.Namespace) -> int:
 
 
 def _rows(count: int) -> str:
-    return "1 earlier row" if count == 1 else f"{count} earlier rows"
+    return "1 row" if count == 1 else f"{count} rows"
 
 
 def _properties(word: str) -> list[Any]:

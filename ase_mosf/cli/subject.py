@@ -43,11 +43,14 @@ def read_subject(args: argparse.Namespace, flags: dict[str, Any], spectrum: bool
     optimize = args.optimize
     if optimize is not None:
         optimize = "none" if optimize.lower() == "none" else geometry_method(optimize)
+    # A heat of formation wants PM6's minimum, and a spectrum the pi force field's.
+    for_spectra = Options.parse({"method": flags.get("method")}).chosen_method.spectroscopic
+    route = Route(optimize=optimize, quick=for_spectra and optimize is None)
 
     if args.file is None:
         smiles = Line(0, args.smiles).plain
         entry = Entry(smiles, "smiles", smiles)
-        atoms, stated = atoms_of(entry, Route(optimize=optimize), warn_user), {}
+        atoms, stated = atoms_of(entry, route, warn_user), {}
     else:
         entry = chosen_entry(args.file, args.index, args.format)
 
@@ -55,7 +58,7 @@ def read_subject(args: argparse.Namespace, flags: dict[str, Any], spectrum: bool
             warn_user(located(args.file, message))
 
         with naming(args.file):
-            atoms = atoms_of(entry, Route(optimize=optimize), warn, flags)
+            atoms = atoms_of(entry, route, warn, flags)
             stated = _stated_solvent(entry, flags, warn)
             if isinstance(entry, Deck):
                 setup = openmopac.setup(

@@ -17,10 +17,13 @@ from ..job.notices import warn_user
 from ..job.record import Record, record_of
 from ..options import Options
 from ..options.properties import Wanted
+from ..options.solvents import means_gas
+from ..prediction.subject import subject_of
 from ..units import DEBYE
 from ..workflows.building.refine import refined
 from ..workflows.building.route import Route
 from .model import Case, Model, ground_state_only, model_for, options_for
+from .predicted import record_and_prediction, searchable
 from .settings import Settings
 
 
@@ -63,7 +66,10 @@ def _fill(outcome: Outcome, entry: Entry, settings: Settings) -> None:
         settings.options_for(entry.solvent) | {k: v for k, v in own.items() if v is not None}
     )
     route = Route(settings.conformers, settings.seed, settings.optimize)
-    atoms = atoms_of(entry, route, warn_user, asked.given())
+    subject = None
+    if entry.kind == "smiles" and settings.predicts and not entry.problem:
+        subject = subject_of(entry.content, warn_user)
+    atoms = atoms_of(entry, route, warn_user, asked.given(), subject.atoms if subject else None)
     if entry.kind == "atoms":  # what a file says of its past is no work of this run
         atoms.info = {k: v for k, v in atoms.info.items() if k not in ("geometry", "dropped")}
     charge, multiplicity = state_of(atoms, asked.charge, asked.multiplicity)
@@ -76,30 +82,35 @@ def _fill(outcome: Outcome, entry: Entry, settings: Settings) -> None:
         elements=frozenset(atoms.numbers.tolist()),
         built="geometry" in atoms.info,
         open_shell=multiplicity > 1,
+        smiles=entry.kind == "smiles",
         solvent=entry.solvent,
     )
     outcome.atoms, outcome.model = atoms, model_for(case, settings)
     outcome.scalars |= _described(atoms)
 
     options, wanted = Options.parse(options_for(case, settings).as_dict() | state), settings.wanted
-    job = job_for(atoms, options)
     if ground_state_only(case, settings):
         wanted = Wanted()
         warn_user(
             f"With multiplicity {multiplicity}, only the ground state was computed: excited "
             "states and polarizabilities need a closed shell."
         )
-    job.check(wanted)
-    # What was built has been refined already, but with the charge and the spin of its bonds.
-    if outcome.model.refinement and (restated or not case.built):
-        outcome.atoms = refined(atoms, settings.optimize, state, warn_user)
-        if outcome.atoms is not atoms:
-            outcome.atoms.info["geometry"] = outcome.model.refinement
-        outcome.scalars |= _described(outcome.atoms)
-        job = job_for(outcome.atoms, options)
-
-    record = record_of(job, wanted)
-    outcome.scalars |= _searchable(record)
+    if subject:
+        subject.chromophore.info |= state
+        record, dye = record_and_prediction(subject, options, wanted, means_gas(entry.solvent))
+        outcome.scalars |= _searchable(record) | (searchable(dye) if dye else {})
+    else:
+        job = job_for(atoms, options)
+        job.check(wanted)
+        # What was built has been refined already, but with the charge and the spin of its bonds.
+        if outcome.model.refinement and (restated or not case.built):
+            outcome.atoms = refined(atoms, settings.optimize, state, warn_user)
+            if outcome.atoms is not atoms:
+                outcome.atoms.info["geometry"] = outcome.model.refinement
+            outcome.scalars |= _described(outcome.atoms)
+            job = job_for(outcome.atoms, options)
+        record = record_of(job, wanted)
+        outcome.scalars |= _searchable(record)
     outcome.options, outcome.data = options.in_force(), _stored(record)
     outcome.results = {name: outcome.data.pop(name) for name in ("energy", "dipole", "charges")}
 
@@ -149,6 +160,7 @@ def _searchable(record: Record) -> dict[str, Any]:
     options, values = record.options, record.values()
     scalars = {
         "method": options.method,
+        "model": options.method,
         "parameter_digest": record.parameter_digest,
         "point_group": values["point_group"],
         "total_charge": record.molecule.charge,

@@ -18,7 +18,9 @@ from .query import selected
 COLUMNS = """id name status formula smiles total_charge solvent method root point_group
     lambda_max_nm oscillator_strength lowest_singlet_ev lowest_triplet_ev dipole_debye alpha_au
     beta_au gamma_au cavity_radius_angstrom settings warnings error input_smiles dropped
-    multiplicity geometry parameter_digest""".split()
+    multiplicity geometry parameter_digest model lambda_max_low_nm lambda_max_high_nm
+    raw_lambda_max_nm emission_nm emission_low_nm emission_high_nm log_epsilon absorption_width_ev
+    emission_width_ev stokes_shift_ev similarity""".split()
 #: A query may name these, even if no row has them.
 KEYS = [*COLUMNS, "seconds", "mosf_version", "format_version"]
 

@@ -11,6 +11,8 @@ from ..engine import parameters
 from ..engine.core.errors import InputError
 from ..options import Options
 from ..options.solvents import permittivities
+from ..prediction import correction
+from ..prediction.physics import METHOD
 from .settings import Settings, digest
 
 #: It refines the geometries that are built, unless the settings name another method.
@@ -31,11 +33,13 @@ class Case:
     #: Whether its geometry was built from bonds, and not given.
     built: bool = False
     open_shell: bool = False
+    #: Whether it is given as a SMILES.
+    smiles: bool = False
     #: The molecule's own, as its file spells it.
     solvent: str | dict[str, float] | None = None
 
     def __hash__(self) -> int:
-        return hash((self.elements, self.built, self.open_shell, str(self.solvent)))
+        return hash((self.elements, self.built, self.open_shell, self.smiles, str(self.solvent)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,9 +48,13 @@ class Model:
 
     method: str
     parameter_digest: str
+    #: Of the states and the response, if that is the method's own and not plain CIS.
+    theory: str | None = None
     #: The method that refined the geometry, or was tried and gave way to the force field.
     refinement: str | None = None
     refinement_digest: str | None = None
+    #: Of the force field and of the learned correction, for a row by `predict`.
+    prediction_digest: str | None = None
     solvent_model: str | None = None
     epsilon: float | None = None
     refractive_index: float | None = None
@@ -71,6 +79,9 @@ def model_for(case: Case, settings: Settings) -> Model:
     return Model(
         method=options.method,
         parameter_digest=options.chosen_method.parameter_digest,
+        theory=None
+        if options.is_given("theory") or options.chosen_theory == "cis"
+        else options.chosen_theory,
         ground_state_only=ground_state_only(case, settings) or None,
         **_of_refinement(case, settings),
         **_of_solvent(options),
@@ -82,8 +93,14 @@ def options_for(case: Case, settings: Settings) -> Options:
     given = settings.options_for(case.solvent)
     if ground_state_only(case, settings):
         given = {name: value for name, value in given.items() if name not in STATE_OPTIONS}
+    if is_predicted(case, settings):
+        return Options.parse(given | {"method": METHOD})
     options = Options.parse(given)
     return options if "method" in given else _refitted(options, case.elements) or options
+
+
+def is_predicted(case: Case, settings: Settings) -> bool:
+    return case.smiles and settings.predicts
 
 
 def ground_state_only(case: Case, settings: Settings) -> bool:
@@ -102,6 +119,9 @@ def _refitted(options: Options, elements: Collection[int]) -> Options | None:
 
 
 def _of_refinement(case: Case, settings: Settings) -> dict[str, Any]:
+    if is_predicted(case, settings):
+        changes = {"correction": correction.digest()}
+        return {"prediction_digest": parameters.digest(["pi_field", "hydrogen_bonding"], changes)}
     name = settings.optimize or (DEFAULT_REFINEMENT if case.built else "none")
     if name == "none":
         return {}

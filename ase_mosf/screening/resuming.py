@@ -46,17 +46,19 @@ class History:
         for key, entry in _keyed(entries, self._settings):
             task = Task(key, entry)
             for row in self._results.find(key):
-                if row.unique_id == key and first_release.is_doubtful(entry, row):
-                    task.doubtful += 1
-                elif not self._is_current(row, task):
+                if not self._is_current(row, task):
                     task.other_model += 1
+                elif row.unique_id == key and first_release.is_doubtful(entry, row):
+                    task.doubtful += 1
                 elif task.row is None or row.ok:
                     task.row = row
             yield task
 
     def likely_model(self, entry: Entry) -> Model:
         """For a molecule that failed before it had atoms, so that it is labelled like the rest."""
-        case = Case(built=entry.kind != "atoms", solvent=entry.solvent)
+        case = Case(
+            built=entry.kind != "atoms", smiles=entry.kind == "smiles", solvent=entry.solvent
+        )
         try:
             return self._model(case)
         except InputError:
@@ -72,6 +74,7 @@ class History:
                 elements=row.elements,
                 built="geometry" in row.keys,
                 open_shell="multiplicity" in row.keys,
+                smiles=task.entry.kind == "smiles",
                 solvent=task.entry.solvent,
             )
             return row.unique_id == unique_id(task.key, self._model(case))
@@ -83,6 +86,7 @@ class History:
             elements=row.elements,
             built=first_release.was_built(entry, row),
             open_shell="need a closed shell" in str(row.keys.get("error", "")),
+            smiles=entry.kind == "smiles",
             solvent=entry.solvent,
         )
         return self._as_in_first_release(

@@ -16,10 +16,12 @@ from ..options.solvents import means_gas
 from ..workflows.relax import geometry_method
 
 SOLVENT_OPTIONS = ("solvent", "solvent_model", "cavity_radius")
+#: The options that a prediction can honour.
+WITH_PREDICTION = {"solvent", "charge", "multiplicity", "nstates", "max_iterations"}
 DEFAULT_PROPERTIES = ["excitations", "polarizability", "first_hyperpolarizability"]
 DEFAULT_CONFORMERS = 10
-#: The default of release 0.1, whose keys therefore leave it out. It stays if the default changes.
-FIRST_SOLVENT_MODEL = "A"
+#: The defaults of release 0.1, whose keys therefore leave them out. They stay for good.
+FIRST_SOLVENT_MODEL, FIRST_THEORY = "A", "cis"
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,12 @@ class Settings:
             states_optional=properties is None and bool(wanted.tensors),
         )
 
+    @property
+    def predicts(self) -> bool:
+        """Whether a SMILES goes to `predict`, which has its own geometry and its own physics."""
+        own_route = self.optimize or self.seed or self.conformers != DEFAULT_CONFORMERS
+        return not own_route and set(self.options) <= WITH_PREDICTION
+
     def options_for(self, solvent: Any) -> dict[str, Any]:
         """With a molecule's own solvent. One such as "gas" means none."""
         options = dict(self.options)
@@ -104,6 +112,8 @@ class Settings:
         asked = self.as_dict()
         if asked["options"].get("solvent_model") == FIRST_SOLVENT_MODEL:
             del asked["options"]["solvent_model"]
+        if asked["options"].get("theory") == FIRST_THEORY:
+            del asked["options"]["theory"]
         return digest(asked)
 
 

@@ -20,8 +20,10 @@ from ase_mosf import MOSF, InputError
 from ase_mosf.cli import main
 from ase_mosf.engine import parameters
 from ase_mosf.options import Options, solvents
+from ase_mosf.prediction import correction
 from ase_mosf.screening import Counts, driver, export, screen
 from ase_mosf.screening.compute import Outcome, compute
+from ase_mosf.screening.settings import Settings
 from helpers import ROOT
 
 #: Release 0.1 wrote results.sql from these libraries, with --nstates 2. Never write it again.
@@ -58,6 +60,13 @@ def pool(tmp_path, monkeypatch):
     pool = InThisProcess()
     monkeypatch.setattr(driver, "LocalPool", lambda count: pool)
     return pool
+
+
+@pytest.fixture(autouse=True)
+def plain_physics(request, monkeypatch):
+    """Most of these tests are about rows without a prediction, as all of release 0.1 are."""
+    if "prediction" not in request.node.name:
+        monkeypatch.setattr(Settings, "predicts", False)
 
 
 @pytest.fixture
@@ -148,7 +157,7 @@ def test_a_really_changed_file_gives_new_numbers_under_a_new_label(released):
     output = subprocess.check_output(
         [sys.executable, "-m", "ase_mosf", *command], env=os.environ | {"PYTHONPATH": "next"}
     )
-    assert b"(0 from earlier runs)\n2 earlier rows came from another model" in output
+    assert b"(0 from earlier runs)\n2 rows came from an earlier model" in output
     old, new = rows(name="water")
     assert new.lambda_max_nm > old.lambda_max_nm + 5
     assert new.settings != old.settings
@@ -182,6 +191,26 @@ def test_the_rows_of_the_release_hold_only_for_its_model(what, again, released, 
     counts = resume_release("csv sdf xyz")
     assert pool.names == again.split()
     assert sum(count.other_model for count in counts) == len(again.split())
+
+
+def test_a_prediction_replaces_no_row_of_the_release_and_counts_them(released, capsys):
+    before = raw_rows()
+    main(["screen", str(RELEASE / "dyes.csv"), "--db", "results.db", "--nstates", "2"])
+    assert "3 rows came from an earlier model" in capsys.readouterr().out
+    assert raw_rows()[:20] == before
+    assert [row.model for row in rows()[20:]] == ["INDO/SR2"] * 3
+    assert resume_release("csv") == [Counts(3, 1, 4)]
+
+
+@pytest.mark.parametrize(
+    ("what", "skipped"), [("pm6", 1), ("indo_sr2", 0), ("pi_field", 0), ("correction", 0)]
+)
+def test_a_prediction_holds_only_for_its_model(what, skipped, monkeypatch):
+    screen(written("a.smi", "c1ccccc1"), "results.db")
+    if what == "correction":
+        monkeypatch.setattr(correction, "digest", lambda: "new")
+    change(what, monkeypatch)
+    assert screen("a.smi", "results.db").skipped == skipped
 
 
 def test_naming_the_former_default_resumes_its_rows(released, monkeypatch):

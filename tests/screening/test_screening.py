@@ -1,7 +1,9 @@
 """Whole screening runs with real processes: nothing is lost, and nothing is done twice."""
 
 import csv
+import json
 import os
+import re
 import signal
 import socket
 import sqlite3
@@ -82,7 +84,7 @@ def assert_complete(count):
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("finished")
-    smiles = ["C=CC=O", "c1ccccc1N", "C1CC", "C[Se]C", "CC=O", "CC=O"]
+    smiles = ["C=CC=O", "c1ccccc1N", "C1CC", "C[Te]C", "CC=O", "CC=O"]
     (folder / "a.smi").write_text(
         "\n".join(map(" ".join, zip(smiles, NAMES, strict=True))), "utf-8"
     )
@@ -94,14 +96,15 @@ def test_rows(finished):
     found = {row.name: row for row in rows(finished)}
     assert sorted(found) == sorted(NAMES)
     assert [found[name].status for name in NAMES] == ["ok", "ok", "failed", "failed", "ok", "ok"]
-    assert "no parameters for Se" in found[NAMES[3]].error
+    assert "no parameters for Te" in found[NAMES[3]].error
     row = ase.db.connect(finished).get(name="007")
     atoms = attached(row.toatoms(), **row.calculator_parameters)
     assert row.energy == pytest.approx(atoms.get_potential_energy())
     assert row.data["excitation_energies"] == pytest.approx(atoms.calc.get_excitations().energies)
     assert (row.format_version, row.data["settings"]["options"]["nstates"]) == (1, 5)
     # Of these molecules, only aniline absorbs strongly beyond 230 nm.
-    assert [r.name for r in ase.db.connect(finished).select("lambda_max_nm>230")] == ["007"]
+    strong = ase.db.connect(finished).select("lambda_max_nm>230,oscillator_strength>0.02")
+    assert [r.name for r in strong] == ["007"]
 
 
 def test_only_new_work_is_done():
@@ -287,6 +290,9 @@ def test_the_page_is_self_contained_and_escaped(finished, with_rdkit, monkeypatc
     parser.handle_data = texts.append
     with open("page.html", encoding="utf-8") as file:
         parser.feed(file.read())
-    assert set(NAMES) <= set(texts)
-    assert [tags.count(tag) for tag in ("script", "tr", "polygon", "svg")] == [1, 7, 4, 9]
+    (stored,) = re.findall(r"const rows = \[\n(.*),\n\]", "".join(texts), re.DOTALL)
+    stored = json.loads(f"[{stored}]")
+    assert [name for name, *_ in stored] == NAMES
+    assert [bool(drawing[0]) for *_, drawing, _ in stored].count(True) >= 4
+    assert tags.count("script") == 1
     assert not {"src", "href", "link"} & set(tags)

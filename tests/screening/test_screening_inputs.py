@@ -196,7 +196,7 @@ def test_a_salt_is_its_largest_part_and_says_so():
         ("", {}, "cannot be read"),
         ("C(C)(C)(C)(C)C", {}, "valence"),
         ("*C", {}, "wildcard"),
-        ("C[Se]C", {}, "no parameters for Se"),
+        ("C[Te]C", {}, "no parameters for Te"),
         ("[CH3]", {"properties": ["excitations"]}, "closed shell"),
         ("CC=O", {"max_iterations": 2}, "did not converge"),
         (Entry("x", "smiles", "C", solvent="beer"), {}, "Unknown solvent"),
@@ -217,7 +217,7 @@ def test_a_guessed_code_page_is_reported_once(tmp_path):
 
 def test_pm6_refines_only_what_is_built_and_keeps_the_molecule():
     def force(entry, **settings):
-        result = outcome(entry, properties=["dipole"], **settings)
+        result = outcome(entry, properties=["dipole"], method="INDO/S", **settings)
         return np.abs(attached(result.atoms, method="PM6").get_forces()).max()
 
     smiles = Entry("acrolein", "smiles", "C=CC=O")
@@ -225,4 +225,7 @@ def test_pm6_refines_only_what_is_built_and_keeps_the_molecule():
     assert force(smiles) < 0.05 < min(force(smiles, optimize="none"), force(water))
     # In the gas phase, a proton crosses from the cation to the anion.
     betaine = Entry("zwitterion", "smiles", "[NH3+]CCC[O-]")
-    assert "made or broke a bond" in outcome(betaine, properties=["dipole"]).scalars["warnings"]
+    assert (
+        "made or broke a bond"
+        in outcome(betaine, properties=["dipole"], method="INDO/S").scalars["warnings"]
+    )

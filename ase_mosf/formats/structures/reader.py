@@ -13,7 +13,7 @@ from ase import Atoms
 
 from ...engine.core.errors import InputError, suggestion
 from ...job.notices import warn_user
-from ...workflows.building.route import Route
+from ...workflows.building.route import QUICK, Route
 from ..text import LARGEST, Warn, located, naming
 from ..unpacking import unpacked_name
 from .checks.geometry import check_geometry
@@ -67,7 +67,7 @@ def read_molecule(path: str | Path, index: int | None = None, format: str | None
         raise InputError(f"path must be the name of a file, not {path!r:.60}.")
     entry = chosen_entry(Path(path), index, format)
     with naming(path):
-        atoms = atoms_of(entry, Route(), lambda message: warn_user(located(path, message)))
+        atoms = atoms_of(entry, QUICK, lambda message: warn_user(located(path, message)))
     if not atoms.pbc.any():  # a crystal's moments are those of several molecules
         atoms.info = state_in_arrays(atoms) | atoms.info
     return atoms
@@ -100,12 +100,17 @@ def chosen_entry(path: Path, index: int | None, format: str | None) -> Entry:
 
 
 def atoms_of(
-    entry: Entry, route: Route, warn: Warn, given: Mapping[str, Any] | None = None
+    entry: Entry,
+    route: Route,
+    warn: Warn,
+    given: Mapping[str, Any] | None = None,
+    built: Atoms | None = None,
 ) -> Atoms:
     """The atoms, with what the entry states in `info`. The route builds those that need it.
 
     A geometry from the file is checked. `given` are the user's options: a charge or a multiplicity
-    among them settles what the checks would doubt, and does not go into `info`.
+    among them settles what the checks would doubt, and does not go into `info`. `built` are the
+    entry's atoms, if another route has built them already.
     """
     if entry.problem:
         raise InputError(entry.problem)
@@ -120,7 +125,9 @@ def atoms_of(
 
     for message in entry.warnings:
         warn_unless_answered(message)
-    if entry.kind == "atoms":
+    if built is not None:
+        atoms = built
+    elif entry.kind == "atoms":
         atoms = entry.content.copy()
     else:
         atoms = _module(NOTATIONS[entry.kind]).atoms(entry.content, route, warn_unless_answered)

@@ -1,0 +1,43 @@
+"""`mosf predict SMILES`: a dye's absorption and emission, with error bars."""
+
+import argparse
+import json
+from pathlib import Path
+from typing import Any
+
+from ..results.plots import check_picture_name
+
+
+def add_parser(commands: Any) -> None:
+    parser = commands.add_parser(
+        "predict",
+        help="predict a dye's absorption and emission from its SMILES",
+        description="Print a dye's maxima in solution with their 80 % intervals, its extinction "
+        "coefficient, band widths and colours. For many dyes, use mosf screen.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("smiles", help="in quotes, since the shell reads brackets")
+    parser.add_argument("--solvent", metavar="NAME", help="by default an average one")
+    parser.add_argument("--json", action="store_true", help="print JSON, with states and geometry")
+    parser.add_argument(
+        "--plot",
+        nargs="?",
+        const=Path("prediction.png"),
+        type=Path,
+        metavar="FILE",
+        help="save both bands as .png, .pdf or .svg; prediction.png by default",
+    )
+    parser.set_defaults(action=_predict)
+
+
+def _predict(args: argparse.Namespace) -> int:
+    from ..prediction.predict import predict
+
+    picture = args.plot and check_picture_name(args.plot)
+    dye = predict(args.smiles, args.solvent)
+    if picture:  # first, since a closed pipe ends the command
+        dye.plot(picture)
+    print(json.dumps(dye.as_dict(), indent=1) if args.json else dye)
+    if picture and not args.json:
+        print(f"\nThe spectrum is in {picture}")
+    return 0

@@ -1,0 +1,1 @@
+"""One dye: from its SMILES to its absorption and emission, with error bars."""

@@ -1,0 +1,174 @@
+"""What `predict` returns."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from ase import Atoms
+
+from .. import __version__
+from ..engine.core.arrays import Array
+from ..engine.core.errors import InputError
+from ..job.record import plain
+from ..results.excitations import Excitations
+from ..results.plots import drawing
+from ..units import DEBYE, HC
+from .bands import Absorption, Emission, Maximum
+from .colours import VISIBLE, Colour, of_solution
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+#: The words for a similarity from each of these values on.
+FAMILIARITY = {0.999: "a known chromophore", 0.45: "familiar", 0.0: "unfamiliar"}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Prediction:
+    """A dye in solution. It prints as a short answer."""
+
+    smiles: str
+    #: None stands for no solvent in particular.
+    solvent: str | dict[str, float] | None
+    #: What gave the numbers: the physics, and any correction.
+    model: str
+    #: None if no state absorbs, or there are none.
+    absorption: Absorption | None
+    #: None without the correction.
+    emission: Emission | None
+    #: To the nearest measured dye that the correction has learned from, between 0 and 1.
+    similarity: float | None
+    #: Why there is no correction, if there is none.
+    beyond_domain: str | None
+    #: The whole molecule, and the part that was computed: it lacks long side chains.
+    atoms: Atoms
+    chromophore: Atoms
+    #: Those of the chromophore, never corrected. The dipole is in e Angstrom.
+    states: Excitations | None
+    dipole: Array
+    warnings: tuple[str, ...]
+
+    @property
+    def stokes_shift(self) -> float | None:
+        """Absorption minus emission, in eV."""
+        if self.absorption and self.emission:
+            return self.absorption.energy - self.emission.energy
+        return None
+
+    @property
+    def colour(self) -> Colour | None:
+        """Of a solution of 0.1 mmol/L, or a thinner one if that is dark. `emission` has its own."""
+        return of_solution(self.absorptivity(VISIBLE)) if self.absorption else None
+
+    def absorptivity(self, wavelengths: Array) -> Array:
+        """The predicted spectrum in L/(mol cm), at these wavelengths in nm."""
+        if self.absorption is None or self.states is None:
+            raise InputError("No absorption was found for this molecule, so it has no spectrum.")
+        lines, strengths = self.states.energies, self.states.oscillator_strengths
+        return self.absorption.curve(HC / np.asarray(wavelengths, float), lines, strengths)
+
+    def plot(self, path: str | Path | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw both bands with their intervals, in new Axes or in `ax`; and save any `path`."""
+        bands = [band for band in (self.absorption, self.emission) if band]
+        first, last = (bands[0], bands[-1]) if bands else (None, None)
+        grid = np.linspace(200, 800, 600)
+        if first and last:
+            start = min(max(0.55 * first.wavelength, 220), HC / (first.energy + 2 * first.width))
+            grid = np.linspace(
+                start, HC / max(last.energy - 1.4 * last.width, 0.6 * last.energy), 600
+            )
+        curves = [self.absorptivity(grid)]
+        height = float(self.absorptivity(np.array([bands[0].wavelength]))[0])
+        if self.emission:
+            curves.append(height * self.emission.curve(HC / grid))
+        fills = [self.colour, self.emission and self.emission.colour]
+        styles = ("Absorption", "-"), ("Emission, scaled", "--")
+        with drawing(path, ax) as ax:
+            for band, curve, fill, (name, line) in zip(bands, curves, fills, styles, strict=False):
+                ax.plot(grid, curve, line, color="0.15", linewidth=1.2)
+                shade = "0.85" if fill == "#000000" else str(fill)
+                label = f"{name}: {_maximum(band)}"
+                ax.fill_between(
+                    grid,
+                    curve,
+                    facecolor=shade,
+                    edgecolor="0.15",
+                    linestyle=line,
+                    alpha=0.55,
+                    label=label,
+                )
+                reach = np.abs(np.subtract(band.interval or [band.wavelength] * 2, band.wavelength))
+                ax.errorbar(
+                    band.wavelength, height, xerr=reach[:, None], fmt="o", color="0.15", capsize=3
+                )
+            ax.set(xlabel="Wavelength / nm", ylabel=r"$\varepsilon$ / L mol$^{-1}$ cm$^{-1}$")
+            ax.set(xlim=grid[[0, -1]], ylim=(0, 1.28 * max(curve.max() for curve in curves)))
+            ax.legend(frameon=False, loc="upper right")
+        return ax
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain JSON. Wavelengths are in nm, energies and widths in eV, and lengths in Angstrom."""
+
+        def band(maximum: Maximum | None, colour: Colour | None) -> dict[str, Any] | None:
+            if maximum is None or colour is None:
+                return None
+            more = {"energy": maximum.energy, "colour": str(colour), "colour_name": colour.name}
+            return vars(maximum) | more | {"interval": maximum.interval and list(maximum.interval)}
+
+        names = "energies", "wavelengths", "oscillator_strengths", "transition_dipoles", "dipoles"
+        document = {
+            "version": __version__,
+            **{name: getattr(self, name) for name in ("smiles", "solvent", "model", "similarity")},
+            "beyond_domain": self.beyond_domain,
+            "absorption": band(self.absorption, self.colour),
+            "emission": band(self.emission, self.emission.colour if self.emission else None),
+            "stokes_shift": self.stokes_shift,
+            "states": {name: getattr(self.states, name) for name in names} if self.states else None,
+            "dipole": self.dipole,
+            "charge": self.atoms.info["charge"],
+            "chromophore": self.chromophore.info["smiles"],
+            "symbols": self.atoms.get_chemical_symbols(),
+            "positions": self.atoms.positions,
+            "warnings": list(self.warnings),
+        }
+        return dict(plain(document))
+
+    def __repr__(self) -> str:
+        solvent = self.solvent or ("the gas phase" if self.beyond_domain else "an average solvent")
+        lines = {"Molecule": f"{self.smiles} in {solvent}"}
+        if band := self.absorption:
+            lines["Absorption"] = (
+                f"{_maximum(band)}, log epsilon {band.log_epsilon:.1f}{_width(band)}"
+            )
+        if band and self.emission:
+            shift = self.emission.wavelength - band.wavelength
+            lines["Emission"] = (
+                f"{_maximum(self.emission)}{_width(self.emission)}, if it fluoresces"
+            )
+            lines["Stokes shift"] = f"{shift:.0f} nm, {self.stokes_shift:.2f} eV"
+        if band:
+            lines["Colour"] = repr(self.colour)
+            lines["Colour"] += f"; its glow is {self.emission.colour!r}" if self.emission else ""
+        if self.similarity is not None:
+            words = next(words for least, words in FAMILIARITY.items() if self.similarity >= least)
+            lines["Similarity"] = f"{self.similarity:.2f} to the measured dyes: {words}"
+        raw = [f"dipole {np.linalg.norm(self.dipole) * DEBYE:.1f} D"]
+        if band and self.states:
+            strength = self.states.oscillator_strengths[band.state]
+            raw.insert(0, f"{band.raw_wavelength:.0f} nm, f = {strength:.2f}")
+        lines["Uncorrected"] = ", ".join(raw)
+        lines["Model"] = self.model
+        if self.beyond_domain:
+            lines["Model"] += f": the physics alone, since {self.beyond_domain}"
+        return "\n".join(f"{name:13}{text}" for name, text in lines.items())
+
+
+def _maximum(band: Maximum) -> str:
+    interval = " (80 %: {:.0f} to {:.0f})".format(*band.interval) if band.interval else ""
+    return f"{band.wavelength:.0f} nm{interval}"
+
+
+def _width(band: Maximum) -> str:
+    """Without the correction, the width is only an assumption."""
+    return f", {band.width * band.wavelength / band.energy:.0f} nm wide" if band.interval else ""

@@ -1,0 +1,98 @@
+"""Small pictures of molecules for the web page, as an SVG path and labels."""
+
+from typing import Any
+
+import numpy as np
+from ase import Atoms
+from ase.data import covalent_radii
+
+from ..engine.core.arrays import Array
+
+#: In pixels.
+WIDTH, HEIGHT, MARGIN, LONGEST_BOND = 220, 110, 10, 20
+
+#: The path of the bonds, and the x, y and text of each label.
+Drawing = tuple[str, list[tuple[int, int, str]]]
+
+
+def drawing(smiles: str, atoms: Atoms) -> Drawing:
+    """A structural formula, or failing that a view of the geometry."""
+    try:
+        from rdkit import Chem, rdBase
+        from rdkit.Chem import rdDepictor
+    except ImportError:
+        return _view(atoms)
+    with rdBase.BlockLogs():
+        molecule = Chem.MolFromSmiles(smiles) if smiles and len(atoms) else None
+    if not molecule or not molecule.GetNumAtoms():
+        return _view(atoms)
+    Chem.Kekulize(molecule)
+    rdDepictor.Compute2DCoords(molecule)
+    points, scale = _fitted(molecule.GetConformer().GetPositions()[:, :2] * [1, -1])
+    bonds = [molecule.GetBondWithIdx(k) for k in range(molecule.GetNumBonds())]
+    lines = [points[[bond.GetBeginAtomIdx(), bond.GetEndAtomIdx()]] for bond in bonds]
+    rings = sorted(map(set, molecule.GetRingInfo().AtomRings()), key=len)
+    for bond, line in zip(bonds, list(lines), strict=True):
+        if (order := bond.GetBondTypeAsDouble()) > 1:
+            pair = {bond.GetBeginAtomIdx(), bond.GetEndAtomIdx()}
+            centre = points[list(next((ring for ring in rings if pair <= ring), pair))].mean(axis=0)
+            lines += _beside(line, centre, 0.27 * scale)[: int(order) - 1]
+    labels = [_label(molecule.GetAtomWithIdx(k)) for k in range(len(points))]
+    return _path(lines), _placed(points, labels)
+
+
+def _view(atoms: Atoms) -> Drawing:
+    """The bonds, seen from the side on which the molecule is widest."""
+    if not len(atoms) or not np.isfinite(atoms.positions).all():
+        return "", []
+    centred = atoms.positions - atoms.positions.mean(axis=0)
+    points, _ = _fitted(centred @ np.linalg.eigh(centred.T @ centred)[1][:, :0:-1])
+    radii = covalent_radii[atoms.numbers]
+    bonded = np.linalg.norm(centred[:, None] - centred, axis=2) < 1.2 * (radii[:, None] + radii)
+    labels = ["" if symbol in ("C", "H") else symbol for symbol in atoms.symbols]
+    return _path(list(points[np.argwhere(np.triu(bonded, 1))])), _placed(points, labels)
+
+
+def _fitted(points: Array) -> tuple[Array, float]:
+    """In the middle of the picture; and the pixels for an Angstrom."""
+    room = np.array([WIDTH, HEIGHT]) - 2 * MARGIN
+    scale = min(LONGEST_BOND / 1.5, *room / (np.ptp(points, axis=0) + 1e-9))
+    return (
+        points - (points.max(axis=0) + points.min(axis=0)) / 2
+    ) * scale + room / 2 + MARGIN, scale
+
+
+def _beside(line: Array, centre: Array, gap: float) -> list[Array]:
+    """Two shorter parallels, the first on the side of the centre."""
+    along = line[1] - line[0]
+    across = np.array([-along[1], along[0]]) * gap / (np.hypot(*along) + 1e-9)
+    across *= 1 if across @ (centre - line[0]) >= 0 else -1
+    shorter = line + np.outer([0.14, -0.14], along)
+    return [shorter + across, shorter - across]
+
+
+def _path(lines: list[Array]) -> str:
+    """In whole pixels and relative steps, which are short to write."""
+    steps, pen = list[str](), [0, 0]
+    for start, end in np.rint(lines).astype(int).tolist():
+        move = "" if start == pen and steps else f"m{start[0] - pen[0]} {start[1] - pen[1]}"
+        steps.append(f"{move} {end[0] - start[0]} {end[1] - start[1]}")
+        pen = end
+    return "".join(steps).replace(" -", "-")
+
+
+def _label(atom: Any) -> str:
+    charge, hydrogens = atom.GetFormalCharge(), atom.GetTotalNumHs()
+    if atom.GetSymbol() == "C" and atom.GetDegree() and not charge:
+        return ""
+    text = (
+        atom.GetSymbol()
+        + "H" * bool(hydrogens)
+        + "₂₃₄"[hydrogens - 2 : hydrogens - 1] * (hydrogens > 1)
+    )
+    return str(text + ("⁺" if charge > 0 else "⁻") * abs(charge))
+
+
+def _placed(points: Array, labels: list[str]) -> list[tuple[int, int, str]]:
+    places = np.rint(points).astype(int).tolist()
+    return [(x, y, label) for (x, y), label in zip(places, labels, strict=True) if label]
