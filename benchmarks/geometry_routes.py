@@ -1,6 +1,6 @@
 """The routes from a SMILES to a geometry: their cost, and the error of the maxima that they give.
 
-Each method's mean offset is taken off for each route, so that no route is at home.
+Each method's median offset is taken off for each route, so that no route is at home.
 """
 
 import argparse

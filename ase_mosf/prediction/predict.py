@@ -23,6 +23,8 @@ from .subject import Subject, subject_of
 MODEL = f"{METHOD} + {CORRECTION}"
 #: An emission is predicted apart from the absorption, but lies at least this far (eV) below it.
 LEAST_STOKES_SHIFT = 0.02
+#: A larger correction (eV) means that similar dyes were reported by another band.
+LARGEST_CORRECTION = 0.6
 
 
 def predict(smiles: str, solvent: str | dict[str, float] | None = None) -> Prediction:
@@ -70,6 +72,12 @@ def prediction_of(subject: Subject, job: Job, in_gas: bool, warn: Notices) -> Pr
         if isinstance(job.options.solvent, dict):
             warn("A solvent without a name is taken to make no hydrogen bonds.")
         found = _with_correction(found["absorption"], job, Skeleton(subject.molecule))
+        raw = found["absorption"].raw_wavelength
+        if abs(found["absorption"].energy - HC / raw) > LARGEST_CORRECTION:
+            warn(
+                f"The correction moves the maximum far from the computed band at {raw:.0f} nm, so "
+                "it may be another band's, or lie between two. Look at the states."
+            )
     return Prediction(
         smiles=subject.atoms.info["smiles"],
         solvent=job.options.solvent,

@@ -36,7 +36,7 @@ def numbers(dye):
 
 @pytest.mark.parametrize(
     ("smiles", "solvent", "absorbs", "log_epsilon", "emits"),
-    [  # well-known dyes, and so probably among those that it has learned from
+    [  # well-known dyes; it has learned from most of them
         (COUMARIN, "ethanol", 373, 4.37, 450),
         (BODIPY, "toluene", 503, 4.9, 515),
         (NILE_RED, "methanol", 552, 4.6, 636),
@@ -162,6 +162,11 @@ def test_beyond_its_domain_it_gives_the_physics_and_says_so(smiles, solvent, rea
             None,
         )
     json.dumps(dye.as_dict(), allow_nan=False)
+
+
+def test_a_doubt_about_the_band_is_told():
+    with pytest.warns(MOSFWarning, match="between two"):
+        predict("S=C(c1ccccc1)c1ccccc1", "ethanol")
 
 
 def test_impossible_stereocentres_are_left_open():

@@ -13,7 +13,7 @@ from ase_mosf import InputError, MOSFWarning, from_smiles
 from ase_mosf.workflows.building.build import parsed_smiles, prepared
 from ase_mosf.workflows.building.restraints import Restraints
 from ase_mosf.workflows.building.soundness import fault
-from ase_mosf.workflows.building.torsions import conjugated_torsions
+from ase_mosf.workflows.building.torsions import conjugated_torsions, dihedrals
 from helpers import ROOT, assert_close, attached
 
 CASES = {
@@ -194,3 +194,13 @@ PIECES = "C N O S B F Cl = # ~ . 1 ( ) / -> c1ccccn1 [Zn] [Zn+2] [Cu] [Na] [Al] 
 def test_any_text_gives_a_molecule_or_a_clear_error(smiles):
     with contextlib.suppress(InputError):
         assert np.isfinite(quick(smiles, conformers=1).positions).all()
+
+
+def test_dihedrals_are_those_of_ase_and_bear_three_atoms_in_a_line():
+    atoms = Atoms("C4", np.random.default_rng(0).normal(size=(4, 3)))
+    chains = np.array([[0, 1, 2, 3], [1, 0, 2, 3], [0, 1, 3, 2]])
+    assert np.degrees(dihedrals(atoms.positions, chains)) == pytest.approx(
+        atoms.get_dihedrals(chains)
+    )
+    straight = np.array([[0.0, 1, 0], [0, 0, 0], [1, 0, 0], [2, 0, 0]])
+    assert np.isfinite(dihedrals(straight, chains[:1])).all()
