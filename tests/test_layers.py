@@ -23,6 +23,7 @@ LAYERS = """
     formats.structures.inputs formats.structures.chemical formats.structures.checks
     formats.structures
     formats
+    workflows.building.ensemble
     workflows.building.build
     workflows.building.quick
     workflows.building

@@ -8,12 +8,13 @@ from numpy.typing import ArrayLike
 
 from ..engine.core import errors
 from ..engine.core.arrays import Array
-from ..job import Job
+from ..job import Job, photophysics
 from ..job.orbitals import transition
 from ..options.properties import TensorRequest
 from ..results.dispersion import Dispersion, scan
 from ..results.excitations import Band, Excitations
 from ..results.excitons import Excitons
+from ..results.photophysics import ExcitedAbsorption, SpinOrbitCoupling, TwoPhotonAbsorption
 from ..results.tensors import (
     FirstHyperpolarizability,
     Polarizability,
@@ -88,6 +89,26 @@ class Getters(JobKeeper):
         """How strongly, and how far apart, electron and hole are bound in each excited state."""
         with self._working_on(atoms) as job:
             return job.excitons()
+
+    def get_spin_orbit(self, atoms: Atoms | None = None) -> SpinOrbitCoupling:
+        """The couplings of the ground state and `nstates` singlets to as many triplets, in 1/cm.
+
+        With them come the singlet-triplet gap and the radiative lifetime of phosphorescence.
+        """
+        with self._working_on(atoms) as job:
+            return photophysics.spin_orbit(job)
+
+    def get_two_photon(self, atoms: Atoms | None = None) -> TwoPhotonAbsorption:
+        """Each singlet's two-photon tensor, strength and cross section."""
+        with self._working_on(atoms) as job:
+            return photophysics.two_photon(job)
+
+    def get_excited_absorption(
+        self, state: int = 0, *, atoms: Atoms | None = None
+    ) -> ExcitedAbsorption:
+        """From one of the excited states, counted from 0, to the higher ones among `nstates`."""
+        with self._working_on(atoms) as job:
+            return photophysics.excited_absorption(job, state)
 
     def get_point_group(self, atoms: Atoms | None = None) -> str:
         """The Schoenflies symbol of the atoms, together with any field and point charges."""

@@ -12,7 +12,7 @@ from ..formats import summary
 from ..job.crystal.cell import CrystalJob
 from ..job.crystal.susceptibility import susceptibility
 from ..job.record import record_of
-from ..options.properties import TensorRequest, Wanted
+from ..options.properties import PHOTOPHYSICS, TensorRequest, Wanted
 from .subject import Subject
 
 SUSCEPTIBILITIES = {"polarizability": "chi1", "first_hyperpolarizability": "chi2"}
@@ -28,7 +28,11 @@ def run(
 
     `warnings` are those of the whole run, and grow with it.
     """
-    if given := [flag for flag in ("optimize", "plot", "excitons") if getattr(args, flag)]:
+    if given := [
+        flag.replace("_", "-")
+        for flag in ("optimize", "plot", "excitons", *PHOTOPHYSICS)
+        if getattr(args, flag)
+    ]:
         raise InputError(f"--{given[0]} is for a molecule, not for a crystal.")
     crystal = CrystalJob(subject.atoms, subject.options)
     wanted = Wanted(excitations=not args.no_states, tensors=tuple(requests))

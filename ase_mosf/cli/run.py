@@ -3,25 +3,32 @@
 import argparse
 import json
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..engine.core.errors import InputError
 from ..engine.response.processes import PROCESSES
-from ..job.notices import warn_user
-from ..options.properties import TensorRequest, Wanted
+from ..options.properties import PHOTOPHYSICS, TensorRequest, Wanted
 from ..results.plots import check_picture_name
 from ..results.spectrum import DEFAULT_WIDTH, check_width
 from .flags import add_option_flags, given_options
 from .messages import once_each_warning
+
+if TYPE_CHECKING:
+    from ..job import Job
 
 TENSOR_FLAGS = {
     "alpha": "polarizability",
     "beta": "first_hyperpolarizability",
     "gamma": "second_hyperpolarizability",
 }
+HELP = {
+    "rotatory_strengths": "for circular dichroism, which --plot then shows",
+    "spin_orbit": "couplings, the singlet-triplet gap and the lifetime of phosphorescence",
+    "two_photon": "strengths and cross sections",
+    "excited_absorption": "from the lowest excited state to the others",
+}
 #: The options that say how to compute a spectrum.
 OF_STATES = ("nstates", "theory", "active_space", "dipole_integrals")
-NO_SPECTRUM = "An open shell has no spectrum here, so no excited states are listed."
 
 
 def add_parser(commands: Any) -> None:
@@ -52,7 +59,16 @@ def add_parser(commands: Any) -> None:
         help="first relax in the gas phase, with PM6 for example; with none, a molecule that is "
         "built keeps the geometry of MMFF94s",
     )
+    parser.add_argument(
+        "--conformers",
+        type=int,
+        metavar="N",
+        help="with --smiles: average the spectrum over the conformers that so many starts find",
+    )
     parser.add_argument("--json", action="store_true", help="print JSON, not a summary")
+    group = parser.add_argument_group("more from the excited states")
+    for name in PHOTOPHYSICS:
+        group.add_argument("--" + name.replace("_", "-"), action="store_true", help=HELP[name])
     group = parser.add_argument_group("picture")
     group.add_argument(
         "--plot",
@@ -90,46 +106,40 @@ def _run(args: argparse.Namespace) -> int:
     from ..calculator.mosf import job_for
     from ..formats import summary
     from ..job.record import record_of
-    from . import crystal
+    from . import conformers, crystal
     from .subject import read_subject, relax
 
     flags, requests = given_options(args), _requests(args)
     picture, width = _picture(args)
+    if args.conformers is not None:
+        return conformers.run(args, flags, picture, width)
     asking = _asking_for_states(args, flags)
     with once_each_warning() as warnings:
         subject = read_subject(args, flags, spectrum=bool(asking or requests))
         if subject.options.embedding:
             return crystal.run(subject, requests, args, warnings)
         job = job_for(subject.atoms, subject.options)
-        open_shell = job.molecule.multiplicity > 1
-        if open_shell and asking:
-            raise InputError(
-                f"{asking[0]} needs excited states, but an open shell (multiplicity "
-                f"{job.molecule.multiplicity}) has none here. Remove it for the ground state."
-            )
-        one_state = open_shell or (job.calculation.cas is not None and not args.plot)
+        one_state = not asking and not _has_spectrum(job)
         wanted = Wanted(
             excitations=not (args.no_states or one_state),
             tensors=tuple(requests),
             excitons=args.excitons,
+            photophysics=tuple(name for name in PHOTOPHYSICS if getattr(args, name)),
         )
         job.check(wanted)
         if subject.refinement:
             subject = relax(subject, job)
             job = job_for(subject.atoms, subject.options)
         record = record_of(job, wanted)
-        explain = open_shell and not args.no_states
-        if explain and args.json:
-            warn_user(NO_SPECTRUM)
     if picture and record.excitations is not None:  # first, since a closed pipe ends the command
-        record.excitations.plot(picture, width=width)
+        states = record.excitations
+        plot = states.plot_circular_dichroism if args.rotatory_strengths else states.plot
+        plot(picture, width=width)
     if args.json:
         document = summary.as_json(record) | subject.about | {"warnings": warnings}
         print(json.dumps(document, indent=1))
         return 0
     print(summary.as_text(job, record, subject.about))
-    if explain:
-        print(f"\n{NO_SPECTRUM}")
     if origin := subject.about.get("geometry"):
         print(f"\nGeometry from {origin}, in Angstrom\n{summary.coordinates(job)}")
     if picture:
@@ -137,9 +147,17 @@ def _run(args: argparse.Namespace) -> int:
     return 0
 
 
+def _has_spectrum(job: "Job") -> bool:
+    """Not with a CI; and an open shell such as a hydrogen atom may have nothing to excite."""
+    if job.calculation.cas is not None:
+        return False
+    filled, size = job.calculation.field.occupied, job.hamiltonian.basis.size
+    return len(filled) == 1 or any(0 < count < size for count in filled)
+
+
 def _asking_for_states(args: argparse.Namespace, flags: dict[str, Any]) -> list[str]:
     """The given flags that make sense only with excited states."""
-    names = [name for name in ("plot", "excitons") if getattr(args, name)]
+    names = [name for name in ("plot", "excitons", *PHOTOPHYSICS) if getattr(args, name)]
     if not args.no_states:
         names += [name for name in OF_STATES if name in flags]
     return ["--" + name.replace("_", "-") for name in names]

@@ -18,6 +18,7 @@ from .excited.active_space import ActiveSpace, Lowest
 from .excited.cas import CasSpace, cas_root
 from .excited.cis import Cis
 from .excited.equilibrium import relaxed_root
+from .excited.open_shell import Unrestricted, spin_window
 from .excited.root import Root, excited_root
 from .excited.rpa import Rpa
 from .excited.singles import Singles, Singlets, Triplets
@@ -32,7 +33,7 @@ from .scf.control import Control
 from .scf.ground_state import GroundState
 from .scf.mean_field import MeanField
 from .scf.orbitals import Determinant
-from .solvers.davidson import TOLERANCE
+from .solvers.davidson import TOLERANCE, complete_levels
 from .solvers.linear import NotPositiveDefinite
 
 Warn = Callable[[str], None]
@@ -85,7 +86,7 @@ class Manifold:
     @cached_property
     def dipoles(self) -> Array:
         """The dipole operator of excitations and response, (3, pairs)."""
-        return self.singles.hamiltonian.dipoles * self._counted_pairs
+        return self.singles.hamiltonian.dipoles * self.counted_pairs
 
     @property
     def has_states(self) -> bool:
@@ -98,7 +99,7 @@ class Manifold:
         states = self._lowest(self._count)
         if (lowest := states.energies[0] * self._hartree) < 0:
             self.warn(
-                f"The lowest excitation energy is negative ({lowest:.3f} eV): the closed-shell "
+                f"The lowest excitation energy is negative ({lowest:.3f} eV): the SCF "
                 "reference is not the ground state."
             )
         return states
@@ -107,13 +108,18 @@ class Manifold:
     def states(self) -> ExcitedStates:
         return self._found.first(self._count)
 
+    @property
+    def whole_levels(self) -> ExcitedStates:
+        """`states`, and any that are degenerate with the last."""
+        return self._found.first(complete_levels(self._found.energies, self._count))
+
     def root(self, index: int) -> Root:
         """One state, counted from 0, even beyond those that are wanted."""
         count = min(index + 2, self.singles.size)  # the next one shows whether it is degenerate
         states = self._found if self._count >= count else self._lowest(count)
         solvent = self.singles.ground.field.solvent
         if solvent and solvent.follows_roots and isinstance(self.space, Cis):
-            return relaxed_root(self.space, states, index, self._counted_pairs)
+            return relaxed_root(self.space, states, index, self.counted_pairs)
         return excited_root(self.space, states, index)
 
     @cached_property
@@ -147,20 +153,21 @@ class Manifold:
         return self.singles.hamiltonian.units.hartree
 
     @property
-    def _counted_pairs(self) -> Array:
+    def counted_pairs(self) -> Array:
+        """Those through which an excitation carries a dipole."""
         basis = self.singles.hamiltonian.basis
         return (basis.rows == basis.columns) | self.excitation.hybrid_dipoles
 
     def _lowest(self, count: int) -> ExcitedStates:
         with _stable():
-            return self.space.lowest_states(count, self._counted_pairs)
+            return self.space.lowest_states(count, self.counted_pairs)
 
     def _refuse_resonance(self, waves: Waves) -> None:
         lowest, photons = self.first_resonance * self._hartree, waves.photons
         omega = waves.omega * self._hartree
         if lowest <= 0:
             raise InputError(
-                f"The lowest excitation energy is {lowest:.4f} eV: the closed-shell reference is "
+                f"The lowest excitation energy is {lowest:.4f} eV: the SCF reference is "
                 "not the ground state, so it has no meaningful response."
             )
         if photons * omega > lowest - 1e-6:
@@ -224,11 +231,8 @@ class Calculation:
                 "With ci or half_electron there is no spectrum and no response, only the state "
                 "that root chooses. For a spectrum, remove them."
             )
-        if (multiplicity := self.hamiltonian.molecule.multiplicity) > 1:
-            raise InputError(
-                "Excited states and polarizabilities need a closed shell, but the multiplicity is "
-                f'{multiplicity}. For the triplets of a closed shell, use spin="triplet".'
-            )
+        if len(self.field.occupied) > 1:
+            return self._open_shell_window()
         filled, total = self.field.occupied[0], self.hamiltonian.basis.size
         match self.excitation.active:
             case list(orbitals):
@@ -238,6 +242,13 @@ class Calculation:
             case (occupied, virtual):
                 return ActiveSpace.window(filled, total, occupied, virtual)
         raise AssertionError(self.excitation.active)
+
+    def _open_shell_window(self) -> ActiveSpace:
+        total = self.hamiltonian.basis.size
+        counts = self.excitation.active or (total, total)
+        if isinstance(counts, list | Lowest):
+            raise InputError("For an open shell, active_space is two counts of orbitals, or all.")
+        return spin_window(self.field.occupied, total, *counts)
 
     @cached_property
     def active_space(self) -> ActiveSpace:
@@ -256,7 +267,8 @@ class Calculation:
         spin = spin or self.excitation.spin
         if spin not in self._manifolds:
             self._check_levels(self.active_space)
-            singles = SPINS[spin](self.ground, self.active_space)
+            kind = Unrestricted if len(self.field.occupied) > 1 else SPINS[spin]
+            singles = kind(self.ground, self.active_space)
             self._manifolds[spin] = Manifold(singles, self.excitation, self.warn)
         return self._manifolds[spin]
 
@@ -282,7 +294,8 @@ class Calculation:
             environment.check_gradient(excited)
 
     def _check_levels(self, active: ActiveSpace) -> None:
-        if len(split := active.split_levels(self.ground.orbital_energies)):
+        energies = np.concatenate([channel.levels for channel in self.ground.channels])
+        if len(split := active.split_levels(energies)):
             levels = " and ".join(f"{e * self.hamiltonian.units.hartree:.3f}" for e in split)
             self.warn(
                 f"The active space cuts through degenerate orbitals at {levels} eV, so the "

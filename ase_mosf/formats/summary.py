@@ -10,6 +10,7 @@ from .. import __version__
 from ..engine.parameters import load
 from ..job import Job
 from ..job.record import Record, plain
+from ..results.photophysics import SpinOrbitCoupling
 from ..units import DEBYE
 
 #: The record's entries that go under "excitations" in JSON, and their names there.
@@ -77,6 +78,14 @@ def as_text(job: Job, record: Record, about: Mapping[str, str] | None = None) ->
         )
     if record.excitons is not None:
         lines += ["", record.excitons.table(first=1)]
+    if rotatory := record.entries.get("rotatory_strengths"):
+        lines += ["", "  state  R/1e-40 cgs"]
+        lines += [f"{k:7d} {value:z12.3f}" for k, value in enumerate(rotatory.value, 1)]
+    for result in record.further:
+        lines += [
+            "",
+            repr(result) if isinstance(result, SpinOrbitCoupling) else result.table(first=1),
+        ]
     return "\n".join(lines)
 
 
@@ -130,6 +139,8 @@ def as_json(record: Record) -> dict[str, Any]:
     }
     if (states := record.excitations) is not None:
         moved = {name: document.pop(entry) for entry, name in OF_EXCITATIONS.items()}
+        if "state_spin_squared" in document:
+            moved["spin_squared"] = document.pop("state_spin_squared")
         document["excitations"] = {"spin": states.spin, "wavelengths": states.wavelengths} | moved
     return dict(plain(document))
 

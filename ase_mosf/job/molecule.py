@@ -8,6 +8,7 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from ..engine.analysis import excitons
+from ..engine.analysis.angular_momentum import rotatory_strengths
 from ..engine.analysis.charge_model import check_cm2, cm2_charges
 from ..engine.calculation import Calculation, Manifold
 from ..engine.core.arrays import Array
@@ -27,7 +28,7 @@ from ..engine.symmetry.groups import PointGroup
 from ..engine.symmetry.labels import orbital_labels
 from ..options import Options
 from ..options.properties import TensorRequest, Wanted
-from ..results.excitations import Band, Excitations, leading_configurations
+from ..results.excitations import Band, Excitations, leading_configurations, spin_name
 from ..results.excitons import Excitons
 from ..results.tensors import TENSORS, Polarizability, Tensor
 from ..units import BOHR, HARTREE, HC
@@ -260,10 +261,16 @@ class Job:
 
     def check(self, wanted: Wanted) -> None:
         """Raise now if any of these properties is out of reach."""
-        if wanted.excitations or wanted.excitons:
+        if wanted.excitons:
+            self.need_closed_shell("Excitons")
+        if wanted.needs_states:
             self.check_excitations()
         for request in wanted.tensors:
             self.check_tensor(request)
+
+    def need_closed_shell(self, what: str) -> None:
+        if (multiplicity := self.molecule.multiplicity) > 1:
+            raise InputError(f"{what} need a closed shell, but the multiplicity is {multiplicity}.")
 
     def check_excitations(self, spin: str | None = None) -> None:
         """Raise now if the excited states are out of reach."""
@@ -281,7 +288,7 @@ class Job:
     def manifold(self, spin: str | None = None) -> Manifold:
         """The engine's solved states: of the options' spin, or of another on the same SCF."""
         self.check_excitations(spin)
-        _ = self.ground
+        wave_function.check_spin_purity(self.ground, self.warn)
         with self._running():
             manifold = self.calculation.manifold(spin)
             _finite(manifold.states.energies)
@@ -290,15 +297,16 @@ class Job:
     def excitations(self, spin: str | None = None) -> Excitations:
         manifold, bohr = self.manifold(spin), self.units.bohr
         states, singles, active = manifold.states, manifold.singles, manifold.singles.active
-        labels = partial(
-            self._symmetry.of_states,
-            self.hamiltonian.basis,
-            singles.holes,
-            singles.particles,
-            states.amplitudes,
+        orbitals, multiplicity = (singles.holes, singles.particles), self.molecule.multiplicity
+        rotatory = partial(
+            rotatory_strengths,
+            self.hamiltonian,
+            *orbitals,
+            manifold.whole_levels,
+            manifold.counted_pairs,
         )
         return Excitations(
-            spin=spin or self.options.spin,
+            spin=spin_name(multiplicity) if multiplicity > 1 else spin or self.options.spin,
             energies=states.energies * self.units.hartree,
             oscillator_strengths=states.oscillator_strengths(manifold.dipoles),
             transition_dipoles=states.transition_moments(manifold.dipoles) * bohr,
@@ -308,7 +316,12 @@ class Job:
                 states.amplitudes, active.occupied, active.virtual
             ),
             _band_offset=self.method.band_offset,
-            _symmetries=labels,
+            _symmetries=self._symmetry.labeller(singles, states.amplitudes),
+            _spin_squared=singles.spins_squared(states.amplitudes),
+            _first_beta=self.hamiltonian.basis.size if multiplicity > 1 else None,
+            _rotatory_strengths=rotatory
+            if singles.coulomb
+            else partial(np.zeros_like, states.energies),
             _band_preference=self.method.band_preference,
         )
 
@@ -327,6 +340,7 @@ class Job:
         return Band(in_ev, HC / in_ev, float(2 / 3 * energy * moment @ moment))
 
     def excitons(self, spin: str | None = None) -> Excitons:
+        self.need_closed_shell("Excitons")
         manifold, hartree, bohr = self.manifold(spin), self.units.hartree, self.units.bohr
         singles, states = manifold.singles, manifold.states
         homo, lumo = self.orbital_energies[self.ground.occupied - 1 : self.ground.occupied + 1]
@@ -363,7 +377,7 @@ class Job:
         order, units = len(request.multiples), self.units
         if request not in self._tensors:
             self.check_tensor(request)
-            _ = self.ground
+            wave_function.check_spin_purity(self.ground, self.warn)
             with self._running():
                 values = self.calculation.manifold().tensor(self._waves(request))
             self._tensors[request] = _finite(values)

@@ -34,6 +34,7 @@ def orbital_index(job: Job, orbital: Any, spin: int) -> int:
 
 def check_state(job: Job, state: Any) -> int:
     """The index, from 0, of one of the job's excited states."""
+    job.need_closed_shell("Transition orbitals and densities")
     size, count = job.active_space.size, job.calculation.state_count
     index = int(Number(0, whole=True).parse("state", state))
     if index >= count:

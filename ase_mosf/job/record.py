@@ -1,20 +1,37 @@
 """The one record of a job's results. JSON, QCSchema and the screening database are views of it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..engine.analysis.spin_orbit import WAVENUMBERS
 from ..engine.core.arrays import Array
 from ..engine.core.molecule import Molecule
 from ..options import Options
 from ..options.properties import TensorRequest, Wanted
+from ..results.dichroism import ROTATORY_UNIT
 from ..results.excitations import Excitations
 from ..results.excitons import Excitons
+from ..results.photophysics import (
+    ATOMIC_TIME,
+    ExcitedAbsorption,
+    SpinOrbitCoupling,
+    TwoPhotonAbsorption,
+)
 from ..results.tensors import Polarizability, Tensor
 from ..units import BOHR, HARTREE
+from . import photophysics
 from .molecule import Job
+
+Further = SpinOrbitCoupling | TwoPhotonAbsorption | ExcitedAbsorption
+FURTHER: dict[str, Callable[[Job], Further]] = {
+    "spin_orbit": photophysics.spin_orbit,
+    "two_photon": photophysics.two_photon,
+    "excited_absorption": partial(photophysics.excited_absorption, state=0),
+}
 
 
 class Quantity(NamedTuple):
@@ -40,6 +57,7 @@ class Record:
     #: The objects that some of those entries come from.
     excitations: Excitations | None
     excitons: Excitons | None
+    further: tuple[Further, ...]
     tensors: tuple[tuple[TensorRequest, Tensor], ...]
 
     def values(self, atomic_units: bool = False) -> dict[str, Any]:
@@ -69,6 +87,8 @@ class Record:
 
 def record_of(job: Job, wanted: Wanted, excitations: Excitations | None = None) -> Record:
     """Compute the ground state's properties and the wanted ones, unless they are given."""
+    for name in wanted.photophysics:
+        photophysics.check(job, name)
     if wanted.excitations and excitations is None:
         excitations = job.excitations()
     tensors = tuple((request, job.tensor(request)) for request in wanted.tensors)
@@ -80,11 +100,19 @@ def record_of(job: Job, wanted: Wanted, excitations: Excitations | None = None) 
         entries |= _of_solvent(job)
     if excitations is not None:
         entries |= _of_excitations(excitations)
+        if job.molecule.multiplicity > 1:
+            entries["state_spin_squared"] = Quantity(excitations.spin_squared)
     if excitons is not None:
         entries["excitons"] = {
             name: Quantity(values, HARTREE if name.endswith("energies") else BOHR)
             for name, values in vars(excitons).items()
         }
+    further = {name: FURTHER[name](job) for name in wanted.photophysics if name in FURTHER}
+    entries |= {name: _of_further(result) for name, result in further.items()}
+    if "rotatory_strengths" in wanted.photophysics:
+        entries["rotatory_strengths"] = Quantity(
+            job.excitations().rotatory_strengths, ROTATORY_UNIT
+        )
     return Record(
         options=job.options,
         molecule=job.molecule,
@@ -95,6 +123,7 @@ def record_of(job: Job, wanted: Wanted, excitations: Excitations | None = None) 
         entries=entries,
         excitations=excitations,
         excitons=excitons,
+        further=tuple(further.values()),
         tensors=tensors,
     )
 
@@ -143,6 +172,29 @@ def _of_excitations(states: Excitations) -> dict[str, Any]:
         "state_charges": Quantity(states.charges),
         "state_symmetries": list(states.symmetries),
         "configurations": [[list(c) for c in state] for state in states.configurations],
+    }
+
+
+def _of_further(result: Further) -> dict[str, Any]:
+    if isinstance(result, SpinOrbitCoupling):
+        return {
+            "couplings": Quantity(result.couplings, WAVENUMBERS),
+            "singlet_energies": Quantity(result.singlet_energies, HARTREE),
+            "triplet_energies": Quantity(result.triplet_energies, HARTREE),
+            "phosphorescence_rate": Quantity(result.phosphorescence_rate, 1 / ATOMIC_TIME),
+        }
+    if isinstance(result, TwoPhotonAbsorption):
+        return {
+            "energies": Quantity(result.energies, HARTREE),
+            "tensors": Quantity(result.tensors),
+            "strengths": Quantity(result.strengths),
+            "cross_sections_gm": Quantity(result.cross_sections),
+        }
+    return {
+        "states": result.states.tolist(),
+        "energies": Quantity(result.energies, HARTREE),
+        "oscillator_strengths": Quantity(result.oscillator_strengths),
+        "transition_dipoles": Quantity(result.transition_dipoles, BOHR),
     }
 
 

@@ -1,5 +1,6 @@
 """The point group of a job: of its atoms, together with any field and point charges."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,6 +9,7 @@ import numpy as np
 from ..engine.core.arrays import Array
 from ..engine.core.basis import Basis
 from ..engine.core.molecule import Molecule
+from ..engine.excited.singles import Singles
 from ..engine.symmetry.groups import PointGroup, point_group, spherical
 from ..engine.symmetry.labels import state_labels
 from ..options import Options
@@ -51,7 +53,16 @@ class Symmetry:
             return spherical()
         return point_group(np.array(points), np.unique(kinds, return_inverse=True)[1], TOLERANCE)
 
+    def labeller(self, singles: Singles, amplitudes: Array) -> Callable[[], tuple[str, ...]]:
+        """Their labels on demand, without keeping the matrices of `singles` alive."""
+        basis, channels = singles.hamiltonian.basis, singles.ground.channels
+        open_shell = [channel.filled for channel in channels] if len(channels) > 1 else []
+        orbitals, spins = (singles.holes, singles.particles), singles.spins
+        return lambda: state_labels(self.group, basis, orbitals, spins, amplitudes, open_shell)
+
     def of_states(
         self, basis: Basis, holes: Array, particles: Array, amplitudes: Array
     ) -> tuple[str, ...]:
-        return state_labels(self.group, basis, holes, particles, amplitudes)
+        """The labels of a closed shell's states. Pickles of release 0.1 call this by name."""
+        spins = np.zeros(holes.shape[1], int), np.zeros(particles.shape[1], int)
+        return state_labels(self.group, basis, (holes, particles), spins, amplitudes, [])

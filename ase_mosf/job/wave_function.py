@@ -1,11 +1,14 @@
 """From the options about states to the engine's description of them."""
 
+from collections.abc import Callable, Sequence
+
 from ..engine.calculation import THEORIES, Excitation
 from ..engine.core.errors import InputError
 from ..engine.excited.active_space import Lowest
 from ..engine.excited.cas import CasSpace
 from ..engine.hamiltonians.base import Hamiltonian
 from ..engine.scf.control import Control
+from ..engine.scf.ground_state import GroundState
 from ..engine.scf.mean_field import MeanField, OpenShell
 from ..options import Options
 
@@ -13,23 +16,23 @@ from ..options import Options
 ROUGH_SCF, ROUGH_STATES = 1e-5, 1e-3
 #: With so few orbitals, that would save next to nothing.
 ROUGH_FROM = 60
-#: The options that concern only the excited states and the response of a closed shell.
+#: The options for excited states and response. In a crystal they go to the closed shells.
 FOR_CLOSED_SHELLS = ("nstates", "spin", "theory", "active_space", "dipole_integrals")
 
 
-def check_open_shell(options: Options, multiplicity: int) -> None:
+def check_open_shell(options: Options, multiplicity: int, names: Sequence[str] = ("spin",)) -> None:
     """Refuse the options that UHF would ignore. A default value is no request."""
     if multiplicity == 1 or options.ci is not None or options.half_electron:
         return
-    idle = [name for name in FOR_CLOSED_SHELLS if options.is_given(name)]
+    idle = [name for name in names if options.is_given(name)]
     if options.root:
         idle.append("root")
     if not idle:
         return
     verb, pronoun = ("has", "it") if len(idle) == 1 else ("have", "them")
     message = (
-        f"{' and '.join(idle)} {verb} no effect on an open shell (multiplicity {multiplicity}): "
-        f"excited states and polarizabilities need a closed shell. Remove {pronoun}."
+        f"{' and '.join(idle)} {verb} no effect on an open shell (multiplicity {multiplicity}) "
+        f"here, only on a closed shell. Remove {pronoun}."
     )
     if "spin" in idle:
         message += ' spin="triplet" gives the triplets of a closed shell.'
@@ -113,3 +116,14 @@ def _active(options: Options, orbitals: int) -> tuple[int, int] | list[int] | Lo
         case [occupied, virtual]:
             return occupied, virtual
     return None
+
+
+def check_spin_purity(ground: GroundState, warn: Callable[[str], None]) -> None:
+    """Warn if an open shell's determinant is no fit start for excitations."""
+    spin = (ground.hamiltonian.molecule.multiplicity - 1) / 2
+    if ground.spin_squared > spin * (spin + 1) + 0.5:
+        warn(
+            f"The ground state has <S^2> = {ground.spin_squared:.2f} in place of "
+            f"{spin * (spin + 1):g}, so its spectrum and polarizabilities mean little. "
+            "INDO/SR2 is the least prone to this."
+        )

@@ -46,7 +46,9 @@ class TensorRequest:
         return PROCESSES[ORDERS[self.name]][self.process]
 
 
-NAME = Choice(["excitations", "excitons", *ORDERS, "dipole", "charges"])
+#: What else follows from the excited states.
+PHOTOPHYSICS = ("rotatory_strengths", "spin_orbit", "two_photon", "excited_absorption")
+NAME = Choice(["excitations", "excitons", *PHOTOPHYSICS, *ORDERS, "dipole", "charges"])
 PROCESS = Choice(process for processes in PROCESSES.values() for process in processes)
 PROPERTIES = ListOf(
     Either(
@@ -63,6 +65,12 @@ class Wanted:
     excitations: bool = False
     tensors: tuple[TensorRequest, ...] = ()
     excitons: bool = False
+    #: Some of PHOTOPHYSICS, in that order.
+    photophysics: tuple[str, ...] = ()
+
+    @property
+    def needs_states(self) -> bool:
+        return self.excitations or self.excitons or bool(self.photophysics)
 
     @classmethod
     def parse(cls, properties: Any) -> "Wanted":
@@ -75,5 +83,8 @@ class Wanted:
             elif details:
                 raise InputError(f"The property {name!r} takes no {' or '.join(details)}.")
         return cls(
-            excitations="excitations" in names, tensors=tuple(tensors), excitons="excitons" in names
+            excitations="excitations" in names or "rotatory_strengths" in names,
+            tensors=tuple(tensors),
+            excitons="excitons" in names,
+            photophysics=tuple(name for name in PHOTOPHYSICS if name in names),
         )

@@ -53,18 +53,18 @@ def predict(smiles: str, solvent: str | dict[str, float] | None = None) -> Predi
 
 def prediction_of(subject: Subject, job: Job, in_gas: bool, warn: Notices) -> Prediction:
     """From the job of its chromophore."""
-    states = job.excitations() if job.molecule.multiplicity == 1 else None
-    band = band_of(job) if states and states.absorption_maximum else None
+    states = job.excitations()
+    band = band_of(job) if states.absorption_maximum else None
     reason = beyond_domain(subject)
     if not reason and in_gas:
         reason = "all measured dyes are in solution"
     if not reason and band is None:
         reason = "none of its lowest states absorbs"
-    if not reason and states and states.energies[0] <= 0:
+    if not reason and states.energies[0] <= 0:
         reason = "its closed shell is not the ground state"
 
     found: dict[str, Any] = {"absorption": None, "emission": None, "similarity": None}
-    if states and band is not None:
+    if band is not None:
         found["absorption"] = _raw_absorption(states, band)
     if reason:
         warn(f"There is no learned correction and no interval, only the physics, since {reason}.")

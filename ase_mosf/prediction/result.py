@@ -33,7 +33,7 @@ class Prediction:
     solvent: str | dict[str, float] | None
     #: What gave the numbers: the physics, and any correction.
     model: str
-    #: None if no state absorbs, or there are none.
+    #: None if no state absorbs.
     absorption: Absorption | None
     #: None without the correction.
     emission: Emission | None
@@ -45,7 +45,7 @@ class Prediction:
     atoms: Atoms
     chromophore: Atoms
     #: Those of the chromophore, never corrected. The dipole is in e Angstrom.
-    states: Excitations | None
+    states: Excitations
     dipole: Array
     warnings: tuple[str, ...]
 
@@ -63,7 +63,7 @@ class Prediction:
 
     def absorptivity(self, wavelengths: Array) -> Array:
         """The predicted spectrum in L/(mol cm), at these wavelengths in nm."""
-        if self.absorption is None or self.states is None:
+        if self.absorption is None:
             raise InputError("No absorption was found for this molecule, so it has no spectrum.")
         lines, strengths = self.states.energies, self.states.oscillator_strengths
         return self.absorption.curve(HC / np.asarray(wavelengths, float), lines, strengths)
@@ -124,7 +124,7 @@ class Prediction:
             "absorption": band(self.absorption, self.colour),
             "emission": band(self.emission, self.emission.colour if self.emission else None),
             "stokes_shift": self.stokes_shift,
-            "states": {name: getattr(self.states, name) for name in names} if self.states else None,
+            "states": {name: getattr(self.states, name) for name in names},
             "dipole": self.dipole,
             "charge": self.atoms.info["charge"],
             "chromophore": self.chromophore.info["smiles"],
@@ -154,7 +154,7 @@ class Prediction:
             words = next(words for least, words in FAMILIARITY.items() if self.similarity >= least)
             lines["Similarity"] = f"{self.similarity:.2f} to the measured dyes: {words}"
         raw = [f"dipole {np.linalg.norm(self.dipole) * DEBYE:.1f} D"]
-        if band and self.states:
+        if band:
             strength = self.states.oscillator_strengths[band.state]
             raw.insert(0, f"{band.raw_wavelength:.0f} nm, f = {strength:.2f}")
         lines["Uncorrected"] = ", ".join(raw)

@@ -11,7 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..engine.core.arrays import Array
+from ..engine.core.errors import InputError
 from ..units import DEBYE, HC
+from .dichroism import ROTATORY_UNIT, Dichroism, dichroism, plot_dichroism
 from .plots import plot_spectrum
 from .spectrum import DEFAULT_WIDTH, Spectrum, broadened
 
@@ -22,6 +24,9 @@ if TYPE_CHECKING:
 BRIGHT = 0.02
 #: States closer than this (eV) form one band.
 ONE_BAND = 0.01
+#: A state whose <S^2> exceeds that of its spin by this much is marked.
+CONTAMINATED = 1.0
+SPIN_NAMES = "singlet doublet triplet quartet quintet sextet septet octet".split()
 
 
 class Configuration(NamedTuple):
@@ -44,7 +49,7 @@ class Band(NamedTuple):
 class Excitations:
     """Arrays over the excited states, in ascending order of energy. Prints as a table."""
 
-    #: "singlet" or "triplet".
+    #: "singlet" or "triplet"; or for an open shell its own, such as "doublet".
     spin: str
     #: Excitation energies in eV.
     energies: Array
@@ -60,11 +65,29 @@ class Excitations:
     _band_offset: float
     _symmetries: Callable[[], tuple[str, ...]]
     _band_preference: float | None = None
+    _rotatory_strengths: Callable[[], Array] | None = None
+    _spin_squared: Array | None = None
+    #: In an open shell's configurations, the beta orbitals are numbered from here on.
+    _first_beta: int | None = None
+
+    @property
+    def spin_squared(self) -> Array:
+        """<S^2> of each state. Those of an open shell are no pure spin states."""
+        if self._spin_squared is None:  # release 0.1 stored them
+            return np.full(len(self), 2.0 if self.spin == "triplet" else 0.0)
+        return self._spin_squared
 
     @cached_property
     def symmetries(self) -> tuple[str, ...]:
         """Mulliken's label of each state, or "?" for a mixture."""
         return self._symmetries()
+
+    @cached_property
+    def rotatory_strengths(self) -> Array:
+        """In 1e-40 cgs. They do not depend on the origin, and are zero for triplets."""
+        if self._rotatory_strengths is None:
+            raise InputError("These states were stored by release 0.1, without rotatory strengths.")
+        return ROTATORY_UNIT * self._rotatory_strengths()[: len(self)]
 
     @property
     def wavelengths(self) -> Array:
@@ -101,6 +124,27 @@ class Excitations:
         """
         return plot_spectrum(self.energies, self.oscillator_strengths, path, width, axis, ax, label)
 
+    def circular_dichroism(
+        self,
+        width: float = DEFAULT_WIDTH,
+        *,
+        energies: ArrayLike | None = None,
+        wavelengths: ArrayLike | None = None,
+    ) -> Dichroism:
+        """Delta epsilon, with the bands and on the grid of `spectrum`."""
+        return dichroism(self.energies, self.rotatory_strengths, width, energies, wavelengths)
+
+    def plot_circular_dichroism(
+        self,
+        path: str | Path | None = None,
+        *,
+        width: float = DEFAULT_WIDTH,
+        ax: "Axes | None" = None,
+        label: str | None = None,
+    ) -> "Axes":
+        """Draw delta epsilon against the wavelength, as `plot` does the spectrum."""
+        return plot_dichroism(self.circular_dichroism(width), path, ax, label)
+
     @property
     def absorption_maximum(self) -> Band | None:
         """The predicted maximum of the lowest bright band; None if no state absorbs."""
@@ -113,8 +157,11 @@ class Excitations:
         return None
 
     def __getstate__(self) -> dict[str, Any]:
-        # The labels themselves, in place of the orbitals that they come from.
-        return vars(self) | {"symmetries": self.symmetries, "_symmetries": None}
+        # The values themselves, in place of the orbitals that they come from.
+        values: dict[str, Any] = {"symmetries": self.symmetries}
+        if self._rotatory_strengths:
+            values["rotatory_strengths"] = self.rotatory_strengths
+        return vars(self) | values | {"_symmetries": None, "_rotatory_strengths": None}
 
     def __len__(self) -> int:
         return len(self.energies)
@@ -125,19 +172,46 @@ class Excitations:
     def table(self, first: int = 0) -> str:
         """The states as text, with states and orbitals counted from `first`."""
         lines = [
-            f"{self.spin:>7}       eV       nm        f  dipole/D  symmetry  leading configurations"
+            f"{self.spin:>7}       eV       nm        f  dipole/D  symmetry  "
+            + ("  <S^2>  " if self._first_beta else "")
+            + "leading configurations"
         ]
-        dipoles = np.linalg.norm(self.dipoles, axis=1) * DEBYE
+        dipoles, spins = np.linalg.norm(self.dipoles, axis=1) * DEBYE, self._spin_column()
         for k, wavelength in enumerate(self.wavelengths):
             leading = ", ".join(
-                f"{i + first}->{a + first} ({c * c:.0%})" for i, a, c in self.configurations[k][:3]
+                f"{self._orbital(i, first)}->{self._orbital(a, first)} ({c * c:.0%})"
+                for i, a, c in self.configurations[k][:3]
             )
             lines.append(
                 f"{k + first:7d} {self.energies[k]:8.4f} {wavelength:8.1f} "
                 f"{self.oscillator_strengths[k]:8.4f} {dipoles[k]:9.3f}  "
-                f"{self.symmetries[k]:8}  {leading}"
+                f"{self.symmetries[k]:8}  {spins[k]}{leading}"
             )
+        if any("*" in spin for spin in spins):
+            lines.append(f"* Mostly of a higher spin than a {self.spin}.")
         return "\n".join(lines)
+
+    def _orbital(self, index: int, first: int) -> str:
+        if self._first_beta is None:
+            return str(index + first)
+        spin, own = divmod(index, self._first_beta)
+        return f"{own + first}{'ab'[spin]}"
+
+    def _spin_column(self) -> list[str]:
+        if self._first_beta is None:
+            return [""] * len(self)
+        pure = (multiplicity_of(self.spin) ** 2 - 1) / 4
+        return [f"{s:7.3f}{'*' if s > pure + CONTAMINATED else ' '} " for s in self.spin_squared]
+
+
+def spin_name(multiplicity: int) -> str:
+    return (
+        SPIN_NAMES[multiplicity - 1] if multiplicity <= len(SPIN_NAMES) else f"{multiplicity}-plet"
+    )
+
+
+def multiplicity_of(spin: str) -> int:
+    return SPIN_NAMES.index(spin) + 1 if spin in SPIN_NAMES else int(spin.partition("-")[0])
 
 
 def leading_configurations(

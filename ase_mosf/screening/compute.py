@@ -2,7 +2,7 @@
 
 import time
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -18,11 +18,13 @@ from ..job.record import Record, record_of
 from ..options import Options
 from ..options.properties import Wanted
 from ..options.solvents import means_gas
+from ..prediction.result import Prediction
 from ..prediction.subject import subject_of
+from ..results.photophysics import SpinOrbitCoupling, TwoPhotonAbsorption
 from ..units import DEBYE
 from ..workflows.building.refine import refined
 from ..workflows.building.route import Route
-from .model import Case, Model, ground_state_only, model_for, options_for
+from .model import Case, Model, model_for, options_for
 from .predicted import record_and_prediction, searchable
 from .settings import Settings
 
@@ -81,7 +83,6 @@ def _fill(outcome: Outcome, entry: Entry, settings: Settings) -> None:
     case = Case(
         elements=frozenset(atoms.numbers.tolist()),
         built="geometry" in atoms.info,
-        open_shell=multiplicity > 1,
         smiles=entry.kind == "smiles",
         solvent=entry.solvent,
     )
@@ -89,16 +90,8 @@ def _fill(outcome: Outcome, entry: Entry, settings: Settings) -> None:
     outcome.scalars |= _described(atoms)
 
     options, wanted = Options.parse(options_for(case, settings).as_dict() | state), settings.wanted
-    if ground_state_only(case, settings):
-        wanted = Wanted()
-        warn_user(
-            f"With multiplicity {multiplicity}, only the ground state was computed: excited "
-            "states and polarizabilities need a closed shell."
-        )
     if subject:
         subject.chromophore.info |= state
-        record, dye = record_and_prediction(subject, options, wanted, means_gas(entry.solvent))
-        outcome.scalars |= _searchable(record) | (searchable(dye) if dye else {})
     else:
         job = job_for(atoms, options)
         job.check(wanted)
@@ -109,8 +102,20 @@ def _fill(outcome: Outcome, entry: Entry, settings: Settings) -> None:
                 outcome.atoms.info["geometry"] = outcome.model.refinement
             outcome.scalars |= _described(outcome.atoms)
             job = job_for(outcome.atoms, options)
-        record = record_of(job, wanted)
-        outcome.scalars |= _searchable(record)
+
+    def computed(wanted: Wanted) -> tuple[Record, Prediction | None]:
+        if subject:
+            return record_and_prediction(subject, options, wanted, means_gas(entry.solvent))
+        return record_of(job, wanted), None
+
+    try:
+        record, dye = computed(wanted)
+    except InputError as error:
+        if multiplicity == 1 or not settings.tensors_optional:
+            raise
+        record, dye = computed(replace(wanted, tensors=()))  # a degenerate ground state has none
+        warn_user(f"There are no polarizabilities: {error}")
+    outcome.scalars |= _searchable(record) | (searchable(dye) if dye else {})
     outcome.options, outcome.data = options.in_force(), _stored(record)
     outcome.results = {name: outcome.data.pop(name) for name in ("energy", "dipole", "charges")}
 
@@ -176,6 +181,15 @@ def _searchable(record: Record) -> dict[str, Any]:
         if band := states.absorption_maximum:
             scalars["lambda_max_nm"] = band.wavelength
             scalars["oscillator_strength"] = band.oscillator_strength
+    for result in record.further:
+        if isinstance(result, SpinOrbitCoupling):
+            scalars["singlet_triplet_gap_ev"] = result.gap
+            scalars["spin_orbit_s1_t1_per_cm"] = float(result.couplings[1, 0])
+            scalars["phosphorescence_per_s"] = result.phosphorescence_rate
+        elif isinstance(result, TwoPhotonAbsorption):
+            strongest = result.cross_sections.argmax()
+            scalars["two_photon_gm"] = float(result.cross_sections[strongest])
+            scalars["two_photon_nm"] = float(result.wavelengths[strongest])
     tensor: Any
     for request, tensor in record.tensors:
         symbol = {1: "alpha", 2: "beta", 3: "gamma"}[len(request.multiples)]

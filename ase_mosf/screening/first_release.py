@@ -40,7 +40,7 @@ def _record() -> dict[str, Any]:
 def has_same_model(case: Case, settings: Settings, method: str | None, solvent: str | None) -> bool:
     """Whether the release's model was today's. A failed row may name no method and no solvent."""
     model, options = model_for(case, settings), options_for(case, settings)
-    if method not in (None, model.method) or model.ground_state_only or model.prediction_digest:
+    if method not in (None, model.method) or model.prediction_digest:
         return False
     used = list(options.chosen_method.parameter_files)
     if model.refinement:

@@ -17,8 +17,6 @@ from .settings import Settings, digest
 
 #: It refines the geometries that are built, unless the settings name another method.
 DEFAULT_REFINEMENT = "PM6"
-#: These say how excited states are found, and mean nothing to a ground state.
-STATE_OPTIONS = ("nstates", "theory", "active_space", "dipole_integrals")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,14 +30,13 @@ class Case:
     elements: frozenset[int] = frozenset()
     #: Whether its geometry was built from bonds, and not given.
     built: bool = False
-    open_shell: bool = False
     #: Whether it is given as a SMILES.
     smiles: bool = False
     #: The molecule's own, as its file spells it.
     solvent: str | dict[str, float] | None = None
 
     def __hash__(self) -> int:
-        return hash((self.elements, self.built, self.open_shell, self.smiles, str(self.solvent)))
+        return hash((self.elements, self.built, self.smiles, str(self.solvent)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,8 +58,6 @@ class Model:
     #: A sphere's radius or rule; and the digest of the atomic radii, if the cavity reads them.
     cavity: float | str | None = None
     radii_digest: str | None = None
-    #: True if the default properties gave way to those of the ground state.
-    ground_state_only: bool | None = None
 
     def as_dict(self) -> dict[str, Any]:
         return {name: value for name, value in asdict(self).items() if value is not None}
@@ -82,7 +77,6 @@ def model_for(case: Case, settings: Settings) -> Model:
         theory=None
         if options.is_given("theory") or options.chosen_theory == "cis"
         else options.chosen_theory,
-        ground_state_only=ground_state_only(case, settings) or None,
         **_of_refinement(case, settings),
         **_of_solvent(options),
     )
@@ -91,8 +85,6 @@ def model_for(case: Case, settings: Settings) -> Model:
 def options_for(case: Case, settings: Settings) -> Options:
     """The calculator's options. Without a method, the elements choose one."""
     given = settings.options_for(case.solvent)
-    if ground_state_only(case, settings):
-        given = {name: value for name, value in given.items() if name not in STATE_OPTIONS}
     if is_predicted(case, settings):
         return Options.parse(given | {"method": METHOD})
     options = Options.parse(given)
@@ -101,11 +93,6 @@ def options_for(case: Case, settings: Settings) -> Options:
 
 def is_predicted(case: Case, settings: Settings) -> bool:
     return case.smiles and settings.predicts
-
-
-def ground_state_only(case: Case, settings: Settings) -> bool:
-    """An open shell has no excited states here, which is no failure unless they were asked for."""
-    return case.open_shell and settings.states_optional
 
 
 def _refitted(options: Options, elements: Collection[int]) -> Options | None:

@@ -30,9 +30,10 @@ def record_and_prediction(
     usual = part
     if options.is_given("nstates"):  # the correction has learned from the default number
         usual = job_of(subject, replace(options, nstates=Options.nstates), warn, part.ground)
-    states = part.excitations()
-    if subject.is_trimmed:
-        states = _on_whole(states, part, whole, subject.chromophore.arrays["place"])
+    states = None
+    needs_own = wanted.excitons or wanted.photophysics or whole.molecule.multiplicity > 1
+    if subject.is_trimmed and not needs_own:
+        states = _on_whole(part.excitations(), part, whole, subject.chromophore.arrays["place"])
     return record_of(whole, wanted, states), prediction_of(subject, usual, in_gas, warn)
 
 

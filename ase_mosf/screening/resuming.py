@@ -73,7 +73,6 @@ class History:
             case = Case(
                 elements=row.elements,
                 built="geometry" in row.keys,
-                open_shell="multiplicity" in row.keys,
                 smiles=task.entry.kind == "smiles",
                 solvent=task.entry.solvent,
             )
@@ -82,10 +81,11 @@ class History:
             return False
 
     def _is_current_in_first_release(self, row: Row, entry: Entry) -> bool:
+        if "need a closed shell" in str(row.keys.get("error", "")):  # today they have a spectrum
+            return False
         case = Case(
             elements=row.elements,
             built=first_release.was_built(entry, row),
-            open_shell="need a closed shell" in str(row.keys.get("error", "")),
             smiles=entry.kind == "smiles",
             solvent=entry.solvent,
         )

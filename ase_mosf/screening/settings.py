@@ -36,8 +36,8 @@ class Settings:
     optimize: str | None
     conformers: int
     seed: int
-    #: Whether excited states are wanted only by default, so that an open shell may go without.
-    states_optional: bool
+    #: Whether tensors are wanted only by default, so that an open shell may go without.
+    tensors_optional: bool
 
     @classmethod
     def parse(
@@ -73,7 +73,7 @@ class Settings:
             optimize=relaxing,
             conformers=int(COUNT.parse("conformers", conformers)),
             seed=int(Number(0, 2**31 - 2, whole=True).parse("seed", seed)),
-            states_optional=properties is None and bool(wanted.tensors),
+            tensors_optional=properties is None and bool(wanted.tensors),
         )
 
     @property
@@ -100,7 +100,7 @@ class Settings:
             names.append("excitons")
         return {
             "options": dict(self.options),
-            "properties": [*names, *tensors],
+            "properties": [*names, *self.wanted.photophysics, *tensors],
             "optimize": self.optimize,
             "conformers": self.conformers,
             "seed": self.seed,
@@ -138,7 +138,7 @@ def _wanted(options: Options, properties: Any) -> Wanted:
         raise InputError(
             f"Polarizabilities are sums over the SCF's singlet states: remove {no_tensors[0]}."
         )
-    if no_states and (wanted.excitations or wanted.excitons):
+    if no_states and wanted.needs_states:
         raise InputError(f"There is no spectrum with {no_states[0]}. Remove it.")
     return wanted
 

@@ -99,23 +99,19 @@ def test_an_unknown_solvent_names_the_file_and_the_flag(run):
     assert re.search(r"a.extxyz: .*treacle.*--solvent", run(write("H2O", solvent="treacle"))[2])
 
 
-def test_an_open_shell_gives_its_ground_state(run):
-    status, out, err = run(ALLYL)
-    assert (status, err) == (0, "")
-    assert "no spectrum here" in out
-    assert "no spectrum" not in run(ALLYL, "--no-states")[1]
-    document = json.loads(run(ALLYL, "--json")[1])
-    assert "excitations" not in document
-    assert "no spectrum here" in document["warnings"][0]
+def test_an_open_shell_gives_its_spectrum(run):
+    status, out, _ = run(ALLYL, "--nstates", "4", "--alpha", "--json")
+    document = json.loads(out)
+    assert status == 0
+    assert len(document["excitations"]["spin_squared"]) == 4
+    assert "excitations" not in json.loads(run(ALLYL, "--no-states", "--json")[1])
 
 
-@pytest.mark.parametrize(
-    "flags", ["--plot", "--excitons", "--nstates 10", "--theory rpa", "--alpha"]
-)
-def test_an_open_shell_refuses_flags_for_states(run, flags):
+@pytest.mark.parametrize("flags", ["--excitons", "--spin-orbit", "--root 1", "--spin triplet"])
+def test_an_open_shell_refuses_what_needs_a_closed_one(run, flags):
     status, out, err = run(ALLYL, *flags.split())
     assert (status, out) == (2, "")
-    assert "multiplicity" in err
+    assert "multiplicity" in err or "open shell" in err
 
 
 def test_the_state_in_force_is_relaxed(run):

@@ -10,14 +10,7 @@ from ase_mosf.cli import main
 from ase_mosf.qcschema import run_qcschema
 from helpers import attached, schema_input
 
-IDLE = {
-    "spin": "triplet",
-    "theory": "rpa",
-    "nstates": 3,
-    "active_space": [2, 2],
-    "dipole_integrals": "zdo",
-    "root": 1,
-}
+IDLE = {"spin": "triplet", "root": 1}
 
 
 @pytest.mark.parametrize("name", IDLE)
@@ -28,8 +21,7 @@ def test_an_open_shell_refuses_what_it_would_ignore(name, tmp_path, capsys):
     with pytest.raises(InputError, match=refusal):
         run_qcschema(schema_input("CH3", driver="energy", **option))
     ase.io.write(path := tmp_path / "methyl.xyz", molecule("CH3"))
-    values = str(IDLE[name]).strip("[]").split(", ")
-    assert main(["run", str(path), "--no-states", "--" + name.replace("_", "-"), *values])
+    assert main(["run", str(path), "--no-states", f"--{name}", str(IDLE[name])])
     assert refusal in capsys.readouterr().err
 
 

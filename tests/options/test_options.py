@@ -191,7 +191,7 @@ def no_scf(monkeypatch):
         (water(), {"charge": -6}, "14 valence electrons for 6 orbitals"),
         (water(), {"charge": 10}, "-2 valence electrons"),
         (water(), {"multiplicity": 2}, "multiplicity"),
-        (molecule("O2"), {}, "need a closed shell"),
+        (molecule("O2"), {"spin": "triplet"}, "no effect on an open shell"),
         (water(), {"multiplicity": 7}, "cannot have multiplicity 7"),
         (water(symbols="PtH2"), {"method": "PM6"}, "PM6 has no parameters for Pt"),
         (water(symbols="SiH2"), {"method": "RM1"}, "no parameters for Si.*PM6"),

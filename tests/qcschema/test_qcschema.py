@@ -93,9 +93,8 @@ def changed(path, value, **arguments):
     [
         (changed("molecule.real", [True, True, False], charge=-1), "ghost"),
         (changed("molecule.geometry", [0, 0, 0, 0, 0, 2, 0, np.nan, 0]), "NaN"),
-        (changed("molecule.molecular_charge", 1), "closed shell"),
         (changed("molecule.molecular_charge", 0.5), "whole number"),
-        (changed("molecule.molecular_multiplicity", 3), "closed shell"),
+        (changed("molecule.molecular_multiplicity", 9), "multiplicity"),
         (changed("keywords.charge", 2), "disagrees"),
         (changed("keywords.multiplicity", 3), "disagrees"),
         (changed("keywords.method", "CNDO/2"), "disagrees"),

@@ -260,15 +260,13 @@ def test_a_stated_charge_wins_with_one_warning_and_shapes_the_geometry():
     assert abs(MOSF(method="PM6", charge=2).get_forces(row.toatoms())).max() < 0.05
 
 
-def test_an_open_shell_gives_its_ground_state_unless_states_are_asked_for():
+def test_an_open_shell_gives_its_states_but_no_triplets():
     library = written("a.smi", "[CH3] methyl")
     assert screen(library, "results.db", nstates=3) == Counts(1, 0, 0)
     (row,) = rows()
-    assert "only the ground state" in row.warnings
+    assert "lowest_doublet_ev" in row
     assert "lowest_singlet_ev" not in row
     assert row.data["spin_populations"].sum() == pytest.approx(1)
-    asked = ["excitations", "polarizability", "first_hyperpolarizability"]
-    assert screen(library, "results.db", nstates=3, properties=asked) == Counts(0, 1, 0)
     assert screen(library, "results.db", spin="triplet") == Counts(0, 1, 0)
     assert screen(library, "results.db", nstates=3) == Counts(1, 0, 1)
 

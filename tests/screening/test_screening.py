@@ -120,9 +120,9 @@ def test_only_new_work_is_done():
 
 
 def test_a_timeout_fails_one_row_and_a_retry_replaces_it():
-    source = library(f"{'C' * 20} slow", "O water")
-    assert screen(source, "results.db", workers=1, timeout=0.3).failed >= 1
-    assert "timed out after 0.3 s" in rows()[0].error
+    source = library(f"{'c1ccc(cc1)' * 12} slow", "O water")
+    assert screen(source, "results.db", workers=1, timeout=0.05).failed >= 1
+    assert "timed out after 0.05 s" in rows()[0].error
     assert screen(source, "results.db", workers=1).skipped == 2
     counts = screen(source, "results.db", workers=1, retry_failed=True)
     assert (counts.ok, counts.failed) == (2, 0)

@@ -197,7 +197,7 @@ def test_a_salt_is_its_largest_part_and_says_so():
         ("C(C)(C)(C)(C)C", {}, "valence"),
         ("*C", {}, "wildcard"),
         ("C[Te]C", {}, "no parameters for Te"),
-        ("[CH3]", {"properties": ["excitations"]}, "closed shell"),
+        ("[CH3]", {"properties": ["excitons"]}, "closed shell"),
         ("CC=O", {"max_iterations": 2}, "did not converge"),
         (Entry("x", "smiles", "C", solvent="beer"), {}, "Unknown solvent"),
         (Entry("x", "smiles", "C", charge=1), {}, "odd number"),

@@ -20,9 +20,10 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.errors import InputError
 from ..environment.base import Solvent
-from ..solvers.linear import NotPositiveDefinite, conjugate_gradients
+from ..solvers.linear import NotPositiveDefinite
 from .cis import Cis
 from .gradient import EnergyTerms
+from .resolvent import resolve_beyond
 from .root import Emission, Root, excited_root
 from .singles import Singles
 from .space import ExcitedStates
@@ -94,16 +95,8 @@ def _multipliers(singles: Singles, states: ExcitedStates, index: int, slope: Arr
     """z, (1, size): a sum over the known roots, and beyond them A - w is positive definite."""
     known, w = singles.active.flat(states.amplitudes), states.frozen_energies[index]
     others, gaps = np.delete(known, index, axis=0), np.delete(states.frozen_energies, index) - w
-
-    def beyond(vectors: Array) -> Array:
-        return vectors - vectors @ known.T @ known
-
-    def apply(vectors: Array) -> Array:
-        part = beyond(vectors)
-        return beyond(singles.apply(part) - w * part) + (vectors - part)
-
     try:
-        rest = conjugate_gradients(apply, singles.diagonal - w, beyond(slope))
+        rest = resolve_beyond(singles, states, np.array([w]), slope, tolerance=1e-8)
     except NotPositiveDefinite:
         raise InputError("The root is degenerate with another, so it has no forces.") from None
-    return -(slope @ others.T / gaps) @ others - beyond(rest)
+    return -(slope @ others.T / gaps) @ others - rest

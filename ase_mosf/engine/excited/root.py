@@ -80,7 +80,7 @@ def excited_root(space: ExcitationSpace, states: ExcitedStates, index: int) -> R
         energy=singles.ground.energy + energy,
         pairs=singles.ground.pairs + states.difference_densities[index],
         spin_populations=singles.spin_populations(states.amplitudes[index]),
-        spin_squared=singles.spin_squared,
+        spin_squared=float(singles.spins_squared(states.amplitudes[[index]])[0]),
         separation=np.abs(np.delete(states.energies, index) - energy).min(initial=np.inf),
         energy_terms=partial(space.energy_terms, states.vectors[index]),
         emission=Emission(energy, states.transition_densities[index]),

@@ -33,7 +33,7 @@ class Rpa(ExcitationSpace):
             both = singles.active.grid(vectors)
             up, down = singles.matrices(both[:, 0]), singles.matrices(both[:, 1])
             fock = singles.fock_response(up + down.swapaxes(1, 2), optical)
-            parts = [singles.holes.T @ f @ singles.particles for f in (fock, fock.swapaxes(1, 2))]
+            parts = [singles.projected(f) for f in (fock, fock.swapaxes(1, 2))]
             return singles.active.flat(np.stack(parts, axis=1) + singles.gaps * both)
 
         return singles.batched(product, vectors)
@@ -45,8 +45,8 @@ class Rpa(ExcitationSpace):
         def product(vectors: Array) -> Array:
             x = singles.active.grid(vectors)
             fock = singles.fock_response(singles.matrices(x), optical=True)
-            a = singles.holes.T @ fock @ singles.particles + singles.gaps * x
-            b = singles.holes.T @ fock.swapaxes(1, 2) @ singles.particles
+            a = singles.projected(fock) + singles.gaps * x
+            b = singles.projected(fock.swapaxes(1, 2))
             return singles.active.flat(np.stack([a + b, a - b], axis=1))
 
         return singles.batched(product, vectors)

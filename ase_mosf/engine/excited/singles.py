@@ -14,6 +14,7 @@ import numpy as np
 from ..core.arrays import Array, Indices
 from ..core.basis import Basis
 from ..scf.ground_state import GroundState
+from ..scf.orbitals import Orbitals
 from .active_space import ActiveSpace, Lowest
 
 #: Densities are built this many numbers at a time, to stay within the cache.
@@ -59,16 +60,29 @@ class Singles(ABC):
 
     #: c. Its root also turns the amplitudes into a density of charge.
     coulomb: ClassVar[float]
-    spin_squared: ClassVar[float]
 
     def __init__(self, ground: GroundState, space: ActiveSpace) -> None:
         self.ground, self.hamiltonian, self.active = ground, ground.hamiltonian, space
         self.shape, self.size = space.shape, space.size
         self.small = is_small(self.hamiltonian.basis, space)
-        self.holes = np.ascontiguousarray(ground.orbitals[:, space.occupied])
-        self.particles = np.ascontiguousarray(ground.orbitals[:, space.virtual])
-        levels = ground.orbital_energies
+        levels, vectors, _ = self.orbitals
+        self.holes = np.ascontiguousarray(vectors[:, space.occupied])
+        self.particles = np.ascontiguousarray(vectors[:, space.virtual])
         self.gaps = levels[space.virtual] - levels[space.occupied, None]
+
+    @property
+    def orbitals(self) -> Orbitals:
+        """Those that the active space numbers."""
+        return self.ground.channels[0]
+
+    @property
+    def spins(self) -> tuple[Array, Array]:
+        """The channel of each hole and of each particle."""
+        return np.zeros(self.shape[0], int), np.zeros(self.shape[1], int)
+
+    @abstractmethod
+    def spins_squared(self, amplitudes: Array) -> Array:
+        """<S^2> of some states, from their (k, o, v)."""
 
     @abstractmethod
     def fock_response(self, densities: Array, optical: bool) -> Array:
@@ -96,6 +110,15 @@ class Singles(ABC):
     def matrices(self, x: Array) -> Array:
         """The amplitudes over the atomic orbitals, C_occ x C_virt^T: (k, o, v) to (k, N, N)."""
         return self.holes @ (x @ self.particles.T)
+
+    def projected(self, matrices: Array) -> Array:
+        """The way back, C_occ^T F C_virt."""
+        return self.holes.T @ matrices @ self.particles
+
+    def response_in_orbitals(self, densities: Array, optical: bool) -> Array:
+        """`fock_response` over the holes and then the particles, (k, o + v, o + v)."""
+        c = np.hstack([self.holes, self.particles])
+        return c.T @ self.fock_response(c @ densities @ c.T, optical) @ c
 
     def batched(self, product: Callable[[Array], Array], vectors: Array) -> Array:
         """Apply a real operator to a few vectors at a time."""
@@ -228,7 +251,9 @@ class Singlets(Singles):
     """Both spins are excited in phase, so charge moves, and the surroundings can feel it."""
 
     coulomb: ClassVar = 2.0
-    spin_squared: ClassVar = 0.0
+
+    def spins_squared(self, amplitudes: Array) -> Array:
+        return np.full(len(amplitudes), 0.0)
 
     def fock_response(self, densities: Array, optical: bool) -> Array:
         return self.ground.field.response(densities, optical)
@@ -241,7 +266,9 @@ class Triplets(Singles):
     """No charge moves, so only exchange is left."""
 
     coulomb: ClassVar = 0.0
-    spin_squared: ClassVar = 2.0
+
+    def spins_squared(self, amplitudes: Array) -> Array:
+        return np.full(len(amplitudes), 2.0)
 
     def fock_response(self, densities: Array, optical: bool) -> Array:
         return self.hamiltonian.two_electron(densities, self.coulomb)

@@ -132,8 +132,7 @@ class ExcitationSpace(ABC):
 
     def _shifted_roots(self, count: int, felt: Array) -> ExcitedStates:
         frozen, vectors = self.lowest_roots(count)
-        differences = _level_averages(frozen, self.difference_densities(vectors))[:count]
-        frozen, vectors = frozen[:count], vectors[:count]
+        differences = level_averages(frozen, self.difference_densities(vectors))
         vectors = vectors * fixing_signs(vectors[:, 0])[:, None]
         transitions = self.transition_densities(vectors)
         energies = frozen + self.state_shifts(differences * felt, transitions * felt)
@@ -147,7 +146,7 @@ class ExcitationSpace(ABC):
         )
 
 
-def _level_averages(energies: Array, values: Array) -> Array:
+def level_averages(energies: Array, values: Array) -> Array:
     """Give each state the mean of its degenerate level, since their mixing is arbitrary."""
     starts = np.flatnonzero(np.diff(energies, prepend=-np.inf) > DEGENERATE)
     counts = np.diff(starts, append=len(energies))

@@ -11,7 +11,7 @@ The tensor is 2 tr(mu D^S) for all incoming waves. That last D^S is never solved
 first-order response to the outgoing wave is the adjoint solution (the 2n + 1 rule).
 """
 
-from functools import cache
+from functools import cache, partial
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -41,7 +41,7 @@ class Tdhf(Response):
     def __init__(self, singles: Singles, operator: Array) -> None:
         super().__init__(singles, operator)
         self._space, self._o = Rpa(singles), singles.shape[0]
-        self._orbitals = np.hstack([singles.holes, singles.particles])
+        self._electrons = singles.ground.field.weight  # in each orbital
         self._dipoles = self.operator.matrix
         self._solutions: dict[complex, Change] = {}
 
@@ -62,7 +62,9 @@ class Tdhf(Response):
     def tensor(self, waves: Waves) -> Array:
         self._solutions = dict(list(self._solutions.items())[-2:])
         if waves.order == 1:
-            return 2 * _trace(self._dipoles, self._first_order(waves.frequency([1])).density)
+            return self._electrons * _trace(
+                self._dipoles, self._first_order(waves.frequency([1])).density
+            )
         second_order = cache(self._second_order)
 
         def change(group: tuple[int, ...]) -> Change:
@@ -73,7 +75,7 @@ class Tdhf(Response):
             )
 
         splits = [(1, (2,))] if waves.order == 2 else [(1, (2, 3)), (2, (1, 3)), (3, (1, 2))]
-        return -2 * total(
+        return -self._electrons * total(
             arranged(self._terms(change((0,)), change((wave,)), change(rest)), 0, wave, *rest)
             for wave, rest in splits
         )
@@ -136,10 +138,8 @@ class Tdhf(Response):
         return known + rotation, fock + self._potential(rotation, w)
 
     def _potential(self, densities: Array, frequency: complex) -> Array:
-        c, optical = self._orbitals, bool(frequency.real)
-        return self.singles.batched(
-            lambda d: c.T @ self.singles.fock_response(c @ d @ c.T, optical) @ c, densities
-        )
+        respond = partial(self.singles.response_in_orbitals, optical=bool(frequency.real))
+        return self.singles.batched(respond, densities)
 
 
 def _commutator(a: Array, b: Array) -> Array:

@@ -6,11 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from ..core.arrays import Array, fixing_signs
+from ..core.errors import ConvergenceError
 from ..hamiltonians.base import DensityMatrices, Hamiltonian
 from .classical import iterate
 from .control import Control, History, Iteration
 from .fractional import fractional
 from .mean_field import MeanField
+from .metal_spin import PREFERENCE, metal_orbitals, polarised, spin_on_metals
 from .newton import minimise, way_down
 from .orbitals import Determinant, densities_of, diagonalise
 from .roothaan import roothaan
@@ -127,11 +129,33 @@ def solve(field: MeanField, control: Control, start: Determinant | None = None) 
     elif control.classical:
         channels = iterate(field, history, control.classical)
     else:
-        channels = _converge(field, history, start)
-        while _may_be_unstable(field, channels) and (lower := way_down(field, channels)):
-            channels = minimise(field, lower, history)
+        channels = _minimum(field, history, start)
+        if start is None and len(channels) > 1 and metal_orbitals(field.hamiltonian).size:
+            channels, history = _better_of_two(field, channels, history)
     signed = [c._replace(vectors=c.vectors * fixing_signs(c.vectors.T).T) for c in channels]
     return GroundState(field, signed, tuple(history.iterations))
+
+
+def _minimum(field: MeanField, history: History, start: Determinant | None) -> Determinant:
+    """Converged orbitals that no small rotation can improve."""
+    channels = _converge(field, history, start)
+    while _may_be_unstable(field, channels) and (lower := way_down(field, channels)):
+        channels = minimise(field, lower, history)
+    return channels
+
+
+def _better_of_two(
+    field: MeanField, first: Determinant, history: History
+) -> tuple[Determinant, History]:
+    """This solution of a complex, or one that starts with its spin on the metal."""
+    again = History(history.control)
+    try:
+        second = _minimum(field, again, polarised(field, first))
+    except ConvergenceError:
+        return first, history
+    rise = again.iterations[-1].energy - history.iterations[-1].energy
+    moved = spin_on_metals(field.hamiltonian, second) - spin_on_metals(field.hamiltonian, first)
+    return (second, again) if rise < PREFERENCE * moved - 1e-6 else (first, history)
 
 
 def _converge(field: MeanField, history: History, start: Determinant | None) -> Determinant:

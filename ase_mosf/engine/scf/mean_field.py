@@ -75,7 +75,7 @@ class MeanField:
     def fock(self, densities: Array) -> tuple[Array, float]:
         """F = H + J[total] - K[D] in the densities' precision, and the energy."""
         hamiltonian = self.hamiltonian
-        focks = self._two_electron(densities)
+        focks = self.two_electron(densities)
         focks += hamiltonian.core
         exact = densities.astype(float, copy=False)  # the terms are large, and mostly cancel
         energy = self.weight / 2 * float(np.vdot(exact, hamiltonian.core + focks))
@@ -119,13 +119,14 @@ class MeanField:
 
         Independent changes follow each other in the stack: (k * channels, N, N).
         """
-        matrices = self._two_electron(changes)
+        matrices = self.two_electron(changes)
         for environment in self.environments:
             potential = environment.respond(self._total(changes), optical)
             self.hamiltonian.basis.add_pairs(matrices, potential)
         return matrices
 
-    def _two_electron(self, densities: Array) -> Array:
+    def two_electron(self, densities: Array) -> Array:
+        """The same without the surroundings."""
         if len(self.occupied) == 1:
             return self.hamiltonian.two_electron(densities, coulomb=2.0)
         matrices = self.hamiltonian.two_electron(densities, coulomb=0.0)

@@ -18,6 +18,7 @@ def conjugate_gradients(
     diagonal: Array,
     rhs: Array,
     *,
+    shifts: Array | None = None,
     tolerance: float = 1e-8,
     max_iterations: int = 5000,
 ) -> Array:
@@ -25,10 +26,11 @@ def conjugate_gradients(
 
     M is real and positive definite, or complex symmetric: the dot products carry no complex
     conjugate (van der Vorst and Melissen, IEEE Trans. Magn. 26, 706 (1990)). `diagonal`
-    approximates M's, and preconditions. All unconverged rows share each call of `apply`.
+    approximates M's, and preconditions. All unconverged rows share each call of `apply`. With
+    `shifts`, each row has its own matrix, M - w.
     """
     residual = rhs.astype(np.result_type(rhs, diagonal))
-    diagonal = np.maximum(np.abs(diagonal), 0.02)
+    diagonal = np.maximum(np.abs(diagonal if shifts is None else diagonal - shifts[:, None]), 0.02)
     solution = np.zeros_like(residual)
     direction = np.zeros_like(residual)
     previous = np.ones(len(rhs), residual.dtype)
@@ -45,10 +47,12 @@ def conjugate_gradients(
             )
             if not len(rows):
                 return solution
-        preconditioned = residual / diagonal
+        preconditioned = residual / (diagonal if shifts is None else diagonal[rows])
         current = np.einsum("kn,kn->k", residual, preconditioned)
         direction = preconditioned + (current / previous)[:, None] * direction
         image = apply(direction)
+        if shifts is not None:
+            image -= shifts[rows, None] * direction
         curvature = np.einsum("kn,kn->k", direction, image)
         if not np.iscomplexobj(curvature) and curvature.min() <= 0:
             raise NotPositiveDefinite

@@ -1,6 +1,6 @@
 """Symmetry labels of orbitals and excited states."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -19,21 +19,33 @@ def orbital_labels(group: PointGroup, basis: Basis, orbitals: Array) -> tuple[st
 
 
 def state_labels(
-    group: PointGroup, basis: Basis, holes: Array, particles: Array, amplitudes: Array
+    group: PointGroup,
+    basis: Basis,
+    orbitals: tuple[Array, Array],
+    spins: tuple[Array, Array],
+    amplitudes: Array,
+    open_shell: Sequence[Array],
 ) -> tuple[str, ...]:
-    """Mulliken's label of each state, if the ground state is totally symmetric.
+    """Mulliken's label of each state, from its amplitudes over the holes and the particles.
 
-    The amplitudes are (states, holes, particles).
+    `open_shell` has the filled orbitals of each spin, unless the ground state is totally symmetric.
     """
     if group.name == "C1":
         return ("A",) * len(amplitudes)
-    expectations = [
-        ((holes.T @ left @ amplitudes @ (right.T @ particles)) * amplitudes).sum(axis=(1, 2))
-        for left, right in zip(
-            _moved(group, basis, holes), _moved(group, basis, particles), strict=True
-        )
-    ]
-    return group.labels(np.array(expectations) / (amplitudes**2).sum(axis=(1, 2)))
+    holes, particles = (
+        [(own.T @ moved) * (spin[:, None] == spin) for moved in _moved(group, basis, own)]
+        for own, spin in zip(orbitals, spins, strict=True)
+    )
+    expectations = np.array(
+        [
+            (left @ amplitudes @ right.T * amplitudes).sum(axis=(1, 2))
+            for left, right in zip(holes, particles, strict=True)
+        ]
+    )
+    for filled in open_shell:
+        characters = [np.linalg.det(filled.T @ moved) for moved in _moved(group, basis, filled)]
+        expectations *= np.array(characters)[:, None]
+    return group.labels(expectations / (amplitudes**2).sum(axis=(1, 2)))
 
 
 def _moved(group: PointGroup, basis: Basis, orbitals: Array) -> Iterator[Array]:

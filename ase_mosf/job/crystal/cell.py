@@ -69,7 +69,7 @@ class CrystalJob:
             raise InputError(f"The cell has a charge of {total}, so its energy is infinite.")
         multiplicities = [job.molecule.multiplicity for job in self.free]
         _check_total_spin(info_value(atoms, "multiplicity"), multiplicities)
-        check_open_shell(self.options, min(multiplicities))
+        check_open_shell(self.options, min(multiplicities), FOR_CLOSED_SHELLS)
         self.units = self.free[0].units
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -156,7 +156,7 @@ def test_open_shells(method, name):
     )
     assert by_keyword.get_potential_energy() == atoms.get_potential_energy()
     with pytest.raises(InputError, match="closed shell"):
-        atoms.calc.get_excitations()
+        atoms.calc.get_excitons()
 
 
 def test_one_electron_does_not_repel_itself():

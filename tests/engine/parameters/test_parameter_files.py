@@ -65,6 +65,7 @@ DIGESTS = {
     "rm1": {1: "pedb640a47038"},
     "rm1_mn": {1: "pb961b3285c90"},
     "solvents": {1: "pe272eb8d22ec"},
+    "spin_orbit": {1: "pd7227d7c60fc"},
     "sto6g": {1: "p50a9ef9e30c5"},
     "zdo": {1: "p91d0696ec2a5"},
 }

@@ -1,0 +1,40 @@
+"""Sums over all CIS states, of which only the lowest are known.
+
+sum_k |k><k| b / (E_k - w) is (A - w)^-1 b. The known states are summed as they are, with what a
+solvent has added to their energies. Beyond them A - w is positive definite, if w lies among them.
+"""
+
+from ..core.arrays import Array
+from ..solvers.linear import conjugate_gradients
+from .singles import Singles
+from .space import ExcitedStates
+
+#: Of the residuals, relative to the longest right-hand side.
+TOLERANCE = 1e-6
+
+
+def resolve(singles: Singles, states: ExcitedStates, frequencies: Array, rhs: Array) -> Array:
+    """(A - w)^-1 b for each row b of `rhs`, with its own w."""
+    known = singles.active.flat(states.amplitudes)
+    near = rhs @ known.T / (states.energies - frequencies[:, None])
+    return near @ known + resolve_beyond(singles, states, frequencies, rhs, TOLERANCE)
+
+
+def resolve_beyond(
+    singles: Singles, states: ExcitedStates, frequencies: Array, rhs: Array, tolerance: float
+) -> Array:
+    """The same without the known states."""
+    known, high = singles.active.flat(states.amplitudes), frequencies.max() + 1
+
+    def beyond(vectors: Array) -> Array:
+        return vectors - vectors @ known.T @ known
+
+    def apply(vectors: Array) -> Array:
+        part = beyond(vectors)
+        return beyond(singles.apply(part)) + high * (vectors - part)
+
+    return beyond(
+        conjugate_gradients(
+            apply, singles.diagonal, beyond(rhs), shifts=frequencies, tolerance=tolerance
+        )
+    )
