@@ -98,7 +98,7 @@ class Job:
         for message in self.method.warnings(self.molecule.numbers):
             self.warn(message)
         changes = options.reaction_parameters or {}
-        rough = rough and self.hamiltonian.basis.size > wave_function.ROUGH_FROM
+        tolerances = wave_function.tolerances(options, self.hamiltonian, rough)
         field = MeanField(
             self.hamiltonian,
             solvent=surroundings.solvent(options, self.hamiltonian, self.warn, near),
@@ -108,9 +108,9 @@ class Job:
         )
         self.calculation: Final = Calculation(
             field=field,
-            control=control or wave_function.control(options, rough),
+            control=control or Control(tolerances.scf, options.max_iterations),
             warn=self.warn,
-            excitation=wave_function.excitation(options, self.hamiltonian, rough),
+            excitation=wave_function.excitation(options, self.hamiltonian, tolerances.states),
             root=options.root or 0,
             cas=wave_function.cas_space(options, field),
             start=self._orbitals_of(near) if near else None,
@@ -172,7 +172,9 @@ class Job:
 
     def levels(self, channel: int) -> Levels:
         """Orbital energies and occupations of a closed shell, or of alpha (0) or beta (1)."""
-        field, energies = self.ground.field, self.ground.channels[channel].levels
+        field = self.ground.field
+        with self._running():
+            energies = self.ground.channels[channel].levels
         return Levels(energies * self.units.hartree, field.weight * field.fillings[channel])
 
     @property

@@ -8,6 +8,8 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from ..engine.core import progress
 from .resources import cpu_quota
 
@@ -20,6 +22,7 @@ PATIENCE = 2.0
 @contextmanager
 def running(orbitals: int) -> Iterator[None]:
     """Surround the engine's work on a molecule of this size."""
+    _keep_freed_memory()
     with ExitStack() as stack:
         if orbitals < THREADS_FROM:
             stack.enter_context(_blas().limit(limits=1))
@@ -34,6 +37,16 @@ def running(orbitals: int) -> Iterator[None]:
 
 
 _quota = cache(cpu_quota)
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Spare each temporary array its page faults, which can take a quarter of the time.
+
+    glibc gives freed memory back to the system at once, unless it has seen a larger block freed.
+    The largest that counts is 32 MB.
+    """
+    np.empty(31 * 2**20, np.uint8)
 
 
 @cache

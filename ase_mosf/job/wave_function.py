@@ -1,6 +1,7 @@
 """From the options about states to the engine's description of them."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from ..engine.calculation import THEORIES, Excitation
 from ..engine.core.errors import InputError
@@ -12,10 +13,22 @@ from ..engine.scf.ground_state import GroundState
 from ..engine.scf.mean_field import MeanField, OpenShell
 from ..options import Options
 
-#: The tolerances of a rough job. They leave an excitation energy open by under 0.001 eV.
-ROUGH_SCF, ROUGH_STATES = 1e-5, 1e-3
-#: With so few orbitals, that would save next to nothing.
-ROUGH_FROM = 60
+
+class Tolerances(NamedTuple):
+    """Of the SCF's error, and of the excited states' residuals."""
+
+    scf: float
+    states: float
+
+
+#: For whatever may be differentiated once more: an excited root, or a molecule in a field.
+TIGHT = Tolerances(Control.tolerance, Excitation.tolerance)
+#: These leave energies open by under 1e-5 eV, and strengths and forces by under 1e-4.
+USUAL = Tolerances(5e-8, 1e-5)
+#: These leave an excitation energy open by under 0.001 eV.
+ROUGH = Tolerances(1e-5, 1e-3)
+#: With so few orbitals, a looser SCF would save next to nothing.
+FEW_ORBITALS = 60
 #: The options for excited states and response. In a crystal they go to the closed shells.
 FOR_CLOSED_SHELLS = ("nstates", "spin", "theory", "active_space", "dipole_integrals")
 
@@ -85,12 +98,17 @@ def cas_space(options: Options, field: MeanField) -> CasSpace | None:
     return CasSpace.of(field, size, doubly, multiplicity, options.root or 0)
 
 
-def control(options: Options, rough: bool) -> Control:
-    """When the SCF stops."""
-    return Control(ROUGH_SCF if rough else Control.tolerance, options.max_iterations)
+def tolerances(options: Options, hamiltonian: Hamiltonian, rough: bool) -> Tolerances:
+    """How far the iterations go."""
+    is_small = hamiltonian.basis.size <= FEW_ORBITALS
+    if rough and not is_small:
+        return ROUGH
+    if options.root or options.ci or options.half_electron or options.electric_field:
+        return TIGHT
+    return USUAL._replace(scf=TIGHT.scf) if is_small else USUAL
 
 
-def excitation(options: Options, hamiltonian: Hamiltonian, rough: bool) -> Excitation:
+def excitation(options: Options, hamiltonian: Hamiltonian, tolerance: float) -> Excitation:
     """Which excited states are wanted."""
     integrals = options.dipole_integrals or options.chosen_method.dipole_integrals
     return Excitation(
@@ -99,7 +117,7 @@ def excitation(options: Options, hamiltonian: Hamiltonian, rough: bool) -> Excit
         active=_active(options, hamiltonian.basis.size),
         count=None if isinstance(options.nstates, str) else options.nstates,
         hybrid_dipoles=integrals == "analytic",
-        tolerance=ROUGH_STATES if rough else Excitation.tolerance,
+        tolerance=tolerance,
     )
 
 

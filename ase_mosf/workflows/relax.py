@@ -2,18 +2,26 @@
 
 from typing import Any
 
+import numpy as np
 from ase import Atoms
 
 from ..calculator import MOSF
+from ..calculator.job_keeper import job_for
+from ..engine.core.arrays import Array
 from ..engine.core.errors import ConvergenceError, InputError
+from ..engine.scf.control import Control
+from ..job import Job
 from ..options import Options
-from .model_hessian import model_hessian
+from .internal_coordinates import model_hessian
+from .minimiser import MAX_STEPS, Springs, minimised
 
 #: Largest remaining force, in eV / Angstrom.
 TIGHT = 0.01
-MAX_STEPS = 2000
-#: From here on, diagonalising the Hessian at each step costs more than it saves.
-MANY_ATOMS = 1000
+#: The SCF's tolerance for each eV / Angstrom of the largest force, and its loosest. The forces are
+#: then good to about one per cent of the largest.
+SCF_PER_FORCE, LOOSEST_SCF = 5e-5, 3e-5
+#: The search stops this far below its limit, which an exact SCF must meet too.
+MARGIN = 0.95
 
 
 def geometry_method(name: Any) -> str:
@@ -24,24 +32,50 @@ def geometry_method(name: Any) -> str:
     return options.method
 
 
-def relaxed(atoms: Atoms, fmax: float = TIGHT, restraint: Any = None, **options: Any) -> Atoms:
+def relaxed(
+    atoms: Atoms, fmax: float = TIGHT, springs: Springs | None = None, /, **options: Any
+) -> Atoms:
     """A copy of the atoms at the nearest minimum of a calculator with these options.
 
-    `restraint` is a constraint of ASE's with a `hessian(atoms)`, which holds only for the search.
+    `springs` hold only for the search, and only for atoms without constraints.
     """
-    from ase.optimize import BFGS, LBFGS
-
     copy = atoms.copy()
     copy.calc = MOSF(**options)
-    if restraint:
-        copy.set_constraint([*atoms.constraints, restraint])
-    if len(copy) < MANY_ATOMS:
-        optimiser: Any = BFGS(copy, logfile=None, maxstep=0.3)
-        optimiser.H0 = model_hessian(copy) + (restraint.hessian(copy) if restraint else 0)
+    if copy.constraints:
+        _relax_under_constraints(copy, fmax)
     else:
-        optimiser = LBFGS(copy, logfile=None)
+        surface = _Surface(job_for(copy, Options.parse(options)))
+        copy.positions = minimised(copy, surface, MARGIN * fmax, springs)
+    return copy
+
+
+class _Surface:
+    """Each SCF starts from the last, and converges only as far as the last forces call for."""
+
+    def __init__(self, job: Job) -> None:
+        self._job, self._tolerance = job, LOOSEST_SCF / 10
+
+    def __call__(self, positions: Array) -> tuple[float, Array]:
+        last, molecule = self._job, self._job.molecule
+        self._job = job = Job(
+            last.options,
+            molecule.numbers,
+            positions,
+            charge=molecule.charge,
+            multiplicity=molecule.multiplicity,
+            control=Control(self._tolerance, last.options.max_iterations),
+            near=last.known_ground,
+        )
+        forces = job.forces()
+        self._tolerance = np.clip(SCF_PER_FORCE * np.abs(forces).max(), 1e-8, LOOSEST_SCF)
+        return job.energy, -forces
+
+
+def _relax_under_constraints(atoms: Atoms, fmax: float) -> None:
+    """ASE's constraints act on straight steps, so they need its own optimiser."""
+    from ase.optimize import BFGS
+
+    optimiser: Any = BFGS(atoms, logfile=None, maxstep=0.3)
+    optimiser.H0 = model_hessian(atoms)
     if not optimiser.run(fmax=fmax, steps=MAX_STEPS):
         raise ConvergenceError(f"The geometry did not converge in {MAX_STEPS} steps.")
-    if restraint:
-        copy.set_constraint(copy.constraints[:-1])
-    return copy

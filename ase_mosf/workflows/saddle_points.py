@@ -17,7 +17,7 @@ from ..engine.core.arrays import Array, Indices
 from ..engine.core.errors import ConvergenceError, InputError
 from ..extras import require
 from ..units import BOHR, HARTREE
-from .model_hessian import model_hessian
+from .internal_coordinates import model_hessian
 
 #: From positions to the energy and its gradient, (atoms, 3).
 Energy = Callable[[Array], tuple[float, Array]]

@@ -66,7 +66,7 @@ print(*set(sys.modules) - before)
 
 def test_rotations_and_single_precision_give_the_result_of_plain_diagonalisation():
     atoms = distorted(molecule("C60"), 0, 0.02)
-    quick = engine(atoms)
+    quick = replace(engine(atoms), control=Control())
     careful = replace(quick, control=Control(1e-11, classical=Classical()))
     assert [iteration.step for iteration in quick.ground.iterations].count("diagonalisation") < 3
     assert quick.ground.energy == pytest.approx(careful.ground.energy, abs=1e-9)

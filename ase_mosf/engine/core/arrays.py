@@ -25,7 +25,7 @@ def fixing_signs(vectors: Array) -> Array:
 
 def row_norms(vectors: Array) -> Array:
     """Euclidean length of each row."""
-    return np.sqrt(np.einsum("kn,kn->k", vectors.conj(), vectors).real)
+    return np.sqrt((vectors.conj()[:, None] @ vectors[:, :, None])[:, 0, 0].real)
 
 
 def total(terms: Iterable[Array]) -> Array:

@@ -101,7 +101,10 @@ class Basis:
 
     def add_pairs(self, matrices: Array, pairs: Array | float) -> None:
         """Add one-centre elements to matrices, in place."""
-        matrices[..., self.rows, self.columns] += pairs
+        if matrices.size == self.size**2 and matrices.flags.c_contiguous:  # three times as quick
+            matrices.reshape(-1)[self._elements] += np.ravel(pairs)
+        else:
+            matrices[..., self.rows, self.columns] += pairs
 
     def matrix_of(self, pairs: Array) -> Array:
         """Block-diagonal matrices: (..., pairs) to (..., N, N)."""

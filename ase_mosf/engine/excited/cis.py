@@ -1,5 +1,7 @@
 """Configuration interaction with singles: A x = w x, in the ground state's frozen surroundings."""
 
+from contextlib import suppress
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -7,6 +9,7 @@ import scipy
 
 from ..core.arrays import Array
 from ..core.basis import Basis
+from ..core.errors import ConvergenceError
 from ..solvers.davidson import (
     GUARD_ROOTS,
     complete_levels,
@@ -15,14 +18,15 @@ from ..solvers.davidson import (
     with_noise,
 )
 from .active_space import ActiveSpace
+from .frontier import Frontier
 from .gradient import EnergyTerms
 from .singles import Singles, is_small
 from .space import ExcitationSpace
 
-#: An iterative search starts among so many occupied and so many virtual orbitals.
-WINDOW = 14
 #: Single precision reaches this residual easily.
-SINGLE_PRECISION_ABOVE = 1e-4
+SINGLE_PRECISION_FROM = 5e-6
+#: Its rounding moves an energy by up to 3e-6 eV. Up to so many orbitals, that is mended too.
+POLISH_UP_TO = 400
 
 
 def is_dense(basis: Basis, active: ActiveSpace, count: int) -> bool:
@@ -41,18 +45,19 @@ def _dense_roots(singles: Singles, count: int) -> tuple[Array, Array]:
     return energies, columns.T
 
 
-def _guesses(singles: Singles, count: int) -> Array:
-    """The exact roots among the orbitals of the lowest configurations, for all roots and guards."""
-    roots, active = count + GUARD_ROOTS, singles.active
-    if active.chosen is not None or roots > 2 * WINDOW:
-        return with_noise(unit_guesses(singles.diagonal, count), singles.diagonal)
-    diagonal = active.grid(singles.diagonal)
-    sides = [max(WINDOW, WINDOW**2 // other) for other in singles.shape[::-1]]
-    i, a = (np.sort(np.argsort(diagonal.min(axis=1 - k))[: sides[k]]) for k in (0, 1))
-    window = type(singles)(singles.ground, ActiveSpace(active.occupied[i], active.virtual[a]))
-    guesses = np.zeros((roots, *singles.shape))
-    guesses[:, i[:, None], a] = window.active.grid(_dense_roots(window, roots)[1][:roots])
-    return with_noise(active.flat(guesses), singles.diagonal, amount=0.015)
+def _iterated_roots(singles: Singles, count: int, tolerance: float) -> tuple[Array, Array]:
+    """By Davidson's method, in single precision if the tolerance allows it."""
+    search = partial(lowest_eigenpairs, singles.apply, singles.diagonal, tolerance=tolerance)
+    if singles.active.chosen is None:
+        frontier = Frontier(singles, count + GUARD_ROOTS)
+        guesses, search = frontier.guesses(), partial(search, precondition=frontier.precondition)
+    else:
+        guesses = with_noise(unit_guesses(singles.diagonal, count), singles.diagonal)
+    if tolerance >= SINGLE_PRECISION_FROM:
+        polish = tolerance < 1e-4 and singles.hamiltonian.basis.size <= POLISH_UP_TO
+        with suppress(ConvergenceError):
+            return search(guesses.astype(np.float32), count, max_iterations=100, polish=polish)
+    return search(guesses.astype(float), count)
 
 
 class Cis(ExcitationSpace):
@@ -69,15 +74,7 @@ class Cis(ExcitationSpace):
             roots = min(count + GUARD_ROOTS, singles.size)
             energies, vectors = _dense_roots(singles, roots)
         else:
-            precision = np.float32 if self.tolerance > SINGLE_PRECISION_ABOVE else float
-            energies, vectors = lowest_eigenpairs(
-                singles.apply,
-                singles.diagonal,
-                _guesses(singles, count).astype(precision),
-                count,
-                tolerance=self.tolerance,
-            )
-            vectors = vectors.astype(float)
+            energies, vectors = _iterated_roots(singles, count, self.tolerance)
         found = complete_levels(energies, count)
         return energies[:found], vectors[:found, None]
 

@@ -81,6 +81,10 @@ class Hamiltonian(ABC):
         shells and singlets, and 0 for triplets.
         """
 
+    def minus_exchange(self, densities: Array) -> Array:
+        """-K alone, for symmetric densities."""
+        return self.two_electron(densities, coulomb=0.0)
+
     @abstractmethod
     def guess(self) -> Array:
         """A matrix whose eigenvectors start the SCF, (N, N)."""

@@ -60,10 +60,10 @@ def _product_rotations(rotations: Array) -> Array:
     """From rotations of the orbitals to those of their products and the core."""
     count, size, _ = rotations.shape
     first, second, third, fourth, weights = _product_indices(size)
-    flat = rotations.reshape(count, -1)
-    matrices = flat.take(first, 1) * flat.take(second, 1)
-    matrices += flat.take(third, 1) * flat.take(fourth, 1)
-    return matrices * weights
+    flat = rotations.reshape(count, -1).T.copy()  # whole rows are quick to pick
+    matrices = flat[first] * flat[second]
+    matrices += flat[third] * flat[fourth]
+    return np.multiply(matrices.transpose(2, 0, 1), weights, order="C")
 
 
 @cache

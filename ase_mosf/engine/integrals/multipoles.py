@@ -36,6 +36,7 @@ class Charge(NamedTuple):
     position: Array = np.zeros(3)
 
 
+@cache
 def distributions(size: int) -> tuple[Indices, Indices]:
     """The orbital products mu >= nu on an atom, in the order that the integrals have them."""
     return np.tril_indices(size)

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Array, Indices
+from ..core.arrays import Array, Indices, cross
 from ..core.basis import Basis
-from ..core.derivatives import onto_atoms, slope
+from ..core.derivatives import slope
 from ..core.molecule import Molecule
 from .harmonics import generators, pi_part, sigma_part
 from .spheroidal import R_A, R_B, RHO_SQUARED, Z_A, Z_B, integrate, product
@@ -60,23 +60,25 @@ def overlap_gradient(
 
         dE/d(R u) = (dE/dR) u + (dE/dtheta x u) / R
     """
-    gradient = np.zeros_like(molecule.positions)
+    count = len(molecule)
+    by_length, by_angles = np.zeros((count, count)), np.zeros((count, count, 3))
     for bonds in _bonds(molecule, basis, scales, derivative=True):
         w = 2 * weights[bonds.elements]
         assert bonds.local_slopes is not None
-        block = _turned(bonds.local, *bonds.angular, bonds.axes)
         change = _turned(bonds.local_slopes, *bonds.angular, bonds.axes)
-        by_length = np.einsum("nij,nij->n", w, change)
-        by_angles = np.zeros((len(w), 3))
+        by_length[bonds.atoms] += np.einsum("nij,nij->n", w, change)
+        if not any(bonds.angular):
+            continue
+        block = _turned(bonds.local, *bonds.angular, bonds.axes)
         for l, product_ in zip(bonds.angular, ("nij,nkj->nik", "nji,njk->nik"), strict=True):
             if l:
                 shell = slice(l * l, (l + 1) ** 2)
                 turn = generators()[:, shell, shell].reshape(3, -1)
-                by_angles += np.einsum(product_, w, block).reshape(len(w), -1) @ turn.T
-        vectors = by_length[:, None] * bonds.axes
-        vectors += np.cross(by_angles, bonds.axes) / bonds.lengths[:, None]
-        gradient += onto_atoms(len(molecule), *bonds.atoms, vectors)
-    return gradient
+                by_angles[bonds.atoms] += np.einsum(product_, w, block).reshape(len(w), -1) @ turn.T
+    lengths = (molecule.distances + np.eye(count))[:, :, None]
+    axes = (molecule.positions - molecule.positions[:, None]) / lengths
+    vectors = by_length[:, :, None] * axes + cross(by_angles, axes) / lengths
+    return vectors.sum(axis=0) - vectors.sum(axis=1)
 
 
 class _Bonds(NamedTuple):
@@ -109,17 +111,13 @@ def _bonds(
         factors = (a.weights[i] * b.weights[j] * (r / 2) ** power)[:, None]
         atom_a, atom_b = a.atoms[i], b.atoms[j]
         weights = partial(_weights, scales, a.l, b.l, atom_a, atom_b)
+        scale, local_slopes = factors * weights(r), None
         if derivative:
-            value, xi, eta = np.hsplit(local, 3)
+            value, xi, eta = local.reshape(len(r), 3, -1).swapaxes(0, 1)
             change = (power * value - p[:, None] * xi - q[:, None] * eta) / r[:, None]
-            scale = factors * weights(r)
-            local, local_slopes = (
-                scale * value,
-                scale * change + factors * slope(weights, r) * value,
-            )
-        else:
-            local *= factors * weights(r)
-            local_slopes = None
+            local, local_slopes = value, scale * change
+            if callable(scales):
+                local_slopes += factors * slope(weights, r) * value
 
         axes = (molecule.positions[atom_b] - molecule.positions[atom_a]) / r[:, None]
         rows = basis.first[atom_a, None, None] + np.arange(a.l**2, (a.l + 1) ** 2)[:, None]
@@ -130,7 +128,7 @@ def _bonds(
             elements=(rows, columns),
             lengths=r,
             axes=axes,
-            local=local,
+            local=scale * local,
             local_slopes=local_slopes,
         )
 

@@ -14,9 +14,9 @@ from .fractional import fractional
 from .mean_field import MeanField
 from .metal_spin import PREFERENCE, metal_orbitals, polarised, spin_on_metals
 from .newton import minimise, way_down
-from .orbitals import Determinant, densities_of, diagonalise
+from .orbitals import Determinant, Orbitals, densities_of, diagonalise
 from .roothaan import roothaan
-from .rotations import SINGLE_PRECISION_FROM, rotate
+from .rotations import CANONICAL_DEPTH, SINGLE_PRECISION_FROM, rotate
 
 #: A closed shell is tested for stability if an excitation costs less than this (1.4 eV).
 SOFT_EXCITATION = 0.05
@@ -24,11 +24,20 @@ SOFT_EXCITATION = 0.05
 
 @dataclass(frozen=True, eq=False)
 class GroundState:
-    """Canonical orbitals for each channel."""
+    """A converged determinant."""
 
     field: MeanField
-    channels: Determinant
+    #: Orbitals that span its spaces. Energies, forces and charges need no more.
+    determinant: Determinant
     iterations: tuple[Iteration, ...]
+
+    @cached_property
+    def channels(self) -> Determinant:
+        """The canonical orbitals of each channel."""
+        channels = self.determinant
+        if self.iterations[-1].step == "rotation":
+            channels = _wholly_canonical(self.field, channels)
+        return [c._replace(vectors=c.vectors * fixing_signs(c.vectors.T).T) for c in channels]
 
     @property
     def hamiltonian(self) -> Hamiltonian:
@@ -47,7 +56,7 @@ class GroundState:
     @property
     def occupied(self) -> int:
         """The number of occupied orbitals of a closed shell, or else of the alpha spin."""
-        return self.channels[0].occupied
+        return self.determinant[0].occupied
 
     @property
     def densities(self) -> Array:
@@ -61,7 +70,7 @@ class GroundState:
     @property
     def _filled(self) -> list[Array]:
         """The occupied orbitals, each times the root of its filling."""
-        first, *second = (channel.filled for channel in self.channels)
+        first, *second = (channel.filled for channel in self.determinant)
         return [first * np.sqrt(self.filling[: self.occupied]), *second]
 
     @cached_property
@@ -96,9 +105,9 @@ class GroundState:
     @property
     def spin_squared(self) -> float:
         """<S^2> = S_z (S_z + 1) + N_beta - sum |<alpha_i|beta_j>|^2."""
-        if len(self.channels) == 1:
+        if len(self.determinant) == 1:
             return 0.0
-        alpha, beta = self.channels
+        alpha, beta = self.determinant
         s_z = (alpha.occupied - beta.occupied) / 2
         return s_z * (s_z + 1) + beta.occupied - float(((alpha.filled.T @ beta.filled) ** 2).sum())
 
@@ -132,16 +141,25 @@ def solve(field: MeanField, control: Control, start: Determinant | None = None) 
         channels = _minimum(field, history, start)
         if start is None and len(channels) > 1 and metal_orbitals(field.hamiltonian).size:
             channels, history = _better_of_two(field, channels, history)
-    signed = [c._replace(vectors=c.vectors * fixing_signs(c.vectors.T).T) for c in channels]
-    return GroundState(field, signed, tuple(history.iterations))
+    return GroundState(field, channels, tuple(history.iterations))
 
 
 def _minimum(field: MeanField, history: History, start: Determinant | None) -> Determinant:
     """Converged orbitals that no small rotation can improve."""
     channels = _converge(field, history, start)
-    while _may_be_unstable(field, channels) and (lower := way_down(field, channels)):
+    while _may_be_unstable(field, channels) and (
+        lower := way_down(field, _wholly_canonical(field, channels))
+    ):
         channels = minimise(field, lower, history)
     return channels
+
+
+def _wholly_canonical(field: MeanField, channels: Determinant) -> Determinant:
+    """From converged orbitals that may be canonical only near the gap."""
+    if all(max(c.occupied, c.empty.shape[1]) <= CANONICAL_DEPTH for c in channels):
+        return channels
+    focks, _ = field.fock(densities_of([channel.filled for channel in channels]))
+    return list(map(Orbitals.canonical, channels, focks))
 
 
 def _better_of_two(

@@ -73,18 +73,43 @@ class MeanField:
         return 2 / len(self.occupied)
 
     def fock(self, densities: Array) -> tuple[Array, float]:
-        """F = H + J[total] - K[D] in the densities' precision, and the energy."""
-        hamiltonian = self.hamiltonian
-        focks = self.two_electron(densities)
-        focks += hamiltonian.core
-        exact = densities.astype(float, copy=False)  # the terms are large, and mostly cancel
-        energy = self.weight / 2 * float(np.vdot(exact, hamiltonian.core + focks))
-        for environment in self.environments:
-            potential, interaction = environment.interact(self._total(exact)[0])
-            hamiltonian.basis.add_pairs(focks, potential)
-            energy += interaction
+        """F = H + J[total] - K[D] in the densities' precision, and the energy.
+
+        On an atom H and J are large, and mostly cancel, so they are added in double precision.
+        """
+        hamiltonian, basis = self.hamiltonian, self.hamiltonian.basis
+        pairs = self.weight * basis.pairs_of(densities).sum(axis=0, dtype=float)
+        (coulomb,) = hamiltonian.coulomb(pairs[None])
+        potential = self._core_on_atoms + coulomb
+        energy = hamiltonian.core_repulsion + pairs @ (self._core_on_atoms + coulomb / 2)
         energy += sum(term.energy for term in self.classical_terms)
-        return focks, energy + hamiltonian.core_repulsion
+        for environment in self.environments:
+            from_outside, interaction = environment.interact(pairs)
+            potential += from_outside
+            energy += interaction
+
+        focks = hamiltonian.minus_exchange(densities)
+        resonance = self._resonance if densities.dtype == float else self._single_resonance
+        energy += self.weight / 2 * float(np.vdot(densities, focks))
+        energy += self.weight * sum(float(np.vdot(density, resonance)) for density in densities)
+        focks += resonance
+        basis.add_pairs(focks, potential)
+        return focks, float(energy)
+
+    @cached_property
+    def _core_on_atoms(self) -> Array:
+        return self.hamiltonian.basis.pairs_of(self.hamiltonian.core)
+
+    @cached_property
+    def _resonance(self) -> Array:
+        """H between different atoms."""
+        matrix = self.hamiltonian.core.copy()
+        self.hamiltonian.basis.add_pairs(matrix, -self._core_on_atoms)
+        return matrix
+
+    @cached_property
+    def _single_resonance(self) -> Array:
+        return self._resonance.astype(np.float32)
 
     def gradient(
         self, matrices: DensityMatrices, pairs: Array, relaxed: Array | None = None

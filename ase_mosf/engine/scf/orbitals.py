@@ -38,14 +38,18 @@ class Orbitals(NamedTuple):
         vectors -= self.vectors @ (0.5 * excess).astype(np.float32)
         return Orbitals(self.levels.astype(float), vectors, self.occupied)
 
-    def canonical(self, fock: Array) -> "Orbitals":
-        """Diagonalise F among the occupied and among the virtual orbitals; D is kept."""
-        levels, blocks = [], []
-        for block in (self.filled, self.empty):
-            values, mixing = np.linalg.eigh(block.T @ (fock @ block))
-            levels.append(values)
-            blocks.append(block @ mixing)
-        return Orbitals(np.concatenate(levels), np.hstack(blocks), self.occupied)
+    def canonical(self, fock: Array, depth: int | None = None) -> "Orbitals":
+        """Diagonalise F among the occupied and among the virtual orbitals; D is kept.
+
+        With a `depth`, only so many on each side of the gap take part.
+        """
+        n, depth = self.occupied, depth or len(fock)
+        levels, vectors = self.levels.copy(), self.vectors.copy(order="F")
+        for side in (slice(max(n - depth, 0), n), slice(n, n + depth)):
+            block = vectors[:, side]
+            levels[side], mixing = np.linalg.eigh(block.T @ (fock @ block))
+            vectors[:, side] = (mixing.T @ block.T).T
+        return Orbitals(levels, vectors, n)
 
 
 #: The orbitals of each channel.

@@ -7,22 +7,24 @@ a diagonalisation, or a sixth in single precision.
 """
 
 import numpy as np
-import scipy
 
 from ..core.arrays import Array
+from ..solvers.cholesky import BLOCK, inverse_cholesky
 from ..solvers.diis import Diis
 from .control import History
 from .mean_field import MeanField
 from .orbitals import Determinant, densities_of, frontier_gap, joined, split
 
 #: With more orbitals than this, early iterations run in single precision.
-SINGLE_PRECISION_FROM = 150
-#: Single precision ends at this error, which is well above its rounding noise.
-SINGLE_PRECISION_UNTIL = 2e-5
+SINGLE_PRECISION_FROM = 80
+#: Single precision ends at the first error, or at the second if its rounding noise shows.
+SINGLE_PRECISION_UNTIL, NOISE_FROM = 5e-7, 2e-5
+#: So many orbitals on each side of the gap come out canonical among themselves.
+CANONICAL_DEPTH = 24
 
 
 def rotate(field: MeanField, start: Determinant, history: History) -> Determinant:
-    """Converged orbitals; or `start` again, if it proves too far from them."""
+    """Converged orbitals, canonical only near the gap; or `start` again, if it is too far off."""
     since, gap = len(history.iterations), frontier_gap(start)
     if not 0.01 < gap < np.inf:
         return start
@@ -31,11 +33,14 @@ def rotate(field: MeanField, start: Determinant, history: History) -> Determinan
     frames = exact = [np.ascontiguousarray(channel.vectors.T) for channel in start]  # as rows
     if len(exact[0]) > SINGLE_PRECISION_FROM:
         frames = [frame.astype(np.float32) for frame in exact]
-    switch = max(SINGLE_PRECISION_UNTIL, 20 * history.control.tolerance)
+    first_precision = frames[0].dtype
+    switch = max(SINGLE_PRECISION_UNTIL, 4 * history.control.tolerance)
     x, error, diis = np.zeros_like(curvature), np.inf, Diis(depth=10)
+    before = error
     while np.abs(x).max() < 0.5 and not history.stalled(since, patience=5):
-        if error < switch:
+        if error < switch or 0.8 * before < error < NOISE_FROM:
             frames = exact
+        before = error
         steps = split(x.astype(frames[0].dtype, copy=False), start)
         spaces = list(map(_spaces, frames, steps))
         focks, energy = field.fock(densities_of([filled.T for filled, _ in spaces]))
@@ -44,12 +49,16 @@ def rotate(field: MeanField, start: Determinant, history: History) -> Determinan
         if frames is not exact:
             error = max(error, 2 * history.control.tolerance)  # never the last word
         if history.converged(energy, error, "rotation"):
+            rows = [
+                np.vstack([filled, _orthonormal(empty, step.T)])
+                for (filled, empty), step in zip(spaces, steps, strict=True)
+            ]
             return [
-                old._replace(vectors=np.vstack([o, _orthonormal(v, step.T)]).T).canonical(fock)
-                for old, (o, v), step, fock in zip(start, spaces, steps, focks, strict=True)
+                old._replace(vectors=new.T).canonical(fock, CANONICAL_DEPTH)
+                for old, new, fock in zip(start, rows, focks, strict=True)
             ]
         correction = gradient / curvature
-        x = diis.extrapolate(x - correction, correction)
+        x = diis.extrapolate(x - correction, correction.astype(first_precision))
     return start
 
 
@@ -63,10 +72,9 @@ def _orthonormal(rows: Array, x: Array) -> Array:
     """Orthonormalise rows whose overlap matrix is 1 + x x^T, through its Cholesky factor."""
     if not x.size:
         return rows
-    lapack, blas = scipy.linalg.lapack, scipy.linalg.blas
-    factorise, solve = (
-        (lapack.dpotrf, blas.dtrsm) if x.dtype == float else (lapack.spotrf, blas.strsm)
-    )
     overlap = x @ x.T
     overlap.flat[:: len(x) + 1] += 1
-    return solve(1.0, factorise(overlap.T)[0], rows.T, side=1, overwrite_b=True).T
+    half, inverse = len(x) // 2, inverse_cholesky(overlap)
+    if half < BLOCK:
+        return inverse @ rows
+    return np.vstack([inverse[:half, :half] @ rows[:half], inverse[half:] @ rows])

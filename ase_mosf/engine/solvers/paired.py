@@ -43,7 +43,7 @@ def lowest_pairs(
     gives P x and M x for a stack of vectors, (k, 2, size).
     """
     roots, size = guesses.shape
-    capacity = min(size, 2 * VECTORS_PER_ROOT * roots, max(size // 4, 8 * roots))
+    capacity = min(size, 3 * VECTORS_PER_ROOT * roots, max(size // 4, 8 * roots))
     basis, images = np.empty((capacity, size)), np.empty((2, capacity, size))
     projected = np.empty((2, capacity, capacity))
     used = 0

@@ -1,7 +1,6 @@
 """Springs that hold what a semiempirical method would spoil."""
 
 import numpy as np
-from ase import Atoms
 from ase.geometry import get_dihedrals_derivatives
 
 from ...engine.core.arrays import Array
@@ -12,7 +11,7 @@ TWIST, STRETCH = 5.0, 300.0
 
 
 class Restraints:
-    """A constraint for ASE that holds torsions and bond lengths: E = sum k/2 (q - q0)^2.
+    """They hold torsions and bond lengths: E = sum k/2 (q - q0)^2.
 
     A torsion's q is the mean of its dihedrals, which leaves an amine free to become pyramidal.
     """
@@ -28,38 +27,25 @@ class Restraints:
             if torsion.beside_azo and abs(torsion.twist(positions)) < FLAT:
                 angles -= torsion.twist(positions)
 
-    def adjust_positions(self, atoms: Atoms, positions: Array) -> None:
-        """Nothing is fixed outright."""
-
-    def adjust_potential_energy(self, atoms: Atoms) -> float:
-        return float(self.constants @ self._changes(atoms) ** 2) / 2
-
-    def adjust_forces(self, atoms: Atoms, forces: Array) -> None:
-        forces -= ((self.constants * self._changes(atoms)) @ self._slopes(atoms)).reshape(-1, 3)
-
-    def hessian(self, atoms: Atoms) -> Array:
-        slopes = self._slopes(atoms)
-        return (slopes.T * self.constants) @ slopes
-
-    def _changes(self, atoms: Atoms) -> Array:
-        """q - q0, of the torsions and then of the bonds."""
+    def values(self, positions: Array) -> Array:
+        """sqrt(k) (q - q0), of the torsions and then of the bonds."""
         changes = []
         for torsion, angles in zip(self.torsions, self.angles, strict=True):
-            turns = dihedrals(atoms.positions, torsion.chains) - angles
+            turns = dihedrals(positions, torsion.chains) - angles
             changes.append(np.angle(np.exp(1j * turns)).mean())
-        for bond, length in zip(self.bonds, self.lengths, strict=True):
-            changes.append(atoms.get_distance(*bond) - length)
-        return np.array(changes)
+        for (first, second), length in zip(self.bonds, self.lengths, strict=True):
+            changes.append(np.linalg.norm(positions[second] - positions[first]) - length)
+        return np.sqrt(self.constants) * changes
 
-    def _slopes(self, atoms: Atoms) -> Array:
-        """dq/dR, (coordinates, 3 atoms)."""
-        slopes = np.zeros((len(self.constants), len(atoms), 3))
+    def jacobian(self, positions: Array) -> Array:
+        """The derivatives of the values, (coordinates, 3 atoms)."""
+        slopes = np.zeros((len(self.constants), len(positions), 3))
         for row, torsion in enumerate(self.torsions):
-            bonds = np.diff(atoms.positions[torsion.chains], axis=1).swapaxes(0, 1)
+            bonds = np.diff(positions[torsion.chains], axis=1).swapaxes(0, 1)
             each = np.radians(get_dihedrals_derivatives(*bonds))
             np.add.at(slopes[row], torsion.chains, each / len(each))
         for row, (first, second) in enumerate(self.bonds, start=len(self.torsions)):
-            arm = atoms.positions[second] - atoms.positions[first]
+            arm = positions[second] - positions[first]
             slopes[row, second] = arm / np.linalg.norm(arm)
             slopes[row, first] = -slopes[row, second]
-        return slopes.reshape(len(slopes), -1)
+        return np.sqrt(self.constants)[:, None] * slopes.reshape(len(slopes), -1)

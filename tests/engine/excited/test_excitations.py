@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from ase_mosf import ConvergenceError, MOSFWarning
 from ase_mosf.engine.excited import cis
 from ase_mosf.engine.solvers.davidson import lowest_eigenpairs, with_noise
+from ase_mosf.job import wave_function
 from helpers import assert_close, attached, calculator, distorted, manifold, seeds
 
 
@@ -46,7 +47,8 @@ def test_iteration_skips_no_root_of_a_symmetric_molecule(name, spin, monkeypatch
         assert_close(energies, exact[exact < exact[count - 1] + 1e-6], 1e-10)
 
 
-def test_a_large_space_against_all_of_its_states():
+def test_a_large_space_against_all_of_its_states(monkeypatch):
+    monkeypatch.setattr(wave_function, "USUAL", wave_function.TIGHT)
     atoms = molecule("biphenyl")
     few, every = (calculator(atoms, nstates=n).get_excitations() for n in (7, "all"))
     assert len(every) == 29 * 29

@@ -57,7 +57,7 @@ def test_a_closed_shell_taken_as_unrestricted_has_its_singlets_and_triplets():
     closed = engine(distorted("H2O", 0), nstates="all")
     field = replace(closed.field)
     vars(field)["occupied"] = (4, 4)
-    ground = replace(closed.ground, field=field, channels=[closed.ground.channels[0]] * 2)
+    ground = replace(closed.ground, field=field, determinant=[closed.ground.channels[0]] * 2)
     singles = Unrestricted(ground, spin_window((4, 4), 6, 6, 6))
     energies, vectors = np.linalg.eigh(singles.matrix)
     spins = singles.spins_squared(singles.active.grid(vectors.T))

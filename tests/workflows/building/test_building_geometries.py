@@ -155,18 +155,15 @@ def test_faults_are_found():
     assert "unbonded" in found("[Cl-].[Cl-]", np.array([(0, 0, 0), (0, 0, 2.0)]))
 
 
-def test_the_forces_of_the_restraints_are_the_slope_of_their_energy():
+def test_the_jacobian_of_the_restraints_is_the_slope_of_their_values():
     molecule, _ = prepared(parsed_smiles("C=CN=NC"), print)
     atoms = Atoms(quick("C=CN=NC"))
     restraints = Restraints(atoms.positions, conjugated_torsions(molecule), [(0, 1)])
     atoms.rattle(0.05, seed=1)
-    forces, step = np.zeros((len(atoms), 3)), np.random.default_rng(0).normal(size=(len(atoms), 3))
-    restraints.adjust_forces(atoms, forces)
-    ahead, behind = (
-        restraints.adjust_potential_energy(Atoms(atoms.numbers, atoms.positions + size * step))
-        for size in (1e-6, -1e-6)
-    )
-    assert (behind - ahead) / 2e-6 == pytest.approx((forces * step).sum(), rel=1e-5)
+    step = np.random.default_rng(0).normal(size=(len(atoms), 3))
+    ahead, behind = (restraints.values(atoms.positions + size * step) for size in (1e-6, -1e-6))
+    slopes = restraints.jacobian(atoms.positions) @ step.ravel()
+    assert (ahead - behind) / 2e-6 == pytest.approx(slopes, rel=1e-5)
 
 
 @pytest.mark.parametrize(

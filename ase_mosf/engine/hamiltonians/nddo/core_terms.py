@@ -64,7 +64,8 @@ class Pairs:
 
     def between(self, heavier: Sequence[int], lighter: int) -> Array:
         """Which pairs join one of some elements with another."""
-        return np.isin(self.numbers[0], heavier) & (self.numbers[1] == lighter)
+        is_heavier = np.array([element in heavier for element in self.elements])
+        return is_heavier[self.kinds[0]] & (self.numbers[1] == lighter)
 
     @cached_property
     def own(self) -> DiatomicParameters:
@@ -198,7 +199,7 @@ class Cores:
     @cached_property
     def _atoms(self) -> Indices:
         order = np.argsort(-self._molecule.numbers, kind="stable")
-        return order[np.array(np.triu_indices(len(order), 1))]
+        return order[np.array(np.nonzero(~np.tri(len(order), dtype=bool)))]
 
     @cached_property
     def _distances(self) -> Array:

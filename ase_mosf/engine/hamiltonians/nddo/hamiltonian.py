@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, cached_property
 from itertools import combinations_with_replacement
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Array, Indices
+from ...core.arrays import Array, Indices, total
 from ...core.basis import Basis, Block
 from ...core.derivatives import onto_atoms
 from ...core.molecule import Molecule
@@ -17,6 +17,7 @@ from ...parameters import Units
 from ..base import DensityMatrices, Hamiltonian, mass_weights
 from .atoms import NddoAtom
 from .core_terms import Cores
+from .exchange import Exchange, ExchangeBlocks
 from .resonance import Resonance
 from .sparkles import Sparkles, SparkleTerms
 
@@ -30,7 +31,7 @@ class Group(NamedTuple):
     #: Each atom's places among the orbital products, (pairs, products).
     products_a: Indices
     products_b: Indices
-    #: The blocks (a, b) and (b, a) in a flattened matrix, (pairs, n_a n_b, 2).
+    #: The blocks (a, b) and (b, a) in a flattened matrix, (2, n_a n_b, pairs).
     elements: Indices
 
 
@@ -39,8 +40,7 @@ class Integrals(NamedTuple):
 
     #: Between orbital products, (products, products).
     coulomb: Array
-    #: Elements of a flattened matrix, and the matrices that take D to -K there.
-    exchange: list[tuple[Indices, Array]]
+    exchange: Exchange
     #: Of each product by the other atoms' cores.
     attraction: Array
 
@@ -123,17 +123,13 @@ class Nddo(Hamiltonian):
         return (self._folded(pairs) @ self._integrals.coulomb).take(self._product_of, axis=1)
 
     def two_electron(self, densities: Array, coulomb: float) -> Array:
-        source = densities.reshape(len(densities), -1)
-        target = np.empty_like(source)
-        for elements, integrals in self._exchange(source.dtype):
-            blocks = source.take(elements, axis=1)
-            blocks = integrals * blocks if integrals.shape[1] == 1 else integrals @ blocks
-            for row, block in zip(target, blocks, strict=True):
-                row[elements] = block
-        matrices = target.reshape(densities.shape)
+        matrices = self._integrals.exchange(densities)
         if coulomb:
             self.basis.add_pairs(matrices, coulomb * self.coulomb(self.basis.pairs_of(densities)))
         return matrices
+
+    def minus_exchange(self, densities: Array) -> Array:
+        return self._integrals.exchange(densities, symmetric=True)
 
     def gradient(self, densities: DensityMatrices) -> Array:
         """dE/dR at fixed densities, (atoms, 3).
@@ -158,7 +154,7 @@ class Nddo(Hamiltonian):
         if self._sparkles:
             gradient += self._sparkles.gradient(basis.pairs_of(densities.total))
 
-        (total,) = self._folded(basis.pairs_of(densities.total[None]))
+        (density,) = self._folded(basis.pairs_of(densities.total[None]))
         coulomb = [self._folded(np.array(factors)) for factors in densities.coulomb]
         for group in self._groups:
             a, b, on_a, on_b = group.a, group.b, group.products_a, group.products_b
@@ -168,19 +164,12 @@ class Nddo(Hamiltonian):
             for p, q in coulomb:  # w^J
                 repulsion_weights += p[on_a][:, :, None] * q[on_b][:, None, :]
                 repulsion_weights += q[on_a][:, :, None] * p[on_b][:, None, :]
-            attraction_by_b = -total[on_a] * core_charges[b, None]
-            attraction_by_a = -total[on_b] * core_charges[a, None]
+            attraction_by_b = -density[on_a] * core_charges[b, None]
+            attraction_by_a = -density[on_b] * core_charges[a, None]
             weights[:, PRODUCTS, CORE] = attraction_by_b
             weights[:, CORE, PRODUCTS] = attraction_by_a
             gradient += onto_atoms(len(core_charges), a, b, group.diatomics.gradient(weights))
         return gradient
-
-    def _exchange(self, precision: np.dtype[Any]) -> list[tuple[Indices, Array]]:
-        return self._integrals.exchange if precision.itemsize == 8 else self._single_exchange
-
-    @cached_property
-    def _single_exchange(self) -> list[tuple[Indices, Array]]:
-        return [(places, array.astype(np.float32)) for places, array in self._integrals.exchange]
 
     def _folded(self, pairs: Array) -> Array:
         """Add up (mu, nu) and (nu, mu): (k, pairs) to (k, products)."""
@@ -193,22 +182,24 @@ class Nddo(Hamiltonian):
         coulomb, exchange, attraction = np.zeros((count, count)), [], np.zeros(count)
         for a, b, diatomics, on_a, on_b, elements in self._groups:
             integrals = diatomics.integrals()
-            coulomb[on_a[:, :, None], on_b[:, None]] = integrals[:, PRODUCTS, PRODUCTS]
-            exchange.append((elements, _exchange_order(-integrals, *diatomics.sizes)))
+            repulsion = integrals[:, PRODUCTS, PRODUCTS]
+            coulomb[on_a[:, :, None], on_b[:, None]] = repulsion
+            coulomb[on_b[:, None], on_a[:, :, None]] = repulsion
+            exchange.append(ExchangeBlocks(elements, _exchange_order(integrals, *diatomics.sizes)))
             by_core_b = integrals[:, PRODUCTS, CORE] * charges[b, None]
             by_core_a = integrals[:, CORE, PRODUCTS] * charges[a, None]
             attraction -= np.bincount(on_a.ravel(), by_core_b.ravel(), count)
             attraction -= np.bincount(on_b.ravel(), by_core_a.ravel(), count)
-        coulomb += coulomb.T
         for block in self.basis.blocks:
             n = block.orbitals.shape[1]
             own = np.array([self.types[kind].repulsion for kind in self.basis.kinds[block.atoms]])
             mu, nu = distributions(n)
             places = self._places(block)
             coulomb[places[:, :, None], places[:, None]] = own[:, mu, nu][:, :, mu, nu]
-            elements = block.elements.reshape(-1, n * n, 1)
-            exchange.append((elements, -own.swapaxes(2, 3).reshape(-1, n * n, n * n)))
-        return Integrals(coulomb, exchange, attraction)
+            elements = block.elements.reshape(-1, n * n).T[None].copy()
+            reordered = own.transpose(1, 3, 2, 4, 0).reshape(n * n, n * n, -1)
+            exchange.append(ExchangeBlocks(elements, np.negative(reordered, order="C")))
+        return Integrals(coulomb, Exchange(exchange), attraction)
 
     @cached_property
     def _groups(self) -> list[Group]:
@@ -226,15 +217,15 @@ class Nddo(Hamiltonian):
             shift, softening = (
                 table[basis.kinds[a], basis.kinds[b]] for table in own.offsets(lengths, radii)
             )
-            mu, nu = first.orbitals[i, :, None], second.orbitals[j, None, :]
-            elements = np.stack([mu * basis.size + nu, nu * basis.size + mu], axis=-1)
+            mu, nu = first.orbitals.T.take(i, 1)[:, None], second.orbitals.T.take(j, 1)
+            elements = np.array([mu * basis.size + nu, nu * basis.size + mu])
             yield Group(
                 a=a,
                 b=b,
                 diatomics=Diatomics(own, positions[b] - positions[a], shift, softening),
                 products_a=self._places(first)[i],
                 products_b=self._places(second)[j],
-                elements=elements.reshape(len(a), -1, 2),
+                elements=elements.reshape(2, -1, len(a)),
             )
 
     def _selections(self) -> Iterator[tuple[Block, Block, Array, Terms]]:
@@ -270,14 +261,18 @@ def _fold(size: int) -> Array:
 def _exchange_weights(group: Group, exchange: Sequence[tuple[Array, Array]]) -> Array:
     """w^K_mn,ls = -sum (X_ml Y_ns + X_lm Y_sn) over the (X, Y): (pairs, products, products)."""
     n_a, n_b = group.diatomics.sizes
-    # The matrix product adds up the two terms, which come from the blocks (a, b) and (b, a).
-    ml_ns = sum(x.take(group.elements) @ y.take(group.elements).swapaxes(1, 2) for x, y in exchange)
-    mn_ls = np.reshape(ml_ns, (-1, n_a, n_b, n_a, n_b)).swapaxes(2, 3)
-    folded_on_b = (mn_ls.reshape(-1, n_b**2) @ _fold(n_b)).reshape(len(group.a), n_a**2, -1)
-    return -_fold(n_a).T @ folded_on_b
+    shape = (2, n_a, n_b, -1)  # the two terms come from the blocks (a, b) and (b, a)
+    mn_ls = total(
+        np.einsum("tmlp,tnsp->mnlsp", *(z.take(group.elements).reshape(shape) for z in factors))
+        for factors in exchange
+    )
+    folded_on_a = -_fold(n_a).T @ mn_ls.reshape(n_a**2, -1)
+    folded = _fold(n_b).T @ folded_on_a.reshape(len(folded_on_a), n_b**2, -1)
+    return folded.transpose(2, 0, 1)
 
 
 def _exchange_order(integrals: Array, n_a: int, n_b: int) -> Array:
-    """(mu nu|lambda sigma) as a matrix from (nu, sigma) to (mu, lambda)."""
+    """-(mu nu|lambda sigma) as a matrix from (nu, sigma) to (mu, lambda), for each pair last."""
     places = _packing(n_a)[:, None, :, None] * integrals.shape[2] + _packing(n_b)[:, None, :]
-    return integrals.reshape(len(integrals), -1).take(places.reshape(n_a * n_b, -1), axis=1)
+    by_place = np.negative(integrals.reshape(len(integrals), -1).T, order="C")
+    return by_place.take(places.reshape(n_a * n_b, -1), axis=0)

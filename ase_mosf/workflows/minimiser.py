@@ -1,0 +1,163 @@
+"""Limited-memory BFGS in redundant internal coordinates u.
+
+The gradient there is J (J^T J)^-1 dE/dR. A step in u becomes a curved path of the atoms, so a ring
+or a side chain turns as a whole, without stretching its bonds.
+Pulay and Fogarasi, J. Chem. Phys. 96, 2856 (1992); Nocedal, Math. Comp. 35, 773 (1980).
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+import scipy
+from ase import Atoms
+
+from ..engine.core.arrays import Array, row_norms
+from ..engine.core.errors import ConvergenceError
+from .internal_coordinates import InternalCoordinates
+
+MAX_STEPS = 2000
+#: So many steps are remembered.
+MEMORY = 30
+#: The force constant of any motion at all, in eV / Angstrom^2. It holds loose parts together.
+FLOOR = 3e-3
+#: The length of the longest step in u.
+LONGEST_STEP = 1.0
+#: No atom moves further in one step, in Angstrom.
+FURTHEST = 0.5
+#: A step of this length is taken even if the energy rises. PM6's has small jumps.
+SHORT_STEP = 0.05
+
+#: From positions to the energy and its gradient.
+Surface = Callable[[Array], tuple[float, Array]]
+
+
+class Springs(Protocol):
+    """Further coordinates, which add half the sum of their squares to the energy."""
+
+    def values(self, positions: Array) -> Array: ...
+
+    def jacobian(self, positions: Array) -> Array: ...
+
+
+class Chart:
+    """All coordinates: the internal ones, any springs, and faintly the Cartesian ones."""
+
+    def __init__(self, atoms: Atoms, springs: Springs | None) -> None:
+        self._parts: list[Any] = [InternalCoordinates(atoms), *([springs] if springs else [])]
+
+    def values(self, positions: Array) -> Array:
+        own = [part.values(positions) for part in self._parts]
+        return np.concatenate([*own, np.sqrt(FLOOR) * positions.ravel()])
+
+    def jacobian(self, positions: Array) -> Any:
+        own = [scipy.sparse.csr_array(part.jacobian(positions)) for part in self._parts]
+        floor = np.sqrt(FLOOR) * scipy.sparse.identity(positions.size, format="csr")
+        return scipy.sparse.vstack([*own, floor], format="csr")
+
+
+class Point:
+    """A geometry, with the chart's linear approximation there."""
+
+    def __init__(self, chart: Chart, positions: Array) -> None:
+        self.chart, self.positions = chart, positions
+        self.values, self._jacobian = chart.values(positions), chart.jacobian(positions)
+        self._transposed = self._jacobian.T.tocsr()
+        metric = (self._transposed @ self._jacobian).tocsc()
+        self._solve = scipy.sparse.linalg.splu(metric, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0).solve
+
+    def internal_gradient(self, gradient: Array) -> Array:
+        return self._jacobian @ self._solve(gradient.ravel())
+
+    def motion(self, step: Array) -> Array:
+        """The straight motion of the atoms that comes closest to a step in u."""
+        return self._solve(self._transposed @ step).reshape(-1, 3)
+
+    def step_of(self, motion: Array) -> Array:
+        return self._jacobian @ motion.ravel()
+
+    def moved(self, step: Array) -> Array | None:
+        """The positions whose coordinates come closest to u + step, by the chord method.
+
+        None if the step is too long for that to converge.
+        """
+        positions, last = self.positions + self.motion(step), np.inf
+        while True:
+            correction = self.motion(self.values + step - self.chart.values(positions))
+            positions += correction
+            size = float(np.linalg.norm(self.step_of(correction)))
+            if size < 0.02 * np.linalg.norm(step):
+                return positions
+            if not size < 0.8 * last:
+                return None
+            last = size
+
+
+class Secant(NamedTuple):
+    """A step in u, and the change of the gradient along it."""
+
+    step: Array
+    change: Array
+
+
+def minimised(atoms: Atoms, surface: Surface, fmax: float, springs: Springs | None) -> Array:
+    """The positions of the nearest minimum, where no force exceeds `fmax`."""
+
+    def evaluate(positions: Array) -> tuple[float, Array]:
+        energy, gradient = surface(positions)
+        if springs is None:
+            return energy, gradient
+        stretches = springs.values(positions)
+        pull = stretches @ springs.jacobian(positions)
+        return energy + stretches @ stretches / 2, gradient + pull.reshape(-1, 3)
+
+    positions = atoms.get_positions()
+    energy, slopes = evaluate(positions)
+    if row_norms(slopes).max() < fmax:
+        return positions
+    chart, radius = Chart(atoms, springs), LONGEST_STEP
+    here = Point(chart, positions)
+    gradient, secants = here.internal_gradient(slopes), list[Secant]()
+    for _ in range(MAX_STEPS):
+        motion = here.motion(-_times_inverse_hessian(gradient, secants[-MEMORY:]))
+        step = here.step_of(motion)
+        share = min(1.0, radius / np.linalg.norm(step), FURTHEST / row_norms(motion).max())
+        while (moved := here.moved(share * step)) is None:
+            share /= 2
+        positions = moved
+        new_energy, slopes = evaluate(positions)
+        length = share * float(np.linalg.norm(step))
+        is_taken = new_energy < energy or length < 1.01 * SHORT_STEP
+        if is_taken and row_norms(slopes).max() < fmax:
+            return positions
+
+        there = Point(chart, positions)
+        new_gradient, step = there.internal_gradient(slopes), there.values - here.values
+        secants.append(_damped(Secant(step, new_gradient - gradient), expected=-share * gradient))
+        if is_taken:
+            here, energy, gradient = there, new_energy, new_gradient
+            radius = min(max(radius, 2 * length), LONGEST_STEP)
+        else:
+            radius = max(length / 2.5, SHORT_STEP)
+    raise ConvergenceError(f"The geometry did not converge in {MAX_STEPS} steps.")
+
+
+def _damped(secant: Secant, expected: Array) -> Secant:
+    """Powell's mixture of the true and the expected change, which keeps the curvature positive."""
+    found, guessed = secant.step @ secant.change, secant.step @ expected
+    if found >= 0.2 * guessed:
+        return secant
+    weight = 0.8 * guessed / (guessed - found)
+    return secant._replace(change=weight * secant.change + (1 - weight) * expected)
+
+
+def _times_inverse_hessian(gradient: Array, secants: list[Secant]) -> Array:
+    """Nocedal's two loops, from the unit matrix."""
+    secants = [secant for secant in secants if secant.step @ secant.change > 0]
+    vector, weights = gradient.copy(), []
+    for step, change in reversed(secants):
+        weights.append(step @ vector / (step @ change))
+        vector -= weights[-1] * change
+    for (step, change), weight in zip(secants, reversed(weights), strict=True):
+        vector += (weight - change @ vector / (step @ change)) * step
+    return vector
