@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint test-oldest
+.PHONY: demo test lint test-oldest benchmarks
 
 demo: $(VENV)/.package
 	$(BIN)/python examples/p_nitroaniline.py
@@ -20,6 +20,14 @@ lint: $(VENV)/.test
 test-oldest: $(VENV)/.test
 	$(BIN)/python -m pip install --quiet --no-deps --upgrade --target $(VENV)/oldest ase==3.24.0
 	PYTHONPATH=$(abspath $(VENV))/oldest $(BIN)/python -m pytest tests/calculator
+
+# All figures of docs/performance.md. MOLECULES is a folder of XYZ files, as that page describes.
+benchmarks: $(VENV)/.test
+	$(BIN)/python -m pip install --quiet scine-sparrow tblite
+	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/peers.py $(MOLECULES) --plot docs/images/timing.png
+	$(BIN)/python benchmarks/relaxation.py
+	for script in scaling methods solvent photophysics; do \
+		$(BIN)/python benchmarks/$$script.py $(MOLECULES) || exit 1; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -1,6 +1,7 @@
 """Whole PM6 relaxations of ten dyes, beside OpenMOPAC's own optimiser.
 
-Both start from the geometry of `from_smiles`. OpenMOPAC stops at the gradient norm that we reach.
+Both start from the geometry of `from_smiles`. OpenMOPAC runs twice: to the gradient norm that we
+reach, and to its default of 1 kcal/(mol Angstrom), which is looser.
 """
 
 import re
@@ -35,17 +36,20 @@ def compare(name, smiles):
     ours = time.process_time() - start
 
     norm = np.linalg.norm(minimum.get_forces()) / (kcal / mol)
-    keywords = f"PM6 NOMM CHARGE={atoms.info['charge']} GNORM={norm:.3f}"
-    theirs, output = mopac(atoms, keywords, expect="FINAL HEAT")
+    keywords = f"PM6 NOMM CHARGE={atoms.info['charge']}"
+    theirs, output = mopac(atoms, f"{keywords} GNORM={norm:.3f}", expect="FINAL HEAT")
+    by_default, _ = mopac(atoms, keywords, expect="FINAL HEAT")
     heat = float(re.search(r"FINAL HEAT OF FORMATION =\s*(\S+)", output)[1])
     lower = heat - minimum.get_potential_energy() / (kcal / mol)
-    times = f"{ours:.2f} | {theirs:.2f} | {theirs / ours:.1f}"
-    print(f"| {name} | {len(atoms)} | {times} | {lower:.2f} |", flush=True)
-    return ours, theirs
+    times = f"{ours:.2f} | {theirs:.2f} | {theirs / ours:.1f} | {by_default / ours:.1f}"
+    print(f"| {name} | {len(atoms)} | {norm:.2f} | {times} | {lower:.2f} |", flush=True)
+    return ours, theirs, by_default
 
 
 if __name__ == "__main__":
     relaxed(from_smiles("C=O"), method="PM6")  # warms the interpreter
-    print("| Dye | Atoms | ase-mosf, s | OpenMOPAC, s | Ratio | We end lower by, kcal/mol |")
-    ours, theirs = np.sum([compare(*dye) for dye in DYES.items()], axis=0)
-    print(f"| All | | {ours:.1f} | {theirs:.1f} | {theirs / ours:.1f} | |")
+    print("| Dye | Atoms | Norm | Ours, s | Theirs, s | Ratio | By default | We end lower by |")
+    ours, theirs, by_default = np.sum([compare(*dye) for dye in DYES.items()], axis=0)
+    print(
+        f"| All | | | {ours:.1f} | {theirs:.1f} | {theirs / ours:.1f} | {by_default / ours:.1f} |"
+    )

@@ -1,10 +1,11 @@
 """Large molecules, each against a yardstick timed in the same run."""
 
-import resource
 import subprocess
 import sys
+import time
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from ase_mosf import MOSF
 from ase_mosf.calculator.mosf import job_for
@@ -17,24 +18,37 @@ def row(work, ours, yardstick, theirs):
 
 
 def scf(atoms):
-    def solve():
-        return job_for(atoms, Options()).ground
-
-    ground = solve()
+    """Orbitals are made canonical only when someone asks for them."""
+    ground = job_for(atoms, Options()).ground
     fock = ground.orbitals * ground.orbital_energies @ ground.orbitals.T
-    ours, theirs = best(lambda: cpu_time(solve), lambda: cpu_time(np.linalg.eigh, fock), seconds=20)
-    row(f"SCF, {len(atoms)} atoms", ours, f"`numpy.linalg.eigh`, order {len(fock)}", theirs)
+    rounds = []
+    for _ in range(3):
+        calc = MOSF(atoms=atoms)
+        energy, levels = cpu_time(calc.get_potential_energy), cpu_time(calc.get_eigenvalues)
+        rounds.append([energy, energy + levels, cpu_time(np.linalg.eigh, fock)])
+    alone, with_orbitals, eigh = np.min(rounds, axis=0)
+    row(f"SCF, {len(atoms)} atoms", alone, f"`numpy.linalg.eigh`, order {len(fock)}", eigh)
+    row("The same with its orbitals", with_orbitals, "The same", eigh)
 
 
-def product(atoms):
-    singles = job_for(atoms, Options()).calculation.manifold().singles
-    x = np.random.default_rng(0).normal(size=singles.shape)
-    holes, particles = singles.holes, singles.particles
-    ours, theirs = best(
-        lambda: cpu_time(singles.apply, x.reshape(1, -1)),
-        lambda: cpu_time(lambda: holes.T @ (holes @ (x @ particles.T)) @ particles),
-    )
-    row(f"One all-singles product, {len(atoms)} atoms", ours, "Its four matrix products", theirs)
+def threads(atoms):
+    def wall_time(count):
+        with threadpool_limits(count):
+            start = time.perf_counter()
+            MOSF().get_potential_energy(atoms)
+            return time.perf_counter() - start
+
+    one, two = best(lambda: wall_time(1), lambda: wall_time(2), seconds=40)
+    row(f"SCF, {len(atoms)} atoms, one thread", one, "Two threads", two)
+
+
+def states(atoms, rounds):
+    times = []
+    for _ in range(rounds):
+        calc = MOSF(atoms=atoms)
+        times.append([cpu_time(calc.get_potential_energy), cpu_time(calc.get_excitations)])
+    ground, excited = np.min(times, axis=0)
+    row(f"Ten states with all singles, {len(atoms)} atoms", excited, "Their SCF", ground)
 
 
 def response(atoms, theory):
@@ -52,14 +66,14 @@ def response(atoms, theory):
     row(f"Static alpha, beta and gamma, {len(atoms)} atoms, `{theory}`", ours, "Ten states", theirs)
 
 
-def memory(folder):
+def memory(path, space):
     script = (
-        "import sys, ase.io, ase_mosf\n"
-        "ase_mosf.MOSF(active_space=(100, 100)).get_excitations(ase.io.read(sys.argv[1]))"
+        "import resource, sys, ase.io, ase_mosf\n"
+        f"ase_mosf.MOSF(active_space={space!r}).get_excitations(ase.io.read(sys.argv[1]))\n"
+        "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024)"
     )
-    subprocess.run([sys.executable, "-c", script, folder / "oligomer_1002.xyz"], check=True)
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024
-    print(f"Peak memory for 1002 atoms, ten states, 100 by 100 window: {peak / 1e9:.2f} GB")
+    peak = int(subprocess.check_output([sys.executable, "-c", script, path]))
+    print(f"Peak memory for {path.stem}, ten states, active space {space}: {peak / 1e9:.2f} GB")
 
 
 def import_time():
@@ -75,11 +89,14 @@ def import_time():
 if __name__ == "__main__":
     folder = parser(__doc__).parse_args().molecules
     structures = molecules(folder)
-    memory(folder)  # first, while this process is small: a child inherits its peak
+    memory(folder / "oligomer_498.xyz", "all")  # first: a child inherits this process's peak
+    memory(folder / "oligomer_1002.xyz", (100, 100))
     print("| Work | Seconds | Yardstick | Seconds | Ratio |")
     import_time()
-    product(structures[204])
+    states(structures[204], rounds=6)
+    states(structures[498], rounds=2)
     response(structures[96], "cis")
     response(structures[96], "rpa")
+    threads(structures[498])
     scf(structures[498])
     scf(structures[1002])

@@ -27,7 +27,7 @@ class Options(AllGroups):
             if name not in KINDS:
                 advice = suggestion(str(name), KINDS) or f" The options are {', '.join(KINDS)}."
                 raise InputError(f"Unknown option {name!r}.{advice}")
-            if value is not None:
+            if value is not None and value is not getattr(cls, name):  # a default needs no check
                 values[name] = KINDS[name].parse(name, value)
         options = cls(**values)
         check_together(options, options.chosen_method)

@@ -23,10 +23,10 @@ MEMORY = 30
 FLOOR = 3e-3
 #: The length of the longest step in u.
 LONGEST_STEP = 1.0
-#: No atom moves further in one step, in Angstrom.
+#: The most that an atom moves in one step, in Angstrom.
 FURTHEST = 0.5
-#: A step of this length is taken even if the energy rises. PM6's has small jumps.
-SHORT_STEP = 0.05
+#: A step that moves none further than this is taken even if the energy rises. PM6's has jumps.
+SHORT = 0.01
 
 #: From positions to the energy and its gradient.
 Surface = Callable[[Array], tuple[float, Array]]
@@ -115,19 +115,19 @@ def minimised(atoms: Atoms, surface: Surface, fmax: float, springs: Springs | No
     energy, slopes = evaluate(positions)
     if row_norms(slopes).max() < fmax:
         return positions
-    chart, radius = Chart(atoms, springs), LONGEST_STEP
+    chart, radius = Chart(atoms, springs), FURTHEST
     here = Point(chart, positions)
     gradient, secants = here.internal_gradient(slopes), list[Secant]()
     for _ in range(MAX_STEPS):
         motion = here.motion(-_times_inverse_hessian(gradient, secants[-MEMORY:]))
         step = here.step_of(motion)
-        share = min(1.0, radius / np.linalg.norm(step), FURTHEST / row_norms(motion).max())
+        reach = float(row_norms(motion).max())
+        share = min(1.0, LONGEST_STEP / float(np.linalg.norm(step)), radius / reach)
         while (moved := here.moved(share * step)) is None:
             share /= 2
         positions = moved
         new_energy, slopes = evaluate(positions)
-        length = share * float(np.linalg.norm(step))
-        is_taken = new_energy < energy or length < 1.01 * SHORT_STEP
+        is_taken = new_energy < energy or share * reach < 1.01 * SHORT
         if is_taken and row_norms(slopes).max() < fmax:
             return positions
 
@@ -136,9 +136,9 @@ def minimised(atoms: Atoms, surface: Surface, fmax: float, springs: Springs | No
         secants.append(_damped(Secant(step, new_gradient - gradient), expected=-share * gradient))
         if is_taken:
             here, energy, gradient = there, new_energy, new_gradient
-            radius = min(max(radius, 2 * length), LONGEST_STEP)
+            radius = min(max(radius, 2 * share * reach), FURTHEST)
         else:
-            radius = max(length / 2.5, SHORT_STEP)
+            radius = max(share * reach / 2.5, SHORT)
     raise ConvergenceError(f"The geometry did not converge in {MAX_STEPS} steps.")
 
 

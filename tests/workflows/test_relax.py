@@ -46,8 +46,18 @@ def test_the_jacobian_is_the_slope_of_the_coordinates(seed):
     assert_close(coordinates.jacobian(positions) @ step.ravel(), (ahead - behind) / 2e-6, 1e-6)
 
 
-def test_loose_molecules_and_a_lone_atom():
-    dimer = relaxed(s22.create_s22_system("Water_dimer", dist=1.2), method="PM3")
+@pytest.mark.parametrize("stretch", [1.2, 1.5, 2.0])
+def test_loose_molecules_end_no_higher_than_with_ases_optimiser(stretch):
+    """Beyond its hydrogen bond, PM3's water dimer has several shallow minima."""
+    start = s22.create_s22_system("Water_dimer", dist=stretch)
+    ours, theirs = relaxed(start, method="PM3"), attached(start.copy(), method="PM3")
+    assert BFGS(theirs, logfile=None).run(fmax=0.01, steps=500)
+    assert np.linalg.norm(ours.get_forces(), axis=1).max() < 0.01
+    assert ours.get_potential_energy() < theirs.get_potential_energy() + 1e-3
+
+
+def test_a_hydrogen_bond_and_a_lone_atom():
+    dimer = relaxed(s22.create_s22_system("Water_dimer"), method="PM3")
     assert dimer.get_distance(0, 3) == pytest.approx(2.77, abs=0.03)  # Stewart's value for PM3
     assert not relaxed(Atoms("Cl"), method="PM6", charge=-1).positions.any()
 

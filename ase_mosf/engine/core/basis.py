@@ -117,7 +117,7 @@ class Basis:
         pairs = np.empty((*columns.shape[:-2], len(self.rows)))
         for block in self.blocks:
             rows = columns.take(block.orbitals, axis=-2)
-            block.stacked(pairs)[:] = np.einsum("...mk,...nk->...mn", rows, rows)
+            block.stacked(pairs)[:] = rows @ rows.swapaxes(-1, -2)
         return pairs
 
     def pairs_of_product(self, left: Array, right: Array) -> Array:

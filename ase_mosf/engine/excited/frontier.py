@@ -24,7 +24,7 @@ class Frontier:
         sides = [round(max(size**0.5, size / other)) for other in singles.shape[::-1]]
         i, a = (np.sort(np.argsort(diagonal.min(axis=1 - k))[: sides[k]]) for k in (0, 1))
         window = type(singles)(singles.ground, ActiveSpace(active.occupied[i], active.virtual[a]))
-        self._energies, self._states, _ = diagonalise(window.matrix.astype(np.float32), 0)
+        self._energies, self._states, _ = diagonalise(window.matrix_in(np.float32), 0)
         self._places = (i[:, None] * singles.shape[1] + a).ravel()
         self._diagonal, self._roots = singles.diagonal, roots
         self._outside: Preconditioner = by_diagonal(singles.diagonal)

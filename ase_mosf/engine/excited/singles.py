@@ -135,13 +135,17 @@ class Singles(ABC):
         """A itself, (size, size)."""
         if self.active.chosen is not None:
             return self.apply(np.eye(self.size))
+        return self.matrix_in(np.float64)
+
+    def matrix_in(self, precision: type) -> Array:
+        """A for a whole window, from the integrals over its orbitals."""
         o, v = self.shape
-        direct = self.integrals(
-            self.holes, self.holes, self.particles, self.particles, self.hamiltonian.attraction
-        )
+        holes: Array = self.holes.astype(precision)
+        particles: Array = self.particles.astype(precision)
+        direct = self.integrals(holes, holes, particles, particles, self.hamiltonian.attraction)
         matrix = -direct.transpose(0, 2, 1, 3).reshape(self.size, self.size)
         if self.coulomb:
-            exchange = self.integrals(self.holes, self.particles, self.holes, self.particles)
+            exchange = self.integrals(holes, particles, holes, particles)
             matrix += self.coulomb * exchange.reshape(o * v, o * v)
         matrix.flat[:: self.size + 1] += self.gaps.ravel()
         return matrix
@@ -156,9 +160,12 @@ class Singles(ABC):
     ) -> Array:
         """(pq|rs) over four sets of orbitals."""
         basis = self.hamiltonian.basis
-        left, right = basis.products(p, q), basis.products(r, s)
+        left = basis.products(p, q)
+        right = left if r is p and s is q else basis.products(r, s)
         potentials = (potential or self.hamiltonian.coulomb)(left.reshape(-1, left.shape[-1]))
-        integrals = potentials @ right.reshape(-1, right.shape[-1]).T
+        integrals = (
+            potentials.astype(right.dtype, copy=False) @ right.reshape(-1, right.shape[-1]).T
+        )
         return integrals.reshape(left.shape[:2] + right.shape[:2])
 
     @cached_property

@@ -20,7 +20,7 @@ SINGLE_PRECISION_FROM = 80
 #: Single precision ends at the first error, or at the second if its rounding noise shows.
 SINGLE_PRECISION_UNTIL, NOISE_FROM = 5e-7, 2e-5
 #: So many orbitals on each side of the gap come out canonical among themselves.
-CANONICAL_DEPTH = 24
+CANONICAL_DEPTH = 32
 
 
 def rotate(field: MeanField, start: Determinant, history: History) -> Determinant:

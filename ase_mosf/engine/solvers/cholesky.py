@@ -10,13 +10,16 @@ import scipy
 
 from ..core.arrays import Array
 
-BLOCK = 120
+BLOCK = 60
 
 
 def inverse_cholesky(matrix: Array) -> Array:
     """The lower triangular W with W S W^T = 1, for a positive definite S and in its precision."""
     if len(matrix) <= BLOCK:
-        factorise, invert = scipy.linalg.get_lapack_funcs(("potrf", "trtri"), (matrix,))
+        lapack, single = scipy.linalg.lapack, matrix.dtype == np.float32
+        factorise, invert = (
+            (lapack.spotrf, lapack.strtri) if single else (lapack.dpotrf, lapack.dtrtri)
+        )
         return invert(factorise(matrix.T)[0], overwrite_c=True)[0].T
     half, inverse = len(matrix) // 2, np.zeros_like(matrix)
     inverse[:half, :half] = first = inverse_cholesky(matrix[:half, :half])

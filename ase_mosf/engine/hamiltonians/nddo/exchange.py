@@ -32,7 +32,8 @@ class Exchange:
         for density, matrix in zip(densities, matrices.reshape(len(matrices), -1), strict=True):
             for elements, integrals in blocks:
                 given = density.take(elements[:1] if symmetric else elements)
-                matrix[elements] = np.einsum("ijp,sjp->sip", integrals, given)
+                found = np.einsum("ijp,sjp->sip", integrals, given)
+                matrix[elements[0]], matrix[elements[-1]] = found[0], found[-1]
         return matrices
 
     @cached_property
