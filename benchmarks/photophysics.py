@@ -2,6 +2,8 @@
 
 import warnings
 
+import numpy as np
+
 from ase_mosf import MOSF
 from timing import cpu_time, molecules, parser
 
@@ -12,11 +14,17 @@ WORK = {
     "Rotatory strengths": lambda calc: calc.get_excitations().rotatory_strengths,
 }
 
+
+def one_round(atoms):
+    calc = MOSF(atoms=atoms, method="INDO/SR2")
+    calc.get_potential_energy()
+    return [cpu_time(work, calc) for work in (MOSF.get_excitations, *WORK.values())]
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    calc = MOSF(atoms=molecules(parser(__doc__).parse_args().molecules)[96], method="INDO/SR2")
-    calc.get_potential_energy()
-    states = cpu_time(calc.get_excitations)
+    atoms = molecules(parser(__doc__).parse_args().molecules)[96]
+    states, *times = np.min([one_round(atoms) for _ in range(8)], axis=0)
     print(f"| Work | Times the ten states, which take {states:.2f} s |")
-    for name, work in WORK.items():
-        print(f"| {name} | {cpu_time(work, calc) / states:.2f} |")
+    for name, seconds in zip(WORK, times, strict=True):
+        print(f"| {name} | {seconds / states:.2f} |")

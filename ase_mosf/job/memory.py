@@ -4,6 +4,7 @@ from ..engine.calculation import Theory
 from ..engine.core.basis import Basis
 from ..engine.excited.active_space import ActiveSpace
 from ..engine.excited.cis import is_dense
+from ..engine.excited.frontier import window_size
 from ..engine.response.processes import Waves
 from ..engine.scf.mean_field import MeanField
 from ..engine.solvers.davidson import GUARD_ROOTS, VECTORS_PER_ROOT
@@ -22,8 +23,10 @@ def excited_states(basis: Basis, space: ActiveSpace, count: int, theory: Theory)
     if is_dense(basis, space, count):
         work = 4 * space.size**2 + 3 * max(space.shape) ** 2 * len(basis.rows)
     else:
+        window = int(min(window_size(basis, space, count + GUARD_ROOTS), space.size))
         work = (2 * VECTORS_PER_ROOT + 8) * (count + GUARD_ROOTS) * space.size
-    return 8.0 * (8 * basis.size**2 + work * theory.space.workspace + 3 * count * len(basis.rows))
+        work += 3 * window * (window + len(basis.rows))
+    return 8.0 * (12 * basis.size**2 + work * theory.space.workspace + 3 * count * len(basis.rows))
 
 
 def response(basis: Basis, space: ActiveSpace, waves: Waves, theory: Theory) -> float:

@@ -1,5 +1,6 @@
 """Iterations stop early and run in single precision, but within the stated bounds."""
 
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -8,11 +9,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ase_mosf import from_smiles
-from ase_mosf.engine.excited import cis
+from ase_mosf.calculator.mosf import job_for
+from ase_mosf.engine.excited import cis, resolvent
 from ase_mosf.engine.scf.control import Classical, Control
 from ase_mosf.engine.solvers.cholesky import inverse_cholesky
+from ase_mosf.job import memory
+from ase_mosf.options import Options
 from ase_mosf.units import BOHR, HARTREE
-from helpers import assert_close, distorted, engine, seeds
+from helpers import assert_close, attached, distorted, engine, seeds
 
 NILE_RED = "CCN(CC)c1ccc2nc3c4ccccc4c(=O)cc3oc2c1"
 
@@ -38,6 +42,31 @@ def test_the_usual_tolerances_against_plain_iteration_in_double_precision(method
         assert_close(
             states.oscillator_strengths(dipoles), exact.oscillator_strengths(dipoles), 1e-4
         )
+
+
+def test_sums_over_states_in_single_precision(monkeypatch):
+    def results():
+        calc = attached(from_smiles(NILE_RED), method="INDO/SR2", nstates=3).calc
+        return calc.get_two_photon().strengths, calc.get_spin_orbit().phosphorescence_rate
+
+    strengths, rate = results()
+    monkeypatch.setattr(resolvent, "LARGE", np.inf)
+    exact_strengths, exact_rate = results()
+    assert 0 < np.abs(strengths - exact_strengths).max() < 1e-4 * exact_strengths.max()
+    assert rate == pytest.approx(exact_rate, rel=1e-4)
+
+
+@pytest.mark.parametrize("space", ["all", (30, 30)])
+def test_the_estimate_of_memory_errs_large(space):
+    atoms = from_smiles("c1ccccc1" + "/C=C/c1ccc(cc1)" * 5)
+    job = job_for(atoms, Options.parse({"active_space": space}))
+    assert job.energy < 0
+    tracemalloc.start()
+    job.excitations()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    theory = job.calculation.excitation.theory
+    assert 1 < memory.excited_states(job.hamiltonian.basis, job.active_space, 10, theory) / peak < 5
 
 
 @given(seeds, st.integers(1, 300))

@@ -3,16 +3,22 @@
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.basis import Basis
 from ..scf.orbitals import diagonalise
 from ..solvers.davidson import Preconditioner, by_diagonal, with_noise
 from .active_space import ActiveSpace
 from .singles import Singles
 
-#: The window's side is this times the root of the number of orbitals. It then costs about a tenth
-#: of the search.
-SIDE = 1.3
+#: With all singles, the window holds so many configurations for each orbital. It then costs about a
+#: tenth of the search.
+PER_ORBITAL = 1.7
 #: In hartree. A state of the window counts as at least so far above the root that is sought.
 LEAST_DISTANCE = 0.03
+
+
+def window_size(basis: Basis, active: ActiveSpace, roots: int) -> float:
+    """Solving it takes size^3 operations, and a product in the search 2 N^2 o."""
+    return max(PER_ORBITAL * (2 * basis.size**2 * len(active.occupied)) ** (1 / 3), 4 * roots)
 
 
 class Frontier:
@@ -20,7 +26,7 @@ class Frontier:
 
     def __init__(self, singles: Singles, roots: int) -> None:
         active, diagonal = singles.active, singles.active.grid(singles.diagonal)
-        size = max(SIDE**2 * singles.hamiltonian.basis.size, 4 * roots)
+        size = window_size(singles.hamiltonian.basis, active, roots)
         sides = [round(max(size**0.5, size / other)) for other in singles.shape[::-1]]
         i, a = (np.sort(np.argsort(diagonal.min(axis=1 - k))[: sides[k]]) for k in (0, 1))
         window = type(singles)(singles.ground, ActiveSpace(active.occupied[i], active.virtual[a]))

@@ -4,6 +4,8 @@ sum_k |k><k| b / (E_k - w) is (A - w)^-1 b. The known states are summed as they 
 solvent has added to their energies. Beyond them A - w is positive definite, if w lies among them.
 """
 
+import numpy as np
+
 from ..core.arrays import Array
 from ..solvers.linear import conjugate_gradients
 from .singles import Singles
@@ -11,13 +13,16 @@ from .space import ExcitedStates
 
 #: Of the residuals, relative to the longest right-hand side.
 TOLERANCE = 1e-6
+#: The same in a large space, whose products then need only single precision.
+LOOSE, LARGE = 5e-5, 2000
 
 
 def resolve(singles: Singles, states: ExcitedStates, frequencies: Array, rhs: Array) -> Array:
     """(A - w)^-1 b for each row b of `rhs`, with its own w."""
     known = singles.active.flat(states.amplitudes)
     near = rhs @ known.T / (states.energies - frequencies[:, None])
-    return near @ known + resolve_beyond(singles, states, frequencies, rhs, TOLERANCE)
+    tolerance = LOOSE if singles.size > LARGE else TOLERANCE
+    return near @ known + resolve_beyond(singles, states, frequencies, rhs, tolerance)
 
 
 def resolve_beyond(
@@ -25,13 +30,14 @@ def resolve_beyond(
 ) -> Array:
     """The same without the known states."""
     known, high = singles.active.flat(states.amplitudes), frequencies.max() + 1
+    precision = np.float32 if tolerance >= LOOSE else np.float64
 
     def beyond(vectors: Array) -> Array:
         return vectors - vectors @ known.T @ known
 
     def apply(vectors: Array) -> Array:
         part = beyond(vectors)
-        return beyond(singles.apply(part)) + high * (vectors - part)
+        return beyond(singles.apply(part.astype(precision))) + high * (vectors - part)
 
     return beyond(
         conjugate_gradients(
