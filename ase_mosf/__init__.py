@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .workflows.raman import RamanPolarizability
     from .workflows.saddle_points import saddle_point
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "MOSF",
     "ConvergenceError",

@@ -51,7 +51,12 @@ class EmbeddedCharges:
         self._sites: Sites | None = None
 
     def set_positions(self, positions: ArrayLike) -> None:
-        """Move the charges, in Angstrom. Results for their old places are dropped."""
+        """Move the charges, in Angstrom, (charges, 3). Results for their old places are dropped.
+
+        >>> calc.embed([0.4]).set_positions([(0, 0, 3)])
+
+        Raises InputError unless there is one finite row for each charge.
+        """
         before = self._calc.pcpot.key if self._calc.pcpot else None
         self._sites = Sites.checked(self._charges, positions)
         self._calc.pcpot = self  # several QM/MM systems may take turns with one calculator
@@ -59,7 +64,18 @@ class EmbeddedCharges:
             self._calc.results = {}
 
     def get_forces(self, calc: Host | None = None) -> Array:
-        """The molecule's forces on the charges, in eV/Angstrom. They exert none on each other."""
+        """The molecule's forces on the charges, in eV/Angstrom, (charges, 3).
+
+        The charges exert none on each other.
+
+        >>> charges = calc.embed([0.4])
+        >>> charges.set_positions([(0, 0, 3)])
+        >>> charges.get_forces(calc).shape
+        (1, 3)
+
+        Raises InputError if they have no positions, or no longer surround that calculator's
+        molecule.
+        """
         if (calc or self._calc).pcpot is not self:
             raise InputError(
                 "These charges do not surround that calculator's molecule now. Use those that its "

@@ -9,7 +9,7 @@ from ase.calculators import calculator as ase_calculator
 from ase.calculators.calculator import all_changes
 from numpy.typing import ArrayLike
 
-from ..job import Job
+from ..job import Job, citations
 from ..job.initial_state import check_stored_charge
 from ..job.notices import NOT_FOR_GEOMETRIES, warn_user
 from ..options import Options
@@ -27,16 +27,19 @@ __all__ = ["MOSF", "job_for", "job_of"]
 
 
 class MOSF(Getters):
-    """Semiempirical energies, charges, spectra and (hyper)polarizabilities.
+    """The ASE calculator: energies, charges, spectra and (hyper)polarizabilities.
 
-    >>> atoms.calc = calc = MOSF(method="INDO/S", nstates=5)
-    >>> print(calc.get_excitations())
-
-    The keywords are listed in docs/options.md. Without `atoms`, a getter answers for the
-    current state of the atoms that the calculator is attached to.
+    The keywords are listed in docs/options.md. ASE's own getters give eV, Angstrom and e. Without
+    `atoms`, a getter answers for the current state of the atoms that the calculator is attached to.
 
     ASE's `label` and `directory` say where `write` saves the calculator. `restart` names such a
     file to start from, if it exists; `atoms` then get its positions and cell.
+
+    >>> atoms.calc = calc = MOSF(method="INDO/SR2", solvent="ethanol", nstates=5)
+    >>> atoms.get_dipole_moment().shape, len(calc.get_excitations())
+    ((3,), 5)
+
+    Raises InputError for an unknown option, a bad value, or options that do not go together.
     """
 
     implemented_properties = [
@@ -70,9 +73,14 @@ class MOSF(Getters):
             atoms.calc = self
 
     def set(self, **options: Any) -> dict[str, Any]:
-        """Change options; None restores a default. If one is refused, nothing changes.
+        """Change options, and return those that changed. None restores a default.
 
         `label`, `directory` and `restart` are taken as by the constructor.
+
+        >>> calc.set(nstates=3)
+        {'nstates': 3}
+
+        Raises InputError if an option is refused. Nothing changes then.
         """
         before = self._settings()
         self._set(options)
@@ -102,6 +110,10 @@ class MOSF(Getters):
         """Save the atoms, the options and the standard results so far, in LABEL.mosf.json.
 
         By default the label is the calculator's own. Nothing is computed.
+
+        >>> calc.write("dye")
+
+        Raises InputError if there is no label, and OSError if the file cannot be written.
         """
         self._follow_parameters()
         atoms = self.atoms if self._attached is None else self._attached
@@ -116,6 +128,9 @@ class MOSF(Getters):
 
     def read(self, label: Label | None = None) -> None:
         """Restore what `write` saved, and take its label. `get_atoms()` then gives the atoms.
+
+        >>> calc.write("dye")
+        >>> MOSF().read("dye")
 
         Raises ASE's ReadError if the file is missing or damaged.
         """
@@ -144,11 +159,12 @@ class MOSF(Getters):
     def embed(self, charges: ArrayLike | None, **unknown: Any) -> EmbeddedCharges | None:
         """Surround the molecule with movable charges (in e), as ASE's EIQMMM does; None ends it.
 
-        >>> charges = calc.embed([-0.8, 0.4, 0.4])
-        >>> charges.set_positions(positions)
-        >>> forces = charges.get_forces(calc)
-
         They act on every result, together with those of the option `point_charges`.
+
+        >>> charges = calc.embed([-0.4, 0.4])
+        >>> charges.set_positions([(0, 0, 4), (0, 0, 3)])
+
+        Raises InputError unless the charges are finite numbers.
         """
         if unknown:
             raise InputError(
@@ -160,7 +176,13 @@ class MOSF(Getters):
         return self.pcpot
 
     def todict(self, skip_default: bool = False) -> dict[str, Any]:
-        """The options. Defaults are included, so that a stored run names its models."""
+        """The options. Defaults are included, so that a stored run names its models.
+
+        >>> calc.todict()["method"]
+        'INDO/SR2'
+
+        Raises InputError if `parameters` was changed by hand to something invalid.
+        """
         options = dict(super().todict(skip_default))
         with ase_errors():
             checked = Options.parse(self.parameters)
@@ -203,12 +225,39 @@ class MOSF(Getters):
         """A short text that stands for the method's tables and for any changes to them.
 
         Results with equal methods and digests come from the same parameters.
+
+        >>> MOSF().get_parameter_digest() == MOSF(pi_scale=0.6).get_parameter_digest()
+        False
+
+        Raises InputError if `parameters` was changed by hand to something invalid.
         """
         self._follow_parameters()
         return self._options.chosen_method.parameter_digest
 
+    def get_citations(self) -> tuple[str, ...]:
+        """What to cite for the energy, forces, charges and dipole, one line for each source.
+
+        Excited states, tensors and the other results have `citations` of their own.
+
+        >>> MOSF(method="PM6").get_citations()[-1]
+        'Stewart, J. Mol. Model. 13, 1173 (2007), doi:10.1007/s00894-007-0233-4 [PM6]'
+
+        Raises InputError if `parameters` was changed by hand to something invalid.
+        """
+        self._follow_parameters()
+        return citations.of_ground_state(self._options, self._options.chosen_method)
+
     def get_crystal(self, atoms: Atoms | None = None) -> "Crystal":
-        """With embedding="crystal": the molecules, the lattice energy and the susceptibilities."""
+        """With embedding="crystal": the molecules, the lattice energy and the susceptibilities.
+
+        >>> atoms.set_cell([5, 5, 5])
+        >>> atoms.pbc = True
+        >>> MOSF(embedding="crystal").get_crystal(atoms).dipoles.shape
+        (1, 3)
+
+        Raises InputError without that option, or for a covalent network or a charged cell; and
+        ConvergenceError if the polarisation does not settle.
+        """
         from .crystal import Crystal
 
         job = self._crystal_job(atoms)

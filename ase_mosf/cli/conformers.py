@@ -10,8 +10,9 @@ import numpy as np
 from ..calculator.mosf import job_for
 from ..engine.core.errors import InputError
 from ..engine.core.validators import Number
+from ..formats.summary import bibliography
 from ..formats.text import Line
-from ..job import photophysics
+from ..job import citations, photophysics
 from ..job.notices import warn_user
 from ..job.record import plain
 from ..options import Options
@@ -62,6 +63,8 @@ def run(args: argparse.Namespace, flags: dict[str, Any], picture: Path | None, w
     elif picture:
         plot_spectrum(lines, strengths, picture, width, "wavelength", None, None)
 
+    further = ["rotatory_strengths"] if args.rotatory_strengths else []
+    cited = citations.of_states(options, options.chosen_method, *further)
     document = {
         "smiles": conformers[0].atoms.info["smiles"],
         "options": options.in_force(),
@@ -76,11 +79,14 @@ def run(args: argparse.Namespace, flags: dict[str, Any], picture: Path | None, w
             for each, own in zip(conformers, states, strict=True)
         ],
         "average": average | {"width": width},
+        "citations": list(cited),
         "warnings": warnings,
     }
     print(json.dumps(plain(document), indent=1) if args.json else _as_text(document))
     if picture and not args.json:
         print(f"\nThe spectrum is in {picture}")
+    if args.cite and not args.json:
+        print(bibliography(cited))
     return 0
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..engine.core.errors import InputError
 from ..formats import summary
+from ..job import citations
 from ..job.crystal.cell import CrystalJob
 from ..job.crystal.susceptibility import susceptibility
 from ..job.record import record_of
@@ -48,6 +49,7 @@ def run(
         for r in requests
         if r.name in SUSCEPTIBILITIES
     ]
+    cited = citations.joined(*(r.citations for r in records), citations.of_models("crystal"))
     if args.json:
         energies = "energy", "lattice_energy", "electrostatic_energy"
         document = {name: getattr(crystal, name) for name in energies} | {
@@ -58,6 +60,7 @@ def run(
                 | {"name": name, "values": chi.real.tolist(), "imaginary": chi.imag.tolist()}
                 for name, request, chi in chis
             ],
+            "citations": list(cited),
             **subject.about,
             "warnings": warnings,
         }
@@ -71,4 +74,6 @@ def run(
         print(np.array2string(chi.round(4) + 0.0, suppress_small=True))
     for k, (job, record) in enumerate(zip(crystal.jobs, records, strict=True), 1):
         print(f"\nMolecule {k}: {summary.as_text(job, record)}")
+    if args.cite:
+        print(summary.bibliography(cited))
     return 0

@@ -19,6 +19,7 @@ def add_parser(commands: Any) -> None:
     parser.add_argument("smiles", help="in quotes, since the shell reads brackets")
     parser.add_argument("--solvent", metavar="NAME", help="by default an average one")
     parser.add_argument("--json", action="store_true", help="print JSON, with states and geometry")
+    parser.add_argument("--cite", action="store_true", help="list what to cite for the prediction")
     parser.add_argument(
         "--plot",
         nargs="?",
@@ -31,6 +32,7 @@ def add_parser(commands: Any) -> None:
 
 
 def _predict(args: argparse.Namespace) -> int:
+    from ..formats.summary import bibliography
     from ..prediction.predict import predict
 
     picture = args.plot and check_picture_name(args.plot)
@@ -40,4 +42,6 @@ def _predict(args: argparse.Namespace) -> int:
     print(json.dumps(dye.as_dict(), indent=1) if args.json else dye)
     if picture and not args.json:
         print(f"\nThe spectrum is in {picture}")
+    if args.cite and not args.json:
+        print(bibliography(dye.citations))
     return 0

@@ -66,6 +66,7 @@ def add_parser(commands: Any) -> None:
         help="with --smiles: average the spectrum over the conformers that so many starts find",
     )
     parser.add_argument("--json", action="store_true", help="print JSON, not a summary")
+    parser.add_argument("--cite", action="store_true", help="list what to cite for the results")
     group = parser.add_argument_group("more from the excited states")
     for name in PHOTOPHYSICS:
         group.add_argument("--" + name.replace("_", "-"), action="store_true", help=HELP[name])
@@ -144,6 +145,8 @@ def _run(args: argparse.Namespace) -> int:
         print(f"\nGeometry from {origin}, in Angstrom\n{summary.coordinates(job)}")
     if picture:
         print(f"\nThe spectrum is in {picture}")
+    if args.cite:
+        print(summary.bibliography(record.citations))
     return 0
 
 

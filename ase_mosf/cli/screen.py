@@ -61,6 +61,8 @@ def add_parser(commands: Any) -> None:
     parser.add_argument("db", type=Path)
     parser.add_argument("output", type=Path, help="a file ending in .csv or .html")
     parser.add_argument("--select", metavar="QUERY", help="such as 'status=ok,lambda_max_nm>500'")
+    parser.add_argument("--sort", metavar="KEY", help="rank the rows, as by lambda_max_nm")
+    parser.add_argument("--descending", action="store_true", help="with --sort: the largest first")
     parser.add_argument("--limit", type=int, help="the most rows to write")
     parser.set_defaults(action=_export)
 
@@ -114,6 +116,13 @@ def _properties(word: str) -> list[Any]:
 def _export(args: argparse.Namespace) -> int:
     from ..screening import export
 
-    count = export(args.db, args.output, select=args.select, limit=args.limit)
+    count = export(
+        args.db,
+        args.output,
+        select=args.select,
+        limit=args.limit,
+        sort=args.sort,
+        descending=args.descending,
+    )
     print(f"{count} rows written to {args.output}")
     return 0

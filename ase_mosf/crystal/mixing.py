@@ -1,4 +1,7 @@
-"""The two-orbital model: mixing an empty orbital into a full one can gain lattice energy."""
+"""The two-orbital model: mixing an empty orbital into a full one can gain lattice energy.
+
+It comes from a thesis on lithium fluoride, probably R. Bryan's (Durham, about 1996).
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -32,18 +35,28 @@ if TYPE_CHECKING:
 class Mixing:
     """Arrays over the angles (degrees). Energies are for one molecule, in eV above the angle 0."""
 
+    #: In degrees.
     angles: Array
+    #: The energy of the mixed determinant.
     molecular_energies: Array
+    #: The lattice energy of its charges.
     electrostatic_energies: Array
-    #: (angles, atoms of the molecule).
+    #: In e, (angles, atoms of the molecule).
     charges: Array
 
     @property
     def energies(self) -> Array:
+        """The sum of the molecular and the electrostatic energies."""
         return self.molecular_energies + self.electrostatic_energies
 
     def plot(self, path: str | Path | None = None, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw the three energies against the angle, and save the figure if there is a path."""
+        """Draw the three energies against the angle, and save the figure if there is a path.
+
+        >>> lif = MOSF(method="MNDO", atoms=Atoms("LiF", [(0, 0, 0), (2.0, 0, 0)]))
+        >>> ax = scan_mixing(lif, bulk("LiF", "rocksalt", a=4.0), 1, 7).plot("mixing.png")
+
+        Raises InputError if `path` is no picture's name in an existing folder.
+        """
         order = np.argsort(self.angles)
         with drawing(path, ax) as ax:
             ax.plot(self.angles[order], self.molecular_energies[order], "--", label="molecular")
@@ -61,7 +74,7 @@ class TwoOrbitalStates(NamedTuple):
 
     #: In eV above the first.
     energies: Array
-    #: (4, atoms).
+    #: In e, (4, atoms).
     charges: Array
 
 
@@ -78,6 +91,13 @@ def scan_mixing(
 
     `calc` belongs to the free molecule. `sites` says which of its atoms each atom of the crystal
     is; by default the crystal lists molecule after molecule, or each element occurs once.
+
+    >>> lif = MOSF(method="MNDO", atoms=Atoms("LiF", [(0, 0, 0), (2.0, 0, 0)]))
+    >>> scan_mixing(lif, bulk("LiF", "rocksalt", a=4.0), 1, 7).energies.shape  # in eV
+    (361,)
+
+    Raises InputError for an ion, an open shell, orbitals that are not an occupied and an empty one,
+    or a crystal that does not consist of the molecule.
     """
     angles = np.linspace(-90, 90, 361) if angles is None else finite("angles", angles, (-1,))
     with _model(calc, crystal, occupied, empty, sites) as model:
@@ -96,6 +116,12 @@ def minimize_mixing(
 
     `calc` belongs to the free molecule. `sites` says which of its atoms each atom of the crystal
     is; by default the crystal lists molecule after molecule, or each element occurs once.
+
+    >>> lif = MOSF(method="MNDO", atoms=Atoms("LiF", [(0, 0, 0), (2.0, 0, 0)]))
+    >>> (degrees,) = minimize_mixing(lif, bulk("LiF", "rocksalt", a=4.0), 1, 7).angles
+
+    Raises InputError for an ion, an open shell, orbitals that are not an occupied and an empty one,
+    or a crystal that does not consist of the molecule.
     """
     with _model(calc, crystal, occupied, empty, sites) as model:
         grid = model.at(np.arange(-90.0, 90.0, 2.0))
@@ -107,7 +133,13 @@ def minimize_mixing(
 
 
 def two_orbital_states(calc: MOSF, occupied: int | str, empty: int | str) -> TwoOrbitalStates:
-    """The states that one occupied and one empty orbital give, without their interaction."""
+    """The states that one occupied and one empty orbital give, without their interaction.
+
+    >>> two_orbital_states(calc, "HOMO", "LUMO").energies.shape  # in eV
+    (4,)
+
+    Raises InputError for an open shell, or orbitals that are not an occupied and an empty one.
+    """
     with job_of(calc, None) as job:
         pair = _pair(job, occupied, empty)
         double, charges = pair.mixed(np.pi / 2)
@@ -121,8 +153,14 @@ def two_orbital_states(calc: MOSF, occupied: int | str, empty: int | str) -> Two
 def corresponding_orbitals(first: ArrayLike, second: ArrayLike) -> tuple[Array, Array, Array]:
     """Turn two sets of orthonormal columns so that each overlaps only its partner in the other.
 
-    Returns both sets and those overlaps, descending. King, Stanton, Kim, Wyatt and Parr,
-    J. Chem. Phys. 47, 1936 (1967).
+    Returns both sets and those overlaps, descending. King, Stanton, Kim, Wyatt and Parr, J. Chem.
+    Phys. 47, 1936 (1967).
+
+    >>> occupied = calc.get_orbital_coefficients()[:, :6]  # (functions, orbitals)
+    >>> print(corresponding_orbitals(occupied, occupied[:, 3:])[2].round(6))
+    [1. 1. 1.]
+
+    Raises InputError unless the columns of each set are orthonormal, and of one length.
     """
     a = finite("first", first, (-1, -1))
     b = finite("second", second, (len(a), -1))

@@ -28,8 +28,15 @@ def ewald_energy(
 ) -> float:
     """The electrostatic energy of one cell, in eV, with a charge and perhaps a dipole on each atom.
 
-    `accuracy` is relative. The `splitting`, in 1/Angstrom, is the kappa of erfc(kappa r) / r, and
-    by default is chosen for speed.
+    `charges` are in e, (atoms,), and `dipoles` in e Angstrom, (atoms, 3). `accuracy` is relative.
+    The `splitting`, in 1/Angstrom, is the kappa of erfc(kappa r) / r, and by default is chosen for
+    speed.
+
+    >>> salt = bulk("NaCl", "rocksalt", a=5.64)
+    >>> round(ewald_energy(salt, [1, -1]), 2)
+    -8.92
+
+    Raises InputError for a cell that is charged or not periodic, or for arrays of other shapes.
     """
     sites = _summed(atoms, charges, dipoles, accuracy, splitting)
     return ewald.energy(sites.charges, sites.dipoles, sites.potentials, sites.fields)
@@ -43,7 +50,16 @@ def ewald_potentials(
     accuracy: float = ACCURACY,
     splitting: float | None = None,
 ) -> Array:
-    """The potential at each atom from all others, in V. Over the cell it averages to zero."""
+    """The potential at each atom from all others, in V, (atoms,). Its mean over the cell is zero.
+
+    `charges` are in e, (atoms,), and `dipoles` in e Angstrom, (atoms, 3).
+
+    >>> salt = bulk("NaCl", "rocksalt", a=5.64)
+    >>> print(ewald_potentials(salt, [1, -1]).round(2))
+    [-8.92  8.92]
+
+    Raises InputError for a cell that is charged or not periodic, or for arrays of other shapes.
+    """
     return _summed(atoms, charges, dipoles, accuracy, splitting).potentials
 
 
@@ -55,7 +71,16 @@ def ewald_fields(
     accuracy: float = ACCURACY,
     splitting: float | None = None,
 ) -> Array:
-    """The field at each atom from all others, in V/Angstrom."""
+    """The field at each atom from all others, in V/Angstrom, (atoms, 3).
+
+    `charges` are in e, (atoms,), and `dipoles` in e Angstrom, (atoms, 3).
+
+    >>> salt = bulk("NaCl", "rocksalt", a=5.64)
+    >>> ewald_fields(salt, [1, -1]).shape
+    (2, 3)
+
+    Raises InputError for a cell that is charged or not periodic, or for arrays of other shapes.
+    """
     return _summed(atoms, charges, dipoles, accuracy, splitting).fields
 
 
@@ -63,6 +88,11 @@ def madelung_constant(atoms: Atoms, charges: ArrayLike) -> float:
     """A in E = -A z+ z- / R for one formula unit.
 
     R is the shortest distance from a cation to an anion, and z+ and z- are the largest charges.
+
+    >>> round(madelung_constant(bulk("NaCl", "rocksalt", a=5.64), [1, -1]), 4)
+    1.7476
+
+    Raises InputError for a cell that is charged or not periodic, or if all charges are zero.
     """
     energy, charges = ewald_energy(atoms, charges), np.asarray(charges, float)
     if not charges.any():

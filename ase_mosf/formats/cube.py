@@ -42,9 +42,14 @@ def write_orbital_cube(
 ) -> None:
     """One molecular orbital: its index from 0, or a name such as "HOMO" or "LUMO+1".
 
-    In an open shell, `spin` is 0 for alpha and 1 for beta.
-    `spacing` is the distance between points and `margin` the room around the nuclei, both in
-    Angstrom. By default they follow from the tightest and the most diffuse basis functions.
+    In an open shell, `spin` is 0 for alpha and 1 for beta. `spacing` is the distance between points
+    and `margin` the room around the nuclei, both in Angstrom. By default they follow from the
+    tightest and the most diffuse basis functions.
+
+    >>> write_orbital_cube("homo.cube", calc, "HOMO")  # in bohr^-3/2
+
+    Raises InputError for an orbital that does not exist, a grid that is too large, or a file that
+    cannot be written.
     """
     with job_of(calc, atoms) as job, whole_file(check_destination(path)) as file:
         spin = Number(0, len(job.calculation.field.occupied) - 1, whole=True).parse("spin", spin)
@@ -70,6 +75,11 @@ def write_nto_cube(
 
     `spacing` is the distance between points and `margin` the room around the nuclei, both in
     Angstrom. By default they follow from the basis functions.
+
+    >>> write_nto_cube("hole.cube", calc, 0, "hole")  # in bohr^-3/2
+
+    Raises InputError for an open shell, a state or a pair that does not exist, a grid that is too
+    large, or a file that cannot be written.
     """
     with job_of(calc, atoms) as job, whole_file(check_destination(path)) as file:
         state, part = check_state(job, state), PARTS.parse("part", part)
@@ -93,6 +103,11 @@ def write_density_cube(
 
     `spacing` is the distance between points and `margin` the room around the nuclei, both in
     Angstrom. By default they follow from the basis functions.
+
+    >>> write_density_cube("ground.cube", calc)  # in electrons / bohr^3
+
+    Raises InputError with `ci`, for a state that does not exist, a grid that is too large, or a
+    file that cannot be written.
     """
     with job_of(calc, atoms) as job, whole_file(check_destination(path)) as file:
         state = None if state is None else check_state(job, state)
@@ -122,6 +137,11 @@ def write_difference_cube(
 
     `spacing` is the distance between points and `margin` the room around the nuclei, both in
     Angstrom. By default they follow from the basis functions.
+
+    >>> write_difference_cube("change.cube", calc, 0)  # in electrons / bohr^3
+
+    Raises InputError for an open shell, a state that does not exist, a grid that is too large, or a
+    file that cannot be written.
     """
     with job_of(calc, atoms) as job, whole_file(check_destination(path)) as file:
         file.writelines(_difference(job, state, spacing, margin))

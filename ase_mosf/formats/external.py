@@ -17,6 +17,12 @@ def read_external(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The contents of an EXTERNAL file, as the option `reaction_parameters` takes them.
 
     The file ends at END. Blank lines, and lines that begin with * or #, are passed over.
+
+    >>> _ = Path("test.srp").write_text("USS N -50.9")  # in MOPAC's units, here eV
+    >>> read_external("test.srp")
+    {'USS': {'N': -50.9}}
+
+    Raises InputError, with the line, for a file that is missing or cannot be read.
     """
     if not Path(path).exists():
         raise InputError(f"Cannot read {path}: there is no such file.")

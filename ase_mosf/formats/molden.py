@@ -27,6 +27,10 @@ def write_molden(
 
     Those have their weight as the occupation, and as the energy with a minus sign for holes. The
     leading pair so stands in the middle of the list, where HOMO and LUMO would.
+
+    >>> write_molden("dye.molden", calc)  # in atomic units
+
+    Raises InputError for a state that does not exist, or a file that cannot be written.
     """
     with job_of(calc, atoms) as job, whole_file(check_destination(path)) as file:
         file.write(molden_text(job) if state is None else _transition_text(job, state))

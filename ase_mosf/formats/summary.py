@@ -1,6 +1,6 @@
 """The results of `mosf run`, for people and for programs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from ..engine.parameters import load
 from ..job import Job
 from ..job.record import Record, plain
 from ..results.photophysics import SpinOrbitCoupling
+from ..results.tensors import as_lines
 from ..units import DEBYE
 
 #: The record's entries that go under "excitations" in JSON, and their names there.
@@ -67,15 +68,8 @@ def as_text(job: Job, record: Record, about: Mapping[str, str] | None = None) ->
         lines += ["", title, *("".join(cells[k : k + 5]) for k in range(0, len(cells), 5))]
     if record.excitations is not None:
         lines += ["", record.excitations.table(first=1)]
-    for _, tensor in record.tensors:
-        lines += ["", repr(tensor), repr(tensor.to("esu"))]
-        lines.append(
-            "  in a.u.:"
-            + "".join(
-                f"  {axis * tensor.values.ndim} {tensor.values[(k,) * tensor.values.ndim]:z.6g}"
-                for k, axis in enumerate("xyz")
-            )
-        )
+    for tensor in dict(record.tensors).values():
+        lines += ["", *as_lines(tensor)]
     if record.excitons is not None:
         lines += ["", record.excitons.table(first=1)]
     if rotatory := record.entries.get("rotatory_strengths"):
@@ -116,6 +110,11 @@ def _state(job: Job) -> str:
         kind = "CI" if options.ci else "half-electron method"
         return f", root {options.root or 0} of the {kind} with <S^2> = {job.state.spin_squared:g}"
     return f", excited {options.spin} {options.root}" if options.root else ""
+
+
+def bibliography(citations: Iterable[str]) -> str:
+    """What `--cite` adds."""
+    return "\n  ".join(["\nTo cite", *citations])
 
 
 def coordinates(job: Job) -> str:

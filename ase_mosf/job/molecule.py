@@ -32,7 +32,7 @@ from ..results.excitations import Band, Excitations, leading_configurations, spi
 from ..results.excitons import Excitons
 from ..results.tensors import TENSORS, Polarizability, Tensor
 from ..units import BOHR, HARTREE, HC
-from . import limits, memory, surroundings, wave_function
+from . import citations, limits, memory, surroundings, wave_function
 from .d3 import D3
 from .notices import Notices, warn_user
 from .running import running
@@ -325,6 +325,7 @@ class Job:
             if singles.coulomb
             else partial(np.zeros_like, states.energies),
             _band_preference=self.method.band_preference,
+            citations=citations.of_states(self.options, self.method),
         )
 
     def emission(self) -> Band:
@@ -353,6 +354,7 @@ class Job:
                 ionisation_energies=-homo - states.energies * hartree,
                 distances=excitons.distances(singles, states) * bohr,
                 sizes=excitons.separations(singles, states) * bohr,
+                citations=citations.of_states(self.options, self.method),
             )
 
     def check_tensor(self, request: TensorRequest) -> None:
@@ -391,6 +393,7 @@ class Job:
             tuple(multiple * request.omega + 0.0 for multiple in multiples),
             request.damping,
             _dipole=self.scf_dipole,
+            citations=citations.of_tensors(self.options, self.method),
         )
         if isinstance(tensor, Polarizability):
             return tensor.plus_atomic(self.hamiltonian.atomic_polarizability * factor)

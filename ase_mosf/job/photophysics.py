@@ -17,6 +17,7 @@ from ..results.photophysics import (
     TwoPhotonAbsorption,
     radiative_rates,
 )
+from . import citations
 from .molecule import Job
 from .running import running
 
@@ -60,6 +61,7 @@ def spin_orbit(job: Job) -> SpinOrbitCoupling:
         singlet_energies=singlets.states.energies * job.units.hartree,
         triplet_energies=triplets.states.energies * job.units.hartree,
         _rates=radiative_rates(triplets.states.energies[0], moments),
+        citations=citations.of_states(job.options, job.method, "spin_orbit"),
     )
 
 
@@ -85,7 +87,8 @@ def two_photon(job: Job) -> TwoPhotonAbsorption:
     with running(job.hamiltonian.basis.size):
         tensors = transitions.two_photon_tensors(manifold.singles, states, manifold.dipoles)
     strengths = level_averages(states.energies, transitions.two_photon_strengths(tensors)[:, None])
-    return TwoPhotonAbsorption(energies, tensors[:count], strengths[:count, 0])
+    cited = citations.of_states(job.options, job.method, "two_photon")
+    return TwoPhotonAbsorption(energies, tensors[:count], strengths[:count, 0], citations=cited)
 
 
 def excited_absorption(job: Job, state: Any) -> ExcitedAbsorption:
@@ -110,6 +113,7 @@ def excited_absorption(job: Job, state: Any) -> ExcitedAbsorption:
         energies=gaps * job.units.hartree,
         oscillator_strengths=2 / 3 * gaps * (moments**2).sum(axis=1),
         transition_dipoles=moments * job.units.bohr,
+        citations=citations.of_states(job.options, job.method),
     )
 
 

@@ -23,7 +23,7 @@ from ..results.photophysics import (
 )
 from ..results.tensors import Polarizability, Tensor
 from ..units import BOHR, HARTREE
-from . import photophysics
+from . import citations, photophysics
 from .molecule import Job
 
 Further = SpinOrbitCoupling | TwoPhotonAbsorption | ExcitedAbsorption
@@ -52,6 +52,7 @@ class Record:
     parameter_sources: Mapping[str, str]
     parameter_digest: str
     warnings: tuple[str, ...]
+    citations: tuple[str, ...]
     #: By the names that every view has: each a Quantity, plain JSON, or a dictionary of these.
     entries: Mapping[str, Any]
     #: The objects that some of those entries come from.
@@ -69,6 +70,7 @@ class Record:
             "parameter_sources": dict(self.parameter_sources),
             "parameter_digest": self.parameter_digest,
             "warnings": list(self.warnings),
+            "citations": list(self.citations),
         }
 
     def tensor_entries(self) -> list[dict[str, Any]]:
@@ -105,7 +107,7 @@ def record_of(job: Job, wanted: Wanted, excitations: Excitations | None = None) 
     if excitons is not None:
         entries["excitons"] = {
             name: Quantity(values, HARTREE if name.endswith("energies") else BOHR)
-            for name, values in vars(excitons).items()
+            for name, values in excitons._arrays().items()
         }
     further = {name: FURTHER[name](job) for name in wanted.photophysics if name in FURTHER}
     entries |= {name: _of_further(result) for name, result in further.items()}
@@ -113,6 +115,10 @@ def record_of(job: Job, wanted: Wanted, excitations: Excitations | None = None) 
         entries["rotatory_strengths"] = Quantity(
             job.excitations().rotatory_strengths, ROTATORY_UNIT
         )
+    results = [excitations, excitons, *further.values(), *(tensor for _, tensor in tensors)]
+    cited = [result.citations for result in results if result is not None]
+    if "rotatory_strengths" in wanted.photophysics:
+        cited.append(citations.of_models("rotatory_strengths"))
     return Record(
         options=job.options,
         molecule=job.molecule,
@@ -120,6 +126,7 @@ def record_of(job: Job, wanted: Wanted, excitations: Excitations | None = None) 
         parameter_sources=job.hamiltonian.sources,
         parameter_digest=job.method.parameter_digest,
         warnings=job.warn.messages,
+        citations=citations.joined(citations.of_ground_state(job.options, job.method), *cited),
         entries=entries,
         excitations=excitations,
         excitons=excitons,

@@ -37,8 +37,9 @@ class Absorption(Maximum):
 
     #: The decadic logarithm of the molar absorptivity there, in L/(mol cm).
     log_epsilon: float
-    #: The calculator's own `absorption_maximum`, in nm, and the state that it belongs to.
+    #: The calculator's own `absorption_maximum`, in nm.
     raw_wavelength: float
+    #: Which of the prediction's states the band belongs to, from 0.
     state: int
 
     def curve(self, energies: Array, lines: Array, strengths: Array) -> Array:
@@ -63,6 +64,7 @@ class Emission(Maximum):
 
     @property
     def colour(self) -> Colour:
+        """Of the glow, as "#rrggbb" with a `name`."""
         return of_glow(self.curve(HC / VISIBLE), self.wavelength)
 
 

@@ -158,6 +158,11 @@ def corrected(description: Description, in_solvent: bool) -> Learned:
     return _shipped()(description, "solvent" if in_solvent else "average")
 
 
+def citation() -> str:
+    """The measurements that it has learned from, and their terms."""
+    return str(_shipped().arrays["citation"])
+
+
 @cache
 def digest() -> str:
     """It changes with any of the fitted numbers."""

@@ -5,16 +5,18 @@ from typing import Any
 import numpy as np
 
 from ..engine.core.errors import InputError
-from ..job import Job
+from ..engine.parameters import about
+from ..job import Job, citations
 from ..job.notices import Notices, warn_user
 from ..options import Options
 from ..options.solvents import means_gas
 from ..results.excitations import Excitations
 from ..results.spectrum import DEFAULT_WIDTH
 from ..units import HC
+from ..workflows.building.quick.conformer import PI_FIELD
 from ..workflows.building.quick.skeleton import Skeleton
 from .bands import Absorption, Emission, plain_log_epsilon
-from .correction import CORRECTION, corrected
+from .correction import CORRECTION, citation, corrected
 from .descriptors import band_of, describe
 from .physics import METHOD, beyond_domain, job_of
 from .result import Prediction
@@ -36,7 +38,9 @@ def predict(smiles: str, solvent: str | dict[str, float] | None = None) -> Predi
     warning.
 
     >>> dye = predict("CCN(CC)c1ccc2c(C)cc(=O)oc2c1", solvent="ethanol")
-    >>> dye.absorption.wavelength, dye.emission.interval, dye.colour
+    >>> low, high = dye.absorption.interval  # in nm
+    >>> low < dye.absorption.wavelength < high, dye.emission.colour.name
+    (True, 'blue')
 
     Raises InputError for a SMILES or a solvent that cannot be read, an element that has no
     parameters, or a molecule that gets no geometry; ConvergenceError if the SCF fails; and
@@ -78,6 +82,9 @@ def prediction_of(subject: Subject, job: Job, in_gas: bool, warn: Notices) -> Pr
                 f"The correction moves the maximum far from the computed band at {raw:.0f} nm, so "
                 "it may be another band's, or lie between two. Look at the states."
             )
+    cited = states.citations
+    if subject.atoms.info["geometry"] == PI_FIELD:
+        cited += (citations.as_line((field := about("pi_field")).references[0], field.title),)
     return Prediction(
         smiles=subject.atoms.info["smiles"],
         solvent=job.options.solvent,
@@ -88,6 +95,7 @@ def prediction_of(subject: Subject, job: Job, in_gas: bool, warn: Notices) -> Pr
         states=states,
         dipole=job.dipole,
         warnings=warn.messages,
+        citations=cited if reason else (*cited, f"{citation()} [the correction {CORRECTION}]"),
         **found,
     )
 

@@ -10,7 +10,9 @@ from ase import Atoms
 from .. import __version__
 from ..engine.core.arrays import Array
 from ..engine.core.errors import InputError
+from ..formats.formulas import as_svg, drawing_of
 from ..job.record import plain
+from ..results.base import Result, html_row, html_rows
 from ..results.excitations import Excitations
 from ..results.plots import drawing
 from ..units import DEBYE, HC
@@ -22,12 +24,14 @@ if TYPE_CHECKING:
 
 #: The words for a similarity from each of these values on.
 FAMILIARITY = {0.999: "a known chromophore", 0.45: "familiar", 0.0: "unfamiliar"}
+SWATCH = '<span style="display:inline-block;padding:1.2em;margin:.3em;background:{}"></span>'
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Prediction:
+class Prediction(Result):
     """A dye in solution. It prints as a short answer."""
 
+    #: Of what was computed: a salt has lost its counter-ions.
     smiles: str
     #: None stands for no solvent in particular.
     solvent: str | dict[str, float] | None
@@ -41,12 +45,15 @@ class Prediction:
     similarity: float | None
     #: Why there is no correction, if there is none.
     beyond_domain: str | None
-    #: The whole molecule, and the part that was computed: it lacks long side chains.
+    #: The whole molecule.
     atoms: Atoms
+    #: The part that was computed, without long side chains.
     chromophore: Atoms
-    #: Those of the chromophore, never corrected. The dipole is in e Angstrom.
+    #: The chromophore's excited states, never corrected.
     states: Excitations
+    #: The chromophore's dipole in e Angstrom, (3,).
     dipole: Array
+    #: What to keep in mind.
     warnings: tuple[str, ...]
 
     @property
@@ -62,14 +69,28 @@ class Prediction:
         return of_solution(self.absorptivity(VISIBLE)) if self.absorption else None
 
     def absorptivity(self, wavelengths: Array) -> Array:
-        """The predicted spectrum in L/(mol cm), at these wavelengths in nm."""
+        """The predicted spectrum in L/(mol cm), at these wavelengths in nm.
+
+        >>> dye = predict("O=c1ccc2ccccc2o1", solvent="ethanol")
+        >>> dye.absorptivity(np.arange(250, 400)).shape
+        (150,)
+
+        Raises InputError if no state absorbs.
+        """
         if self.absorption is None:
             raise InputError("No absorption was found for this molecule, so it has no spectrum.")
         lines, strengths = self.states.energies, self.states.oscillator_strengths
         return self.absorption.curve(HC / np.asarray(wavelengths, float), lines, strengths)
 
     def plot(self, path: str | Path | None = None, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw both bands with their intervals, in new Axes or in `ax`; and save any `path`."""
+        """Draw both bands with their intervals, in new Axes or in `ax`; and save any `path`.
+
+        >>> dye = predict("O=c1ccc2ccccc2o1", solvent="ethanol")
+        >>> ax = dye.plot("coumarin.png")
+
+        Raises InputError if `path` is no picture's name in an existing folder, or if no state
+        absorbs.
+        """
         bands = [band for band in (self.absorption, self.emission) if band]
         first, last = (bands[0], bands[-1]) if bands else (None, None)
         grid = np.linspace(200, 800, 600)
@@ -108,7 +129,13 @@ class Prediction:
         return ax
 
     def as_dict(self) -> dict[str, Any]:
-        """Plain JSON. Wavelengths are in nm, energies and widths in eV, and lengths in Angstrom."""
+        """Plain JSON. Wavelengths are in nm, energies and widths in eV, and lengths in Angstrom.
+
+        >>> dye = predict("O=c1ccc2ccccc2o1", solvent="ethanol")
+        >>> low, high = dye.as_dict()["absorption"]["interval"]
+
+        Raises nothing.
+        """
 
         def band(maximum: Maximum | None, colour: Colour | None) -> dict[str, Any] | None:
             if maximum is None or colour is None:
@@ -130,11 +157,24 @@ class Prediction:
             "chromophore": self.chromophore.info["smiles"],
             "symbols": self.atoms.get_chemical_symbols(),
             "positions": self.atoms.positions,
+            "citations": list(self.citations),
             "warnings": list(self.warnings),
         }
         return dict(plain(document))
 
     def __repr__(self) -> str:
+        return "\n".join(f"{name:13}{text}" for name, text in self._lines().items())
+
+    def _as_html(self) -> str:
+        """The short answer with any warnings, under the structure and its colours."""
+        lines = [*self._lines().items(), *(("Warning", text) for text in self.warnings)]
+        left = "text-align:left;max-width:28em;overflow-wrap:anywhere"
+        rows = [html_row([name], "th", left) + html_row([text], style=left) for name, text in lines]
+        colours = self.colour, self.emission and self.emission.colour
+        swatches = (SWATCH.format(colour) for colour in colours if colour)
+        return as_svg(drawing_of(self.smiles, self.atoms)) + "".join(swatches) + html_rows(rows)
+
+    def _lines(self) -> dict[str, str]:
         solvent = self.solvent or ("the gas phase" if self.beyond_domain else "an average solvent")
         lines = {"Molecule": f"{self.smiles} in {solvent}"}
         if band := self.absorption:
@@ -161,7 +201,7 @@ class Prediction:
         lines["Model"] = self.model
         if self.beyond_domain:
             lines["Model"] += f": the physics alone, since {self.beyond_domain}"
-        return "\n".join(f"{name:13}{text}" for name, text in lines.items())
+        return lines
 
 
 def _maximum(band: Maximum) -> str:

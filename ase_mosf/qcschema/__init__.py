@@ -7,7 +7,15 @@ __all__ = ["register", "run_qcschema"]
 
 
 def register() -> None:
-    """Make "mosf" known to QCEngine in this process. Calling it again does nothing."""
+    """Make "mosf" known to QCEngine in this process. Calling it again does nothing.
+
+    >>> import qcengine
+    >>> register()
+    >>> "mosf" in qcengine.list_available_programs()
+    True
+
+    Raises ImportError without QCEngine.
+    """
     qcengine = require("qcengine", "qcengine")
     from .harness import MOSFHarness
 

@@ -22,7 +22,15 @@ from .results import property_results, variables
 def run_qcschema(atomic_input: Any) -> Any:
     """Answer an AtomicInput (schema v1 or v2, model or dict) with an AtomicResult of its version.
 
-    Raises InputError or ConvergenceError if there is no result.
+    The molecule and the results are in atomic units; the keywords are in eV and Angstrom.
+
+    >>> molecule = {"symbols": ["H", "F"], "geometry": [0, 0, 0, 0, 0, 1.73]}
+    >>> task = {"molecule": molecule, "driver": "gradient", "model": {"method": "PM6"}}
+    >>> run_qcschema(task).return_result.shape
+    (2, 3)
+
+    Raises InputError for an input that cannot be served, and ConvergenceError if an iteration
+    fails.
     """
     version = schema_version(atomic_input)
     if isinstance(atomic_input, Mapping):

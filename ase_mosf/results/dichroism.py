@@ -18,8 +18,9 @@ BAND_STRENGTH = 22.97
 class Dichroism(NamedTuple):
     """Three arrays of one length."""
 
-    #: In eV and nm.
+    #: In eV.
     energies: Array
+    #: In nm.
     wavelengths: Array
     #: The absorptivity for left minus that for right circularly polarised light, in L/(mol cm).
     delta_epsilon: Array

@@ -13,6 +13,7 @@ from ..engine.core.arrays import Array
 from ..engine.core.validators import Choice, ListOf
 from ..engine.response.processes import PROCESSES
 from ..options.properties import ENERGY, ORDERS, TensorRequest
+from .base import Result
 from .plots import plot_curve
 from .tensors import Tensor
 
@@ -29,11 +30,12 @@ SCANS = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Dispersion:
+class Dispersion(Result):
     """One tensor for each photon energy. Prints as a table."""
 
     #: Photon energies in eV, in the order given.
     omegas: Array
+    #: One for each of them.
     tensors: tuple[Tensor, ...]
 
     @property
@@ -42,13 +44,24 @@ class Dispersion:
         return np.array([tensor.values for tensor in self.tensors])
 
     def to(self, units: str | None = None, convention: str | None = None) -> Self:
-        """The same tensors in other units or another convention."""
+        """The same tensors in "au" or "esu", and in the convention "taylor" or "mosf".
+
+        >>> scan = calc.get_dispersion("shg", [0.5, 1.0]).to("esu")
+
+        Raises InputError for other names.
+        """
         return replace(self, tensors=tuple(t.to(units, convention) for t in self.tensors))
 
     def curve(self, quantity: str | None = None) -> Array:
         """One number for each photon energy: a component, such as "zzz", or one of the averages.
 
         By default that is "average" for alpha and gamma, and "total" for beta.
+
+        >>> scan = calc.get_dispersion("shg", [0.5, 1.0])
+        >>> scan.curve("zzz").shape  # in the tensors' units
+        (2,)
+
+        Raises InputError for a quantity that these tensors lack.
         """
         name = self._quantity(quantity)
         if name in self.tensors[0]._AVERAGES:
@@ -64,7 +77,14 @@ class Dispersion:
         ax: "Axes | None" = None,
         label: str | None = None,
     ) -> "Axes":
-        """Draw `curve(quantity)` in new Axes or in `ax`, and save the figure if there is a path."""
+        """Draw `curve(quantity)` in new Axes or in `ax`, and save the figure if there is a path.
+
+        >>> scan = calc.get_dispersion("shg", [0.5, 1.0])
+        >>> ax = scan.plot("shg.png", quantity="along_dipole")
+
+        Raises InputError if `path` is no picture's name in an existing folder, or for an unknown
+        quantity.
+        """
         name, first = self._quantity(quantity), self.tensors[0]
         process = "" if first.process == "dynamic" else f" ({first.process.upper()})"
         unit = re.sub(r"\^(\d)", r"$^\1$", re.sub(r"1e(-\d+)", r"10$^{\1}$", first.unit_name))
@@ -89,8 +109,9 @@ class Dispersion:
             f"      eV  {first._SYMBOL} ({first.process}), {self._quantity(None)} "
             f"[{first.unit_name}, {first.convention} convention]"
         )
-        rows = zip(self.omegas, self.curve(), strict=True)
-        return "\n".join([head, *(f"{omega:8.4f}  {value:z.6g}" for omega, value in rows)])
+        curve = [t._shown(value) for t, value in zip(self.tensors, self.curve(), strict=True)]
+        rows = zip(self.omegas, curve, strict=True)
+        return "\n".join([head, *(f"{omega:8.4f}  {value}" for omega, value in rows)])
 
 
 def scan(
@@ -104,4 +125,5 @@ def scan(
         omega: tensor(TensorRequest.parse(name, process, omega, damping))
         for omega in sorted(set(energies), reverse=True)
     }
-    return Dispersion(np.array(energies), tuple(found[omega] for omega in energies))
+    tensors = tuple(found[omega] for omega in energies)
+    return Dispersion(np.array(energies), tensors, citations=tensors[0].citations)

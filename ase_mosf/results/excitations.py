@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from ..engine.core.arrays import Array
 from ..engine.core.errors import InputError
 from ..units import DEBYE, HC
+from .base import Result, html_table
 from .dichroism import ROTATORY_UNIT, Dichroism, dichroism, plot_dichroism
 from .plots import plot_spectrum
 from .spectrum import DEFAULT_WIDTH, Spectrum, broadened
@@ -46,19 +47,24 @@ class Band(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Excitations:
-    """Arrays over the excited states, in ascending order of energy. Prints as a table."""
+class Excitations(Result):
+    """Arrays over the excited states, in ascending order of energy. Prints as a table.
+
+    >>> states = calc.get_excitations()
+    >>> bright = states.wavelengths[states.oscillator_strengths > 0.1]
+    """
 
     #: "singlet" or "triplet"; or for an open shell its own, such as "doublet".
     spin: str
-    #: Excitation energies in eV.
+    #: Excitation energies in eV, (states,).
     energies: Array
+    #: Without unit, (states,). Those of triplets are zero.
     oscillator_strengths: Array
     #: From the ground state, in e Angstrom, (states, 3). The sign of each is arbitrary.
     transition_dipoles: Array
     #: Of the states themselves, in e Angstrom, (states, 3).
     dipoles: Array
-    #: Atomic charges, (states, atoms).
+    #: Atomic charges in e, (states, atoms).
     charges: Array
     #: For each state its leading configuration, and all others that weigh at least 5 %.
     configurations: tuple[tuple[Configuration, ...], ...]
@@ -91,7 +97,7 @@ class Excitations:
 
     @property
     def wavelengths(self) -> Array:
-        """In nm."""
+        """In nm, (states,)."""
         return HC / self.energies
 
     def spectrum(
@@ -101,10 +107,15 @@ class Excitations:
         energies: ArrayLike | None = None,
         wavelengths: ArrayLike | None = None,
     ) -> Spectrum:
-        """The molar absorptivity, with each state a Gaussian band in energy.
+        """The molar absorptivity in L/(mol cm), with each state a Gaussian band in energy.
 
         `width` is the full width at half maximum in eV. The grid is `energies` (eV) or
         `wavelengths` (nm); by default it is even in energy and covers all bands.
+
+        >>> calc.get_excitations().spectrum(wavelengths=range(100, 400)).absorptivity.shape
+        (300,)
+
+        Raises InputError for a bad width, a bad grid, or both grids.
         """
         return broadened(self.energies, self.oscillator_strengths, width, energies, wavelengths)
 
@@ -121,6 +132,11 @@ class Excitations:
 
         They go into new Axes or into `ax`, and the figure is saved if there is a path. A `label`
         goes into a legend.
+
+        >>> ax = calc.get_excitations().plot("spectrum.png", width=0.3)  # the full width in eV
+
+        Raises InputError if `path` is no picture's name in an existing folder, or for a bad width
+        or axis.
         """
         return plot_spectrum(self.energies, self.oscillator_strengths, path, width, axis, ax, label)
 
@@ -131,7 +147,14 @@ class Excitations:
         energies: ArrayLike | None = None,
         wavelengths: ArrayLike | None = None,
     ) -> Dichroism:
-        """Delta epsilon, with the bands and on the grid of `spectrum`."""
+        """Delta epsilon in L/(mol cm), with each state a Gaussian band of this full width in eV.
+
+        The grid is `energies` (eV) or `wavelengths` (nm); by default it covers all bands.
+
+        >>> energies, wavelengths, delta_epsilon = calc.get_excitations().circular_dichroism()
+
+        Raises InputError for a bad width, a bad grid, or both grids.
+        """
         return dichroism(self.energies, self.rotatory_strengths, width, energies, wavelengths)
 
     def plot_circular_dichroism(
@@ -142,7 +165,12 @@ class Excitations:
         ax: "Axes | None" = None,
         label: str | None = None,
     ) -> "Axes":
-        """Draw delta epsilon against the wavelength, as `plot` does the spectrum."""
+        """Draw delta epsilon against the wavelength, in new Axes or in `ax`; and save any `path`.
+
+        >>> ax = calc.get_excitations().plot_circular_dichroism("cd.png", width=0.3)  # in eV
+
+        Raises InputError if `path` is no picture's name in an existing folder, or for a bad width.
+        """
         return plot_dichroism(self.circular_dichroism(width), path, ax, label)
 
     @property
@@ -170,7 +198,12 @@ class Excitations:
         return self.table()
 
     def table(self, first: int = 0) -> str:
-        """The states as text, with states and orbitals counted from `first`."""
+        """The states as text, with states and orbitals counted from `first`.
+
+        >>> text = calc.get_excitations().table(first=1)
+
+        Raises nothing.
+        """
         lines = [
             f"{self.spin:>7}       eV       nm        f  dipole/D  symmetry  "
             + ("  <S^2>  " if self._first_beta else "")
@@ -178,18 +211,38 @@ class Excitations:
         ]
         dipoles, spins = np.linalg.norm(self.dipoles, axis=1) * DEBYE, self._spin_column()
         for k, wavelength in enumerate(self.wavelengths):
-            leading = ", ".join(
-                f"{self._orbital(i, first)}->{self._orbital(a, first)} ({c * c:.0%})"
-                for i, a, c in self.configurations[k][:3]
-            )
             lines.append(
                 f"{k + first:7d} {self.energies[k]:8.4f} {wavelength:8.1f} "
                 f"{self.oscillator_strengths[k]:8.4f} {dipoles[k]:9.3f}  "
-                f"{self.symmetries[k]:8}  {spins[k]}{leading}"
+                f"{self.symmetries[k]:8}  {spins[k]}{self._leading(k, first)}"
             )
-        if any("*" in spin for spin in spins):
-            lines.append(f"* Mostly of a higher spin than a {self.spin}.")
+        if remark := self._spin_remark():
+            lines.append(remark)
         return "\n".join(lines)
+
+    def _as_html(self) -> str:
+        dipoles = np.linalg.norm(self.dipoles, axis=1) * DEBYE
+        columns = {
+            self.spin: range(len(self)),
+            "eV": [f"{energy:.3f}" for energy in self.energies],
+            "nm": [f"{wavelength:.0f}" for wavelength in self.wavelengths],
+            "f": [f"{strength:z.4f}" for strength in self.oscillator_strengths],
+            "dipole / D": [f"{dipole:.1f}" for dipole in dipoles],
+            "symmetry": self.symmetries,
+            **({"<S^2>": self._spin_column()} if self._first_beta else {}),
+            "leading configurations": [self._leading(k, 0) for k in range(len(self))],
+        }
+        return html_table(columns, self._spin_remark())
+
+    def _leading(self, state: int, first: int) -> str:
+        return ", ".join(
+            f"{self._orbital(i, first)}->{self._orbital(a, first)} ({c * c:.0%})"
+            for i, a, c in self.configurations[state][:3]
+        )
+
+    def _spin_remark(self) -> str:
+        is_marked = any("*" in spin for spin in self._spin_column())
+        return f"* Mostly of a higher spin than a {self.spin}." if is_marked else ""
 
     def _orbital(self, index: int, first: int) -> str:
         if self._first_beta is None:

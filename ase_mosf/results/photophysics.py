@@ -8,6 +8,7 @@ import numpy as np
 
 from ..engine.core.arrays import Array
 from ..units import BOHR, HARTREE, HC
+from .base import Result
 from .plots import drawing, plot_spectrum
 from .spectrum import DEFAULT_WIDTH, FINE_STRUCTURE, Spectrum, broadened
 
@@ -23,14 +24,15 @@ HALF_WIDTH = 0.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SpinOrbitCoupling:
+class SpinOrbitCoupling(Result):
     """Between singlets and triplets of one Hamiltonian. Prints as a table."""
 
     #: In 1/cm, (1 + singlets, triplets): the root sum of squares over the three sublevels. Row 0 is
     #: the ground state's.
     couplings: Array
-    #: Vertical, in eV.
+    #: Vertical, in eV, (singlets,).
     singlet_energies: Array
+    #: Vertical, in eV, (triplets,).
     triplet_energies: Array
     #: The lowest triplet's radiative rate from each Cartesian sublevel, in 1/s.
     _rates: Array
@@ -51,7 +53,12 @@ class SpinOrbitCoupling:
         return 1 / self.phosphorescence_rate if self.phosphorescence_rate > 1e-10 else None
 
     def plot(self, path: str | Path | None = None, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw the couplings as a map, in new Axes or in `ax`; and save any `path`."""
+        """Draw the couplings as a map, in new Axes or in `ax`; and save any `path`.
+
+        >>> ax = calc.get_spin_orbit().plot("couplings.png")
+
+        Raises InputError if `path` is no picture's name in an existing folder.
+        """
         singlets, triplets = self.couplings.shape
         with drawing(path, ax) as ax:
             ax.figure.colorbar(
@@ -78,14 +85,14 @@ def radiative_rates(energy: float, moments: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TwoPhotonAbsorption:
+class TwoPhotonAbsorption(Result):
     """Of each singlet, by two photons of one beam. Prints as a table."""
 
     #: Of the states, in eV. Each photon has half.
     energies: Array
-    #: In atomic units: S_ab, (states, 3, 3), whose sign is arbitrary; and its mean for parallel
-    #: light.
+    #: S_ab in atomic units, (states, 3, 3). The sign of each is arbitrary.
     tensors: Array
+    #: The mean of S^2 for parallel light, in atomic units, (states,).
     strengths: Array
 
     @property
@@ -104,7 +111,12 @@ class TwoPhotonAbsorption:
         return unit * (self.energies / 2) ** 2 * self.strengths / (HALF_WIDTH * HARTREE)
 
     def plot(self, path: str | Path | None = None, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw the sum of those lines against the photons' wavelength, and save any `path`."""
+        """Draw the sum of those lines against the photons' wavelength, and save any `path`.
+
+        >>> ax = MOSF(nstates=2).get_two_photon(atoms).plot("two_photon.png")
+
+        Raises InputError if `path` is no picture's name in an existing folder.
+        """
         grid = np.linspace(0.8 * self.energies[0], self.energies[-1] + 4 * HALF_WIDTH, 800)
         shapes = 1 / (1 + ((grid[:, None] - self.energies) / HALF_WIDTH) ** 2)
         with drawing(path, ax) as ax:
@@ -117,7 +129,12 @@ class TwoPhotonAbsorption:
         return self.table()
 
     def table(self, first: int = 0) -> str:
-        """As text, with states counted from `first`."""
+        """As text, with states counted from `first`.
+
+        >>> text = MOSF(nstates=2).get_two_photon(atoms).table(first=1)
+
+        Raises nothing.
+        """
         rows = enumerate(
             zip(self.wavelengths, self.strengths, self.cross_sections, strict=True), first
         )
@@ -126,14 +143,16 @@ class TwoPhotonAbsorption:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ExcitedAbsorption:
+class ExcitedAbsorption(Result):
     """From one excited state to each higher one of its spin. Prints as a table."""
 
-    #: The state that absorbs, and those that it reaches, counted from 0.
+    #: The state that absorbs, counted from 0.
     start: int
+    #: The states that it reaches, counted from 0.
     states: Array
-    #: Of the transitions, in eV.
+    #: Of the transitions, in eV, (states,).
     energies: Array
+    #: Without unit, (states,).
     oscillator_strengths: Array
     #: In e Angstrom, (states, 3). The sign of each is arbitrary.
     transition_dipoles: Array
@@ -144,7 +163,12 @@ class ExcitedAbsorption:
         return HC / self.energies
 
     def spectrum(self, width: float = DEFAULT_WIDTH) -> Spectrum:
-        """The molar absorptivity, with Gaussian bands of this full width in eV."""
+        """The molar absorptivity in L/(mol cm), with Gaussian bands of this full width in eV.
+
+        >>> energies, wavelengths, absorptivity = calc.get_excited_absorption(0).spectrum()
+
+        Raises InputError for a bad width.
+        """
         return broadened(self.energies, self.oscillator_strengths, width)
 
     def plot(
@@ -155,14 +179,25 @@ class ExcitedAbsorption:
         axis: str = "energy",
         ax: "Axes | None" = None,
     ) -> "Axes":
-        """Draw it against "energy" or "wavelength", in new Axes or in `ax`; and save any `path`."""
+        """Draw it against "energy" or "wavelength", in new Axes or in `ax`; and save any `path`.
+
+        >>> ax = calc.get_excited_absorption(0).plot("transient.png", width=0.3)  # in eV
+
+        Raises InputError if `path` is no picture's name in an existing folder, or for a bad width
+        or axis.
+        """
         return plot_spectrum(self.energies, self.oscillator_strengths, path, width, axis, ax, None)
 
     def __repr__(self) -> str:
         return self.table()
 
     def table(self, first: int = 0) -> str:
-        """As text, with states counted from `first`."""
+        """As text, with states counted from `first`.
+
+        >>> text = calc.get_excited_absorption(0).table(first=1)
+
+        Raises nothing.
+        """
         rows = zip(
             self.states, self.energies, self.wavelengths, self.oscillator_strengths, strict=True
         )

@@ -1,6 +1,7 @@
 """Response tensors that know their units, convention and frequencies."""
 
 from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -9,20 +10,26 @@ from ..engine.core.arrays import Array
 from ..engine.core.errors import InputError
 from ..engine.core.validators import Choice
 from ..units import BOHR, DEBYE
+from .base import Result, html_row, html_rows
 
 UNITS = Choice(["au", "esu"])
 CONVENTIONS = Choice(["taylor", "mosf"])
+#: What is smaller than the first, in atomic units, or than the second times the largest component,
+#: is left over from the iterations. It prints as zero.
+NOISE, RELATIVE_NOISE = 1e-4, 1e-7
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Tensor:
+class Tensor(Result):
     """A Cartesian tensor in the frame of the input. The first index is the outgoing wave's."""
 
-    #: Complex if there is damping.
+    #: All components, in `unit_name`. Complex if there is damping.
     values: Array
+    #: Such as "static" or "shg".
     process: str
     #: In eV, one for each index; the first is minus the sum of the others.
     frequencies: tuple[float, ...]
+    #: The half width of the excited states, in eV.
     damping: float
     #: "au" or "esu".
     units: str = "au"
@@ -40,7 +47,15 @@ class Tensor:
     _AVERAGES: ClassVar[tuple[str, ...]]
 
     def to(self, units: str | None = None, convention: str | None = None) -> Self:
-        """The same tensor in other units or another convention. What is left out is kept."""
+        """The same tensor in other units or another convention. What is left out is kept.
+
+        `units` is "au" or "esu", and `convention` "taylor" or "mosf".
+
+        >>> calc.get_first_hyperpolarizability().to("esu").unit_name
+        '1e-30 cm^5/esu'
+
+        Raises InputError for other names.
+        """
         target = replace(
             self,
             units=self.units if units is None else UNITS.parse("units", units),
@@ -68,11 +83,29 @@ class Tensor:
 
     def __repr__(self) -> str:
         outgoing, *incoming = (f"{frequency:.4g}" for frequency in self.frequencies)
-        averages = ", ".join(f"{name} {value:.6g}" for name, value in self._summary().items())
-        return (
-            f"{self._SYMBOL}({outgoing}; {', '.join(incoming)} eV): {averages} "
-            f"[{self.unit_name}, {self.convention} convention]"
-        )
+        return f"{self._SYMBOL}({outgoing}; {', '.join(incoming)} eV): {self._averages()}"
+
+    def _averages(self) -> str:
+        values = (f"{name} {self._shown(value)}" for name, value in self._summary().items())
+        return f"{', '.join(values)} [{self.unit_name}, {self.convention} convention]"
+
+    def _shown(self, value: complex, digits: int = 6) -> str:
+        """As text, with any part that is only noise as zero."""
+        noise = max(NOISE * self._factor, RELATIVE_NOISE * np.abs(self.values).max())
+        real, imaginary = (part if abs(part) > noise else 0.0 for part in (value.real, value.imag))
+        return f"{complex(real, imaginary) if imaginary else real:z.{digits}g}"
+
+    def _as_html(self) -> str:
+        """All components, shaded by sign and size. The last one or two indices name the column."""
+        across = min(self.values.ndim - 1, 2)
+        titles = ["".join(axes) for axes in product("xyz", repeat=across)]
+        names = map("".join, product("xyz", repeat=self.values.ndim - across))
+        scale = max(np.abs(self.values).max(), 1e3 * NOISE * self._factor)
+        rows = [html_row(["", *titles], "th")]
+        for name, values in zip(names, self.values.reshape(-1, len(titles)), strict=True):
+            cells = (html_row([self._shown(v, 4)], style=_shade(v.real / scale)) for v in values)
+            rows.append(html_row([name], "th") + "".join(cells))
+        return html_rows(rows, repr(self))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,7 +137,7 @@ class Polarizability(Tensor):
 
     @property
     def anisotropy(self) -> float:
-        """sqrt(3/2) times the norm of the traceless part; |parallel - perpendicular| if axial."""
+        """sqrt(3/2) times the norm of the traceless part: the axes' difference, if it is axial."""
         return float(np.sqrt(1.5) * np.linalg.norm(self.values - self.average * np.eye(3)))
 
     def _summary(self) -> dict[str, complex]:
@@ -123,7 +156,7 @@ class FirstHyperpolarizability(Tensor):
 
     @property
     def vector(self) -> Array:
-        """beta_i = sum_k (ikk + kik + kki) / 3."""
+        """beta_i = sum_k (ikk + kik + kki) / 3, (3,)."""
         return np.mean([np.einsum(f"{p}->i", self.values) for p in ("ikk", "kik", "kki")], axis=0)
 
     @property
@@ -133,7 +166,10 @@ class FirstHyperpolarizability(Tensor):
 
     @property
     def along_dipole(self) -> complex:
-        """The vector part along the ground state's dipole. EFISH measures 3/5 of this."""
+        """The vector part along the ground state's dipole. EFISH measures 3/5 of this.
+
+        Raises InputError if the molecule has no dipole.
+        """
         if (length := np.linalg.norm(self._dipole)) < 1e-5:
             raise InputError("The molecule has no dipole to project beta on; use total.")
         return _scalar(self.vector @ self._dipole / length)
@@ -158,6 +194,23 @@ class SecondHyperpolarizability(Tensor):
 
     def _summary(self) -> dict[str, complex]:
         return {"average": self.average}
+
+
+def _shade(share: float) -> str:
+    """Orange for a positive share of the largest component, and blue for a negative one."""
+    colour = "242,142,28" if share > 0 else "31,119,180"
+    return f"background:rgba({colour},{0.7 * abs(share):.2f})"
+
+
+def as_lines(tensor: Tensor) -> list[str]:
+    """A tensor in atomic units, with its averages also in esu, and its diagonal."""
+    rank = tensor.values.ndim
+    diagonal = (
+        f"  {axis * rank} {tensor._shown(tensor.values[(k,) * rank])}"
+        for k, axis in enumerate("xyz")
+    )
+    in_esu = tensor.to("esu")._averages()
+    return [repr(tensor), f"  in esu:   {in_esu}", "  in a.u.:" + "".join(diagonal)]
 
 
 def _scalar(value: Any) -> complex:

@@ -12,6 +12,7 @@ from ..calculator.mosf import job_for
 from ..engine.core.errors import ConvergenceError, InputError, MOSFWarning
 from ..formats.structures.entry import Entry
 from ..formats.structures.reader import atoms_of
+from ..job import citations
 from ..job.initial_state import state_of
 from ..job.notices import warn_user
 from ..job.record import Record, record_of
@@ -117,6 +118,8 @@ def _fill(outcome: Outcome, entry: Entry, settings: Settings) -> None:
         warn_user(f"There are no polarizabilities: {error}")
     outcome.scalars |= _searchable(record) | (searchable(dye) if dye else {})
     outcome.options, outcome.data = options.in_force(), _stored(record)
+    if dye:
+        outcome.data["citations"] = list(citations.joined(dye.citations, record.citations))
     outcome.results = {name: outcome.data.pop(name) for name in ("energy", "dipole", "charges")}
 
 

@@ -38,9 +38,9 @@ class Counts:
     ok: int = 0
     failed: int = 0
     skipped: int = 0
-    #: Earlier rows of these molecules and settings that stay, but do not count as done: those of
-    #: another model, and those in which release 0.1 may have built another molecule.
+    #: Earlier rows of these molecules that stay but do not count, since their model was another.
     other_model: int = field(default=0, compare=False)
+    #: Earlier rows that stay but do not count, since release 0.1 may have built another molecule.
     doubtful: int = field(default=0, compare=False)
 
     def __str__(self) -> str:
@@ -63,8 +63,15 @@ def screen(
 ) -> Counts:
     """Compute each molecule of a file that the database lacks. See docs/screening.md.
 
-    Further keywords are the calculator's options. A molecule that fails gets a row that says
-    why; an error that concerns the whole run is raised. A `timeout` of None or 0 means none.
+    Further keywords are the calculator's options. `timeout` is in seconds for each molecule; None
+    or 0 means none. A molecule that fails gets a row that says why.
+
+    >>> _ = Path("dyes.smi").write_text("O=c1ccc2ccccc2o1 coumarin")
+    >>> print(screen("dyes.smi", "dyes.db", solvent="ethanol", workers=1))
+    1 ok, 0 failed (0 from earlier runs)
+
+    Raises InputError for what concerns the whole run, such as a bad option, a library that cannot
+    be read or a file that is no such database; and ImportError if the library needs RDKit.
     """
     library, db = Path(library), Path(db)
     if scheduler is not None and workers is not None:

@@ -9,11 +9,11 @@ from typing import IO, Any
 from ase.db.row import AtomsRow
 
 from ..engine.core.errors import InputError
-from ..engine.core.validators import COUNT
+from ..engine.core.validators import COUNT, Flag
 from ..formats.text import whole_file
 from .database import Results, opened
 from .page import write_page
-from .query import selected
+from .query import ranked, selected
 
 COLUMNS = """id name status formula smiles total_charge solvent method root point_group
     lambda_max_nm oscillator_strength lowest_singlet_ev lowest_triplet_ev dipole_debye alpha_au
@@ -27,13 +27,31 @@ KEYS = [*COLUMNS, "seconds", "mosf_version", "format_version"]
 
 
 def export(
-    db: str | Path, output: str | Path, *, select: str | None = None, limit: int | None = None
+    db: str | Path,
+    output: str | Path,
+    *,
+    select: str | None = None,
+    limit: int | None = None,
+    sort: str | None = None,
+    descending: bool = False,
 ) -> int:
-    """Write the rows that fit an ASE query to a .csv or .html file. Returns their number."""
+    """Write the rows that fit an ASE query to a .csv or .html file. Returns their number.
+
+    They come in the database's order, or in that of the key `sort`. `limit` keeps the first ones.
+
+    >>> _ = Path("dyes.smi").write_text("O=c1ccc2ccccc2o1 coumarin")
+    >>> counts = screen("dyes.smi", "dyes.db", workers=1)
+    >>> export("dyes.db", "dyes.html", select="lambda_max_nm>250")
+    1
+
+    Raises InputError for a missing database, another ending, or an unknown key.
+    """
     output, count = Path(output), 0
     if (ending := output.suffix.lower()) not in (".csv", ".html", ".htm"):
         raise InputError(f"The output must end in .csv or .html, unlike {str(output)!r}.")
     limit = limit if limit is None else COUNT.parse("limit", limit)
+    if Flag().parse("descending", descending) and sort is None:
+        raise InputError("descending needs a key to sort by.")
 
     def counted(rows: Iterable[AtomsRow]) -> Iterator[AtomsRow]:
         nonlocal count
@@ -42,7 +60,10 @@ def export(
             yield row
 
     with opened(Path(db), create=False) as results, whole_file(output) as file:
-        rows = counted(_rows(results, select, with_data=ending != ".csv"))
+        ids = selected(results, select, KEYS)
+        if sort is not None:
+            ids = ranked(results, ids, str(sort), descending, KEYS)
+        rows = counted(_rows(results, ids, with_data=ending != ".csv"))
         if ending == ".csv":
             _write_table(file, rows)
         else:
@@ -50,9 +71,9 @@ def export(
     return count
 
 
-def _rows(results: Results, select: str | None, with_data: bool) -> Iterator[AtomsRow]:
+def _rows(results: Results, ids: list[int], with_data: bool) -> Iterator[AtomsRow]:
     """A few at a time, so that neither the memory nor a running screening suffers."""
-    for number in selected(results, select, KEYS):
+    for number in ids:
         yield from results.rows.select(id=number, include_data=with_data)
 
 

@@ -14,12 +14,12 @@ import numpy as np
 from ase.db.row import AtomsRow
 
 from ..engine.core.arrays import Array
+from ..formats.formulas import drawing_of
 from ..prediction.bands import Absorption, Emission, plain_log_epsilon
 from ..prediction.colours import VISIBLE, of_solution
 from ..results.excitations import band_strengths
 from ..results.spectrum import DEFAULT_WIDTH
 from ..units import HC
-from .drawings import drawing
 
 #: Key, heading and decimals of the columns of numbers.
 NUMBERS = (
@@ -65,7 +65,7 @@ def _row(row: AtomsRow) -> list[Any]:
         " · ".join(str(part) for part in about if part),
         smiles,
         numbers,
-        drawing(smiles, row.toatoms()),
+        drawing_of(smiles, row.toatoms()),
         _bands(row),
     ]
 

@@ -37,6 +37,22 @@ def selected(results: Results, query: str | None, own_keys: Collection[str]) -> 
     return sorted(chosen)
 
 
+def ranked(
+    results: Results, ids: list[int], key: str, descending: bool, own_keys: Collection[str]
+) -> list[int]:
+    """The ids in the order of a key. Rows that lack it come last."""
+    if key not in (known := {*own_keys, *results.keys()}):
+        raise InputError(f"Cannot sort by the unknown key {key!r}.{suggestion(str(key), known)}")
+    values = {row.id: row.get(key) for row in results.rows.select(include_data=False)}
+
+    def order(number: int) -> tuple[bool, Any]:
+        """A key may hold numbers in some rows and text in others."""
+        return isinstance(values[number], str), values[number]
+
+    having = [number for number in ids if values[number] is not None]
+    return sorted(having, key=order, reverse=descending) + [n for n in ids if values[n] is None]
+
+
 def _terms(query: str) -> Iterator[str]:
     """Commas part the terms, except in the name of a solvent such as 1,2-dichloroethane."""
     pieces = query.split(",")

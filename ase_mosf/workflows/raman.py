@@ -10,11 +10,15 @@ from ..units import BOHR, HARTREE
 
 
 class RamanPolarizability:
-    """The static polarizability as `ase.vibrations.raman.StaticRamanCalculator` wants it.
-
-    >>> StaticRamanCalculator(atoms, RamanPolarizability, exkwargs={"method": "PM6"}).run()
+    """The static polarizability as ASE's Raman tools want it: e^2 Angstrom^2 / eV, (3, 3).
 
     The keywords are the calculator's, but `theory` is "rpa" by default.
+
+    >>> from ase.vibrations.raman import StaticRamanCalculator
+    >>> atoms.calc = MOSF(method="PM6")
+    >>> StaticRamanCalculator(atoms, RamanPolarizability, exkwargs={"method": "PM6"}).run()
+
+    Raises InputError for an option that the calculator refuses.
     """
 
     def __init__(self, **options: Any) -> None:

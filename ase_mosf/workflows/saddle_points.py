@@ -71,7 +71,16 @@ class Found(NamedTuple):
 def saddle_point(atoms: Atoms, fmax: float = 0.001, steps: int = 500) -> Atoms:
     """A copy of the atoms, with their calculator, at a nearby saddle point of first order.
 
-    `fmax` limits the norm of all forces. Atoms under `FixAtoms` stay where they are.
+    `fmax` limits the norm of all forces, in eV/Angstrom. Atoms under `FixAtoms` stay where they
+    are.
+
+    >>> ammonia = molecule("NH3", calculator=MOSF(method="PM6"))
+    >>> ammonia.positions[:, 2] *= 0.2
+    >>> round(float(saddle_point(ammonia).get_angle(1, 0, 2)))
+    120
+
+    Raises InputError without a calculator, or with a cell or other constraints; ConvergenceError if
+    no such point is found within `steps`; and ImportError without geomeTRIC.
     """
     if atoms.calc is None:
         raise InputError('The atoms need a calculator, such as MOSF(method="PM6").')

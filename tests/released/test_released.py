@@ -17,6 +17,11 @@ SCRIPTS = [uses_0_1]
 ABSOLUTE, RELATIVE = 1e-6, 1e-7
 RELATIVE_IF_SENSITIVE = 3e-6
 NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)")
+#: Release 0.2 gives a tensor's heading once, and noise as zero. The numbers and units stay.
+REWORDED = {
+    "run_tensors": {r"^\w+\(.* eV\):(?=.*\[1e-)": "  in esu:"},
+    "run_crystal": {r"^\w+\(.* eV\):(?=.*\[1e-)": "  in esu:", r"xxx 3\.58029e-05": "xxx 0"},
+}
 
 
 def stored(script, name):
@@ -86,6 +91,8 @@ def test_section(script, name):
 )
 def test_report(script, name):
     old = (script.RECORDED / f"{name}.txt").read_text(encoding="utf-8")
+    for before, now in REWORDED.get(name, {}).items():
+        old = re.sub(before, now, old, flags=re.M)
     new = run(script.REPORTS[name])
     lost = first_lost_line(old, new, script.TOLERANCES.get(name, 0))
     assert old.strip()

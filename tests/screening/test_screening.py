@@ -268,6 +268,22 @@ def test_a_database_of_format_1_opens_and_resumes():
     assert rows()[0].data["polarizability"].shape == (3, 3)
 
 
+def test_an_export_is_ranked(finished):
+    def maxima(*flags):
+        assert main(["export", str(finished), "table.csv", "--sort", "lambda_max_nm", *flags]) == 0
+        with open("table.csv", encoding="utf-8-sig", newline="") as file:
+            return [float(row["lambda_max_nm"] or 0) for row in csv.DictReader(file)]
+
+    stored = sorted(row.lambda_max_nm for row in rows(finished) if row.status == "ok")
+    assert maxima() == pytest.approx([*stored, 0, 0])
+    assert maxima("--descending") == pytest.approx([*stored[::-1], 0, 0])
+    assert maxima("--descending", "--limit", "1") == pytest.approx(stored[-1:])
+    with pytest.raises(InputError, match="Did you mean 'lambda_max_nm'"):
+        export(finished, "table.csv", sort="lambda_max")
+    with pytest.raises(InputError, match="needs a key"):
+        export(finished, "table.csv", descending=True)
+
+
 def test_csv_keeps_names_as_text(finished):
     assert main(["export", str(finished), "table.csv"]) == 0
     with open("table.csv", encoding="utf-8-sig", newline="") as file:

@@ -68,6 +68,7 @@ def digest(names: Iterable[str], changes: Mapping[str, Any]) -> str:
     return "p" + _sha256([[_digest_of_file(name) for name in names], changes])[:12]
 
 
+@cache
 def _parse(name: str) -> dict[str, Any]:
     return tomllib.loads(_text(name))
 

@@ -58,8 +58,9 @@ def read_molecule(path: str | Path, index: int | None = None, format: str | None
     `atoms.info` holds the charge, multiplicity, name and solvent, as far as the file states them.
     A drawing or a SMILES is built in 3D. `format` is needed only if the file's name hides it.
 
-    >>> atoms = read_molecule("dye.gjf")
-    >>> atoms.calc = MOSF()
+    >>> _ = Path("ion.xyz").write_text("2\\nname=hydroxide charge=-1\\nO 0 0 0\\nH 0 0 0.96")
+    >>> read_molecule("ion.xyz").info["charge"]
+    -1
 
     Raises InputError if the file cannot be read, or would give another molecule than it means.
     """

@@ -43,7 +43,8 @@ def from_smiles(
     "geometry" comes from, such as "pi force field" or "PM6", and the SMILES of any parts "dropped".
 
     >>> atoms = from_smiles("O=c1ccc2ccccc2o1")
-    >>> atoms.calc = MOSF()
+    >>> atoms.get_chemical_formula(), atoms.info["geometry"]
+    ('C9H6O2', 'pi force field')
 
     Raises InputError if the SMILES cannot be read, has more than 1,000 atoms with its hydrogens,
     or gets no sound geometry; ConvergenceError if a method that was named does not converge; and

@@ -1,4 +1,4 @@
-"""Small pictures of molecules for the web page, as an SVG path and labels."""
+"""Small pictures of molecules for web pages and notebooks, as an SVG path and labels."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ WIDTH, HEIGHT, MARGIN, LONGEST_BOND = 220, 110, 10, 20
 Drawing = tuple[str, list[tuple[int, int, str]]]
 
 
-def drawing(smiles: str, atoms: Atoms) -> Drawing:
+def drawing_of(smiles: str, atoms: Atoms) -> Drawing:
     """A structural formula, or failing that a view of the geometry."""
     try:
         from rdkit import Chem, rdBase
@@ -39,6 +39,18 @@ def drawing(smiles: str, atoms: Atoms) -> Drawing:
             lines += _beside(line, centre, 0.27 * scale)[: int(order) - 1]
     labels = [_label(molecule.GetAtomWithIdx(k)) for k in range(len(points))]
     return _path(lines), _placed(points, labels)
+
+
+def as_svg(drawing: Drawing) -> str:
+    """A whole picture, in black on white."""
+    bonds, labels = drawing
+    texts = "".join(f'<text x="{x}" y="{y + 4}">{label}</text>' for x, y, label in labels)
+    return (
+        f'<svg width="{WIDTH}" height="{HEIGHT}" style="background:white">'
+        f'<path d="{bonds}" fill="none" stroke="black"/>'
+        '<g font-size="11" text-anchor="middle" stroke="white" stroke-width="4" '
+        f'paint-order="stroke">{texts}</g></svg>'
+    )
 
 
 def _view(atoms: Atoms) -> Drawing:
