@@ -2,9 +2,12 @@
 
 import json
 import re
+from collections import defaultdict
 from pathlib import Path
 
+from ase_mosf.engine.parameters import about
 from ase_mosf.engine.parameters.names import MEANINGS, SHORTHANDS
+from ase_mosf.job.citations import MODELS, PROGRAMS
 from ase_mosf.options import Options
 from ase_mosf.options.solvents import table as all_solvents
 from ase_mosf.options.vocabulary import GROUPS as OPTION_GROUPS
@@ -55,6 +58,39 @@ def solvents():
     )
 
 
+def model_papers():
+    programs = [[f"The parameter set `{name}`", source] for name, source in PROGRAMS.items()]
+    models = [[name[0].upper() + name[1:], "; ".join(papers)] for name, *papers in MODELS.values()]
+    return table(["For", "Cite"], programs + models)
+
+
+def parameter_files():
+    names = (path.stem for path in (ROOT / "ase_mosf/engine/parameters").glob("*.toml"))
+    return sorted(map(about, names), key=lambda file: file.title.lower())
+
+
+def parameter_papers():
+    def paper(reference):
+        doi = f", doi:{reference.doi}" if reference.doi else ""
+        return reference.citation + doi + (f" ({reference.purpose})" if reference.purpose else "")
+
+    rows = [[file.title, "<br>".join(map(paper, file.references))] for file in parameter_files()]
+    return table(["For", "Cite"], rows)
+
+
+def terms():
+    """Of the data sets that were fitted, and of the programs and tables that gave values."""
+    users = defaultdict(list)
+    for file in parameter_files():
+        if fitted := [reference for reference in file.references if reference.licence]:
+            for reference in fitted:
+                users[reference.licence, reference.citation].append(file.title)
+        else:
+            users[file.licence or "None recorded", file.origin].append(file.title)
+    rows = [[*key, "; ".join(titles)] for key, titles in sorted(users.items())]
+    return table(["Terms", "Source", "Used for"], rows)
+
+
 def code(words):
     return ", ".join(f"`{word}`" for word in words)
 
@@ -86,6 +122,7 @@ def obsolete_keywords():
 def current():
     """What each generated file should hold. In docs/, a table follows `<!-- its_function -->`."""
     functions = options, atomic_parameters, solvents, deck_keywords, obsolete_keywords
+    functions += model_papers, parameter_papers, terms
     tables = {function.__name__: function for function in functions}
     files = {
         path: re.sub(

@@ -1,0 +1,57 @@
+"""The API reference: it is complete, and the examples in its docstrings are true."""
+
+import doctest
+import inspect
+import pkgutil
+import re
+import runpy
+import warnings
+from importlib import import_module
+
+import pytest
+
+from ase_mosf import MOSFWarning
+from helpers import ROOT
+
+PAGE = (ROOT / "docs/api.md").read_text()
+PUBLIC = {name: pkgutil.resolve_name(name) for name in re.findall(r"^\.\. \w+:: (.+)", PAGE, re.M)}
+PACKAGES = ["ase_mosf", *(f"ase_mosf.{n}" for n in ("crystal", "formats", "qcschema", "screening"))]
+is_internal = runpy.run_path(str(ROOT / "docs/conf.py"))["is_internal"]
+
+
+def functions():
+    """The page's functions, and the methods of its classes."""
+    for item in PUBLIC.values():
+        members = inspect.getmembers(item, inspect.isfunction) if inspect.isclass(item) else []
+        yield from (member for name, member in members if not is_internal(name, member))
+        if inspect.isfunction(item):
+            yield item
+
+
+FUNCTIONS = {function.__qualname__: function for function in functions()}
+WITH_EXAMPLES = FUNCTIONS | {n: item for n, item in PUBLIC.items() if ">>>" in item.__doc__}
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_every_export_is_on_the_page(package):
+    exports = {f"{package}.{name}" for name in import_module(package).__all__}
+    assert exports - set(PUBLIC) <= {"ase_mosf.__version__"}
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_each_function_has_an_example_and_says_what_it_raises(name):
+    assert ">>> " in FUNCTIONS[name].__doc__
+    assert "Raises " in FUNCTIONS[name].__doc__
+
+
+@pytest.mark.parametrize("name", WITH_EXAMPLES)
+def test_the_example_is_true(name, tmp_path, monkeypatch, workers_in_process):
+    monkeypatch.chdir(tmp_path)
+    names = {path.rpartition(".")[2]: item for path, item in PUBLIC.items()}
+    exec(re.search(r"```python\n(.*?)```", PAGE, re.S)[1], names)
+    example = doctest.DocTestParser().get_doctest(WITH_EXAMPLES[name].__doc__, names, name, None, 0)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", MOSFWarning)
+        failed, tried = doctest.DocTestRunner(verbose=False).run(example)
+    assert tried
+    assert not failed
