@@ -10,3 +10,7 @@ HARTREE = 27.21138602  # eV
 HC = 1239.8419739
 #: The elementary charge in 1e-10 esu, which is also one e Angstrom in debye.
 DEBYE = 4.803204673
+AVOGADRO, FINE_STRUCTURE = 6.022140857e23, 7.2973525664e-3
+LIGHT = 2.99792458e10  # cm/s
+#: The atomic unit of time, in s.
+ATOMIC_TIME = BOHR * 1e-8 / (FINE_STRUCTURE * LIGHT)

@@ -18,7 +18,7 @@ toc_object_entries_show_parents = "hide"
 
 #: Members that only the package itself, or ASE, calls.
 INTERNAL = """added_to calculate check_state copy_for count default_parameters doubts
-    get_property implemented_properties index key plus_atomic reset set_atoms sites""".split()
+    get_property implemented_properties index key reset set_atoms sites""".split()
 add_module_names = False
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"

@@ -58,7 +58,7 @@ def pictures(page):
 
 def photograph(html):
     """A web page as a picture of the same name."""
-    flags = ["--headless", "--no-sandbox", "--hide-scrollbars", "--window-size=1500,640"]
+    flags = ["--headless", "--no-sandbox", "--hide-scrollbars", "--window-size=1620,600"]
     target = f"--screenshot={html.with_suffix('.png')}"
     subprocess.run(["chromium", *flags, target, html.as_uri()], check=True, capture_output=True)
 

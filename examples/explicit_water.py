@@ -26,7 +26,7 @@ rigid_waters = [(o + a, o + b) for o in oxygens for a, b in ((0, 1), (0, 2), (1,
 atoms.constraints = [FixAtoms(qm), FixBondLengths(rigid_waters)]
 BFGS(atoms, logfile=None).run(fmax=0.02, steps=60)
 
-calc.set(method="INDO/S")  # the waters' charges stay where EIQMMM last put them
+calc.set(method="INDO/SR2")  # the waters' charges stay where EIQMMM last put them
 print(f"O...O distance: {atoms.get_distance(0, len(dye)):.2f} Angstrom")
-print(f"Alone:    {MOSF().get_excitations(dye).wavelengths[0]:.0f} nm")
+print(f"Alone:    {MOSF(method='INDO/SR2').get_excitations(dye).wavelengths[0]:.0f} nm")
 print(f"In water: {calc.get_excitations().wavelengths[0]:.0f} nm")

@@ -64,9 +64,7 @@ def test_stale_output_is_noticed():
 
 @pytest.mark.parametrize("name", ["relax", "explicit-solvent"])
 def test_recipes_run(name, capsys):
-    waters = molecule("H2O")
-    waters.translate([0, 0, 4.5])
-    names = {"atoms": molecule("H2CO"), "dye": molecule("H2CO"), "waters": waters}
+    names = {"atoms": molecule("H2CO")}
     page = (ROOT / f"docs/how-to/{name}.md").read_text()
     exec("".join(re.findall(r"```python\n(.*?)```", page, re.S)), names)
     assert "singlet" in capsys.readouterr().out

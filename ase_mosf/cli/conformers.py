@@ -64,7 +64,11 @@ def run(args: argparse.Namespace, flags: dict[str, Any], picture: Path | None, w
         plot_spectrum(lines, strengths, picture, width, "wavelength", None, None)
 
     further = ["rotatory_strengths"] if args.rotatory_strengths else []
-    cited = citations.of_states(options, options.chosen_method, *further)
+    cited = citations.joined(
+        citations.of_states(options, options.chosen_method, *further),
+        citations.of_models("MMFF94s"),
+        citations.of_geometry(conformers[0].atoms.info["geometry"]),
+    )
     document = {
         "smiles": conformers[0].atoms.info["smiles"],
         "options": options.in_force(),

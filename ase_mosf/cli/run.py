@@ -2,6 +2,7 @@
 
 import argparse
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -106,6 +107,7 @@ def add_parser(commands: Any) -> None:
 def _run(args: argparse.Namespace) -> int:
     from ..calculator.mosf import job_for
     from ..formats import summary
+    from ..job import citations
     from ..job.record import record_of
     from . import conformers, crystal
     from .subject import read_subject, relax
@@ -132,6 +134,8 @@ def _run(args: argparse.Namespace) -> int:
             subject = relax(subject, job)
             job = job_for(subject.atoms, subject.options)
         record = record_of(job, wanted)
+    of_geometry = citations.of_geometry(subject.about.get("geometry"))
+    record = replace(record, citations=citations.joined(record.citations, of_geometry))
     if picture and record.excitations is not None:  # first, since a closed pipe ends the command
         states = record.excitations
         plot = states.plot_circular_dichroism if args.rotatory_strengths else states.plot

@@ -95,14 +95,15 @@ def _path(lines: list[Array]) -> str:
 
 def _label(atom: Any) -> str:
     charge, hydrogens = atom.GetFormalCharge(), atom.GetTotalNumHs()
-    if atom.GetSymbol() == "C" and atom.GetDegree() and not charge:
+    dots = "•" * atom.GetNumRadicalElectrons()
+    if atom.GetSymbol() == "C" and atom.GetDegree() and not (charge or dots):
         return ""
     text = (
         atom.GetSymbol()
         + "H" * bool(hydrogens)
         + "₂₃₄"[hydrogens - 2 : hydrogens - 1] * (hydrogens > 1)
     )
-    return str(text + ("⁺" if charge > 0 else "⁻") * abs(charge))
+    return str(text + ("⁺" if charge > 0 else "⁻") * abs(charge) + dots)
 
 
 def _placed(points: Array, labels: list[str]) -> list[tuple[int, int, str]]:

@@ -9,6 +9,9 @@ from .text import Line, Warn, real
 
 #: The charge of each sparkle.
 SPARKLES = {"++": 2, "+": 1, "-": -1, "--": -2}
+#: A row gives a sparkle by its label, or by a number.
+SPARKLE_LABELS = {label: label for label in SPARKLES}
+SPARKLE_LABELS |= {"103": "++", "104": "+", "105": "--", "106": "-"}
 #: The columns of a Z-matrix.
 LENGTH, ANGLE, DIHEDRAL = 0, 1, 2
 

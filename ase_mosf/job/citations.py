@@ -4,6 +4,7 @@ from functools import cache
 
 from .. import __version__
 from ..engine.hamiltonians.base import Method
+from ..engine.hamiltonians.methods import METHODS
 from ..engine.parameters import Reference, about
 from ..options import Options
 
@@ -37,6 +38,12 @@ MODELS = {
         "the spherical cavity",
         "Onsager, J. Am. Chem. Soc. 58, 1486 (1936)",
         "Karelson and Zerner, J. Phys. Chem. 96, 6949 (1992)",
+    ),
+    "MMFF94s": ("geometries by MMFF94s", "Halgren, J. Comput. Chem. 20, 720 (1999)"),
+    "UFF": ("geometries by UFF", "Rappe et al., J. Am. Chem. Soc. 114, 10024 (1992)"),
+    "pi force field": (
+        "the pi force field",
+        "Longuet-Higgins and Salem, Proc. R. Soc. A 251, 172 (1959)",
     ),
     "crystal": ("lattice sums", "Ewald, Ann. Phys. 369, 253 (1921)"),
     "spin_orbit": ("one-centre spin-orbit coupling", "McClure, J. Chem. Phys. 20, 682 (1952)"),
@@ -76,6 +83,14 @@ def of_tensors(options: Options, method: Method) -> tuple[str, ...]:
     return joined(of_ground_state(options, method), of_models(*models))
 
 
+def of_geometry(origin: str | None) -> tuple[str, ...]:
+    """Of the force field or the method that gave it, if we did."""
+    if origin in METHODS:
+        options = Options.parse({"method": origin})
+        return of_ground_state(options, options.chosen_method)
+    return of_models(origin) if origin in MODELS else ()
+
+
 def of_models(*names: str) -> tuple[str, ...]:
     return tuple(f"{paper} [{MODELS[name][0]}]" for name in names for paper in MODELS[name][1:])
 
@@ -85,7 +100,7 @@ def joined(*lists: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(line for lines in lists for line in lines))
 
 
-def as_line(reference: Reference, title: str) -> str:
+def _as_line(reference: Reference, title: str) -> str:
     """The source, and in brackets what it is cited for."""
     doi = f", doi:{reference.doi}" if reference.doi else ""
     purpose = f": {reference.purpose}" if reference.purpose else ""
@@ -106,7 +121,7 @@ def _of_method(parameter_set: str, files: tuple[str, ...]) -> tuple[str, ...]:
     if parameter_set in PROGRAMS:
         lines.append(f"{PROGRAMS[parameter_set]} [the parameter set]")
     own, *others = (about(name) for name in files if name not in CONVENTIONS)
-    papers = {paper.citation: as_line(paper, own.title) for paper in own.references}
+    papers = {paper.citation: _as_line(paper, own.title) for paper in own.references}
     for other in others:
-        papers.setdefault(other.references[0].citation, as_line(other.references[0], other.title))
+        papers.setdefault(other.references[0].citation, _as_line(other.references[0], other.title))
     return (*lines, *papers.values())

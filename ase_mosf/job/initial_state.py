@@ -69,7 +69,7 @@ def check_stored_charge(atoms: Atoms, warn: Warn) -> None:
     stated = atoms.info.get("charge") is not None or atoms.get_initial_charges().any()
     if stated or not isinstance(atoms.calc, SinglePointCalculator):
         return
-    if total := _nearest_whole(np.sum(atoms.calc.results.get("charges", 0))):
+    if total := nearest_whole(np.sum(atoms.calc.results.get("charges", 0))):
         warn(
             f"The results that were read with these atoms belong to a charge of {total}, but the "
             f'atoms state none, so 0 is used. Set atoms.info["charge"], or use read_molecule.'
@@ -82,7 +82,7 @@ def _charge(atoms: Atoms, given: int | None, option: str, warn: Warn) -> int:
     if not statements:
         check_stored_charge(atoms, warn)
         return _whole(charges.sum(), "initial charges", option)
-    total = _nearest_whole(charges.sum())
+    total = nearest_whole(charges.sum())
     # Partial charges that cancel are a force field's, whatever the molecule's charge.
     has_formal_charges = charges.any() and np.array_equal(charges, np.rint(charges))
     if total is not None and (total != 0 or has_formal_charges):
@@ -96,7 +96,7 @@ def _multiplicity(atoms: Atoms, given: int | None, warn: Warn) -> int:
     moment = np.linalg.norm(moments.sum(axis=0))
     if not statements:
         return 1 + _whole(moment, "initial magnetic moments", "multiplicity")
-    unpaired = _nearest_whole(moment)
+    unpaired = nearest_whole(moment)
     # Moments are only a guess, which the option overrides in silence.
     if given is None and moments.any() and unpaired is not None:
         words = f"the initial magnetic moments give a multiplicity of {1 + unpaired}"
@@ -136,7 +136,7 @@ def _first(statements: list[Statement], name: str, warn: Warn) -> int:
     return used.value
 
 
-def _nearest_whole(total: Any) -> int | None:
+def nearest_whole(total: Any) -> int | None:
     """The whole number that a sum of per-atom values stands for, if there is one."""
     if np.isfinite(total) and abs(total - np.rint(total)) <= ROUNDING:
         return int(np.rint(total))
@@ -144,7 +144,7 @@ def _nearest_whole(total: Any) -> int | None:
 
 
 def _whole(total: Any, source: str, option: str) -> int:
-    if (whole := _nearest_whole(total)) is None:
+    if (whole := nearest_whole(total)) is None:
         raise InputError(
             f"The {source} add up to {total:g}, which is not a whole number. Correct them, or "
             f"give {option}=."

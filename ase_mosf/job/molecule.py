@@ -17,6 +17,7 @@ from ..engine.core.molecule import Molecule
 from ..engine.environment.base import Solvent
 from ..engine.excited.active_space import ActiveSpace, Lowest
 from ..engine.excited.root import Root
+from ..engine.excited.space import oscillator_strength
 from ..engine.hamiltonians import methods
 from ..engine.hamiltonians.base import Method, mass_weights
 from ..engine.response.processes import Waves
@@ -299,13 +300,9 @@ class Job:
     def excitations(self, spin: str | None = None) -> Excitations:
         manifold, bohr = self.manifold(spin), self.units.bohr
         states, singles, active = manifold.states, manifold.singles, manifold.singles.active
-        orbitals, multiplicity = (singles.holes, singles.particles), self.molecule.multiplicity
+        multiplicity = self.molecule.multiplicity
         rotatory = partial(
-            rotatory_strengths,
-            self.hamiltonian,
-            *orbitals,
-            manifold.whole_levels,
-            manifold.counted_pairs,
+            rotatory_strengths, singles, manifold.whole_levels, manifold.counted_pairs
         )
         return Excitations(
             spin=spin_name(multiplicity) if multiplicity > 1 else spin or self.options.spin,
@@ -321,9 +318,7 @@ class Job:
             _symmetries=self._symmetry.labeller(singles, states.amplitudes),
             _spin_squared=singles.spins_squared(states.amplitudes),
             _first_beta=self.hamiltonian.basis.size if multiplicity > 1 else None,
-            _rotatory_strengths=rotatory
-            if singles.coulomb
-            else partial(np.zeros_like, states.energies),
+            _rotatory_strengths=rotatory,
             _band_preference=self.method.band_preference,
             citations=citations.of_states(self.options, self.method),
         )
@@ -340,7 +335,7 @@ class Job:
             )
         moment = self.calculation.manifold().dipoles @ density
         in_ev = float(energy) * self.units.hartree
-        return Band(in_ev, HC / in_ev, float(2 / 3 * energy * moment @ moment))
+        return Band(in_ev, HC / in_ev, float(oscillator_strength(energy, moment)))
 
     def excitons(self, spin: str | None = None) -> Excitons:
         self.need_closed_shell("Excitons")
@@ -396,7 +391,7 @@ class Job:
             citations=citations.of_tensors(self.options, self.method),
         )
         if isinstance(tensor, Polarizability):
-            return tensor.plus_atomic(self.hamiltonian.atomic_polarizability * factor)
+            return tensor._plus_atomic(self.hamiltonian.atomic_polarizability * factor)
         return tensor
 
     def _running(self) -> AbstractContextManager[None]:

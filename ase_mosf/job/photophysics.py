@@ -9,7 +9,7 @@ from ..engine.analysis import transitions
 from ..engine.calculation import Manifold
 from ..engine.core.errors import InputError
 from ..engine.core.validators import INDEX
-from ..engine.excited.space import level_averages
+from ..engine.excited.space import level_averages, oscillator_strength
 from ..engine.solvers.davidson import DEGENERATE
 from ..results.photophysics import (
     ExcitedAbsorption,
@@ -111,7 +111,7 @@ def excited_absorption(job: Job, state: Any) -> ExcitedAbsorption:
         start=start,
         states=higher,
         energies=gaps * job.units.hartree,
-        oscillator_strengths=2 / 3 * gaps * (moments**2).sum(axis=1),
+        oscillator_strengths=oscillator_strength(gaps, moments),
         transition_dipoles=moments * job.units.bohr,
         citations=citations.of_states(job.options, job.method),
     )

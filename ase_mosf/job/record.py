@@ -16,13 +16,12 @@ from ..results.dichroism import ROTATORY_UNIT
 from ..results.excitations import Excitations
 from ..results.excitons import Excitons
 from ..results.photophysics import (
-    ATOMIC_TIME,
     ExcitedAbsorption,
     SpinOrbitCoupling,
     TwoPhotonAbsorption,
 )
 from ..results.tensors import Polarizability, Tensor
-from ..units import BOHR, HARTREE
+from ..units import ATOMIC_TIME, BOHR, HARTREE
 from . import citations, photophysics
 from .molecule import Job
 

@@ -10,7 +10,7 @@ from ..engine.core.validators import Kind, Schema
 from ..engine.parameters import load
 
 
-def _key(name: str) -> str:
+def name_key(name: str) -> str:
     """Case, spaces and punctuation do not tell solvents apart."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).lower())
 
@@ -36,7 +36,7 @@ def _names() -> dict[str, str]:
 
 @cache
 def _by_key() -> dict[str, str]:
-    return {_key(alias): name for alias, name in _names().items()}
+    return {name_key(alias): name for alias, name in _names().items()}
 
 
 class SolventName(Kind):
@@ -46,7 +46,7 @@ class SolventName(Kind):
         return isinstance(value, str)
 
     def convert(self, name: str, value: Any) -> str:
-        if solvent := _by_key().get(_key(value)):
+        if solvent := _by_key().get(name_key(value)):
             return solvent
         raise InputError(
             f"Unknown solvent {value!r}.{suggestion(value, _names())} A solvent that is not in "
@@ -67,10 +67,15 @@ def permittivities(solvent: str | dict[str, float]) -> tuple[float, float]:
 
 
 def as_in_mosf(name: str) -> tuple[float, float]:
-    """The same as the MOS-F manual prints them, if it has this solvent."""
+    """A solvent's permittivity and refractive index, as the MOS-F manual prints any that it has."""
     return permittivities(load("solvents").get(name, name))
+
+
+def table_name(name: str) -> str | None:
+    """The table's name for a solvent, if it has this one."""
+    return _by_key().get(name_key(name))
 
 
 def means_gas(solvent: Any) -> bool:
     """Whether a file or a flag says, in place of a solvent, that there is none."""
-    return isinstance(solvent, str) and _key(solvent) in ("gas", "gasphase", "none", "vacuum")
+    return isinstance(solvent, str) and name_key(solvent) in ("gas", "gasphase", "none", "vacuum")

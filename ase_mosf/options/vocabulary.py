@@ -42,7 +42,7 @@ class Options(AllGroups):
         }
 
     def in_force(self) -> dict[str, Any]:
-        """The same, for a stored run: it names its models, whatever the defaults become."""
+        """The options of a stored run, which names its models whatever the defaults become."""
         return self.as_dict() | self.chosen()
 
     def chosen(self) -> dict[str, str]:

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from ..engine.core.errors import InputError
-from ..engine.parameters import about
 from ..job import Job, citations
 from ..job.notices import Notices, warn_user
 from ..options import Options
@@ -13,7 +12,6 @@ from ..options.solvents import means_gas
 from ..results.excitations import Excitations
 from ..results.spectrum import DEFAULT_WIDTH
 from ..units import HC
-from ..workflows.building.quick.conformer import PI_FIELD
 from ..workflows.building.quick.skeleton import Skeleton
 from .bands import Absorption, Emission, plain_log_epsilon
 from .correction import CORRECTION, citation, corrected
@@ -82,9 +80,9 @@ def prediction_of(subject: Subject, job: Job, in_gas: bool, warn: Notices) -> Pr
                 f"The correction moves the maximum far from the computed band at {raw:.0f} nm, so "
                 "it may be another band's, or lie between two. Look at the states."
             )
-    cited = states.citations
-    if subject.atoms.info["geometry"] == PI_FIELD:
-        cited += (citations.as_line((field := about("pi_field")).references[0], field.title),)
+    cited = citations.joined(
+        states.citations, citations.of_geometry(subject.atoms.info["geometry"])
+    )
     return Prediction(
         smiles=subject.atoms.info["smiles"],
         solvent=job.options.solvent,

@@ -32,12 +32,12 @@ class Subject:
 
 
 def subject_of(smiles: str, warn: Callable[[str], None]) -> Subject:
-    """The same for every way of writing one structure."""
+    """A molecule and its chromophore. Every SMILES of one structure gives the same."""
     return subject_from(parsed_smiles(smiles), warn)
 
 
 def subject_from(molecule: Any, warn: Callable[[str], None]) -> Subject:
-    """The same, for a sanitised molecule of RDKit's."""
+    """A molecule and its chromophore, from a sanitised molecule of RDKit's."""
     with silence():
         molecule, dropped = prepared(_in_canonical_order(molecule), warn)
         if dropped:  # the rest of a salt has had a say in the order

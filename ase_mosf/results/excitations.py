@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..engine.core.arrays import Array
 from ..engine.core.errors import InputError
+from ..engine.core.molecule import SPIN_NAMES
 from ..units import DEBYE, HC
 from .base import Result, html_table
 from .dichroism import ROTATORY_UNIT, Dichroism, dichroism, plot_dichroism
@@ -27,7 +28,6 @@ BRIGHT = 0.02
 ONE_BAND = 0.01
 #: A state whose <S^2> exceeds that of its spin by this much is marked.
 CONTAMINATED = 1.0
-SPIN_NAMES = "singlet doublet triplet quartet quintet sextet septet octet".split()
 
 
 class Configuration(NamedTuple):
@@ -44,6 +44,11 @@ class Band(NamedTuple):
     energy: float
     wavelength: float
     oscillator_strength: float
+
+    def __str__(self) -> str:
+        return (
+            f"{self.wavelength:.1f} nm, {self.energy:.3f} eV, f = {self.oscillator_strength:z.4f}"
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)

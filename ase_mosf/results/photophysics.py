@@ -7,17 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..engine.core.arrays import Array
-from ..units import BOHR, HARTREE, HC
+from ..units import ATOMIC_TIME, BOHR, FINE_STRUCTURE, HARTREE, HC, LIGHT
 from .base import Result
 from .plots import drawing, plot_spectrum
-from .spectrum import DEFAULT_WIDTH, FINE_STRUCTURE, Spectrum, broadened
+from .spectrum import DEFAULT_WIDTH, Spectrum, broadened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-#: In cm/s, and the atomic unit of time in s.
-LIGHT = 2.99792458e10
-ATOMIC_TIME = BOHR * 1e-8 / (FINE_STRUCTURE * LIGHT)
 #: Of the Lorentzian line of a two-photon band at half its height, in eV of the two photons
 #: together.
 HALF_WIDTH = 0.1

@@ -7,10 +7,8 @@ import numpy as np
 from ..engine.core.arrays import Array
 from ..engine.core.errors import InputError
 from ..engine.core.validators import ListOf, Number
-from ..units import BOHR, HARTREE, HC
+from ..units import AVOGADRO, BOHR, FINE_STRUCTURE, HARTREE, HC
 
-#: CODATA 2014, like the other constants.
-AVOGADRO, FINE_STRUCTURE = 6.022140857e23, 7.2973525664e-3
 #: The area of a band with f = 1, in eV L/(mol cm). Its cross section has the area 2 pi^2 alpha
 #: in atomic units, and epsilon = N_A sigma / ln 10, with 1e-19 L/cm in a square Angstrom.
 BAND_AREA = 2 * np.pi**2 * FINE_STRUCTURE * BOHR**2 * HARTREE * 1e-19 * AVOGADRO / np.log(10)

@@ -14,8 +14,8 @@ from .base import Result, html_row, html_rows
 
 UNITS = Choice(["au", "esu"])
 CONVENTIONS = Choice(["taylor", "mosf"])
-#: What is smaller than the first, in atomic units, or than the second times the largest component,
-#: is left over from the iterations. It prints as zero.
+#: What is smaller than the first, in the tensor's units, or than the second times the largest
+#: component, is left over from a geometry or an iteration. It prints as zero.
 NOISE, RELATIVE_NOISE = 1e-4, 1e-7
 
 
@@ -91,7 +91,7 @@ class Tensor(Result):
 
     def _shown(self, value: complex, digits: int = 6) -> str:
         """As text, with any part that is only noise as zero."""
-        noise = max(NOISE * self._factor, RELATIVE_NOISE * np.abs(self.values).max())
+        noise = max(NOISE, RELATIVE_NOISE * np.abs(self.values).max())
         real, imaginary = (part if abs(part) > noise else 0.0 for part in (value.real, value.imag))
         return f"{complex(real, imaginary) if imaginary else real:z.{digits}g}"
 
@@ -100,7 +100,7 @@ class Tensor(Result):
         across = min(self.values.ndim - 1, 2)
         titles = ["".join(axes) for axes in product("xyz", repeat=across)]
         names = map("".join, product("xyz", repeat=self.values.ndim - across))
-        scale = max(np.abs(self.values).max(), 1e3 * NOISE * self._factor)
+        scale = max(np.abs(self.values).max(), 1e3 * NOISE)
         rows = [html_row(["", *titles], "th")]
         for name, values in zip(names, self.values.reshape(-1, len(titles)), strict=True):
             cells = (html_row([self._shown(v, 4)], style=_shade(v.real / scale)) for v in values)
@@ -125,7 +125,7 @@ class Polarizability(Tensor):
         """The part of each diagonal element that is the atoms' own. Only INDO/SR2 has one."""
         return self._atomic * self._factor
 
-    def plus_atomic(self, constant: float) -> Self:
+    def _plus_atomic(self, constant: float) -> Self:
         """With such a part added, in atomic units."""
         values = self.values + constant * self._factor * np.eye(3)
         return replace(self, values=values, _atomic=self._atomic + constant)

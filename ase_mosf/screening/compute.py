@@ -118,8 +118,8 @@ def _fill(outcome: Outcome, entry: Entry, settings: Settings) -> None:
         warn_user(f"There are no polarizabilities: {error}")
     outcome.scalars |= _searchable(record) | (searchable(dye) if dye else {})
     outcome.options, outcome.data = options.in_force(), _stored(record)
-    if dye:
-        outcome.data["citations"] = list(citations.joined(dye.citations, record.citations))
+    further = dye.citations if dye else citations.of_geometry(outcome.scalars.get("geometry"))
+    outcome.data["citations"] = list(citations.joined(record.citations, further))
     outcome.results = {name: outcome.data.pop(name) for name in ("energy", "dipole", "charges")}
 
 

@@ -25,6 +25,7 @@ from ..units import HC
 NUMBERS = (
     ("lambda_max_nm", "Absorption / nm", 0),
     ("emission_nm", "Emission / nm", 0),
+    ("stokes_shift_ev", "Stokes / eV", 2),
     ("log_epsilon", "log ε", 2),
     ("similarity", "Similarity", 2),
     ("oscillator_strength", "f", 3),

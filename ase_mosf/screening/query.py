@@ -7,7 +7,7 @@ from typing import Any
 from ase.db.core import parse_selection
 
 from ..engine.core.errors import InputError, suggestion
-from ..options.solvents import SolventName, means_gas
+from ..options.solvents import SolventName, means_gas, table_name
 from .database import Results
 
 #: What ASE itself can select by, beside formulas and elements.
@@ -60,7 +60,7 @@ def _terms(query: str) -> Iterator[str]:
         count = 1
         if _SOLVENT.fullmatch(pieces[0]):
             names = {k: ",".join(pieces[:k]).partition("=")[2] for k in (1, 2, 3, 4)}
-            count = next((k for k, name in names.items() if _table_name(name)), 1)
+            count = next((k for k, name in names.items() if table_name(name)), 1)
         if term := ",".join(pieces[:count]).strip():
             yield term
         del pieces[:count]
@@ -93,11 +93,4 @@ def _by_solvent(chosen: set[int], stored: dict[int, str], name: str, equal: bool
 
 
 def _meaning(name: str) -> str:
-    return "gas" if means_gas(name) else _table_name(name) or name.lower()
-
-
-def _table_name(name: str) -> str | None:
-    try:
-        return SolventName().convert("solvent", name)
-    except InputError:
-        return None
+    return "gas" if means_gas(name) else table_name(name) or name.lower()

@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 
 import uses_0_1
+import uses_0_2
 from recording import HERE, PACKAGES, run
 
-SCRIPTS = [uses_0_1]
+SCRIPTS = [uses_0_1, uses_0_2]
 
 #: A number may differ by ABSOLUTE, plus RELATIVE times the largest number of its array.
 ABSOLUTE, RELATIVE = 1e-6, 1e-7

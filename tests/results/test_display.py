@@ -15,6 +15,7 @@ from hypothesis import given, settings
 from ase_mosf import MOSF, predict
 from ase_mosf.cli import main
 from ase_mosf.engine.hamiltonians.methods import METHODS
+from ase_mosf.formats.formulas import drawing_of
 from ase_mosf.qcschema import run_qcschema
 from helpers import ROOT, attached, moved, seeds
 
@@ -143,6 +144,19 @@ def test_json_and_qcschema_cite_what_was_asked_for(capsys):
     task = {"driver": "energy", "model": {"method": "PM6"}}
     result = run_qcschema(task | {"molecule": {"symbols": ["He"], "geometry": [0, 0, 0]}})
     assert result.extras["mosf"]["citations"] == list(MOSF(method="PM6").get_citations())
+
+
+@pytest.mark.parametrize(
+    ("flags", "author"),
+    [("", "Longuet-Higgins"), ("--optimize PM6", "J. Mol. Model."), ("--optimize none", "Halgren")],
+)
+def test_the_source_of_a_built_geometry_is_cited(flags, author, capsys):
+    assert main(["run", "--smiles", "C=CC=O", "--cite", *flags.split()]) == 0
+    assert author in capsys.readouterr().out
+
+
+def test_a_radical_is_drawn_with_its_dot():
+    assert [text for *_, text in drawing_of("[CH2]c1ccccc1", molecule("H2"))[1]] == ["CH₂•"]
 
 
 @pytest.mark.parametrize(

@@ -18,8 +18,8 @@ import numpy as np
 
 from ..core.arrays import Array, cross
 from ..core.basis import Basis
+from ..excited.singles import Singles
 from ..excited.space import ExcitedStates, level_averages
-from ..hamiltonians.base import Hamiltonian
 from ..integrals.harmonics import generators
 
 #: Over the squared distance, it is added to each conductance, so that separate molecules are
@@ -32,10 +32,9 @@ def one_centre_curl(basis: Basis) -> Array:
     return -generators()[:, basis.place[basis.rows], basis.place[basis.columns]]
 
 
-def rotatory_strengths(
-    hamiltonian: Hamiltonian, holes: Array, particles: Array, states: ExcitedStates, felt: Array
-) -> Array:
+def rotatory_strengths(singles: Singles, states: ExcitedStates, felt: Array) -> Array:
     """As the mean of each level. `felt` marks the pairs that carry a dipole."""
+    hamiltonian = singles.hamiltonian
     basis, positions = hamiltonian.basis, hamiltonian.molecule.positions - hamiltonian.origin
 
     def between_atoms(matrix: Array) -> Array:
@@ -45,19 +44,14 @@ def rotatory_strengths(
         1 + hamiltonian.molecule.distances**2
     )
     laplacian = np.diag(conductances.sum(axis=1)) - conductances
-    resistances = np.linalg.inv(
-        laplacian + 1 / len(positions)
-    )  # the constant removes its null space
+    # The constant removes the null space.
+    resistances = np.linalg.inv(laplacian + 1 / len(positions))
     curl, strengths = one_centre_curl(basis), []
     for vector, density, w in zip(
         states.vectors, states.transition_densities * felt, states.frozen_energies, strict=True
     ):
-        g = (
-            np.sqrt(2 / min(hamiltonian.molecule.multiplicity, 2))
-            * holes
-            @ (vector[0] - vector[1:].sum(axis=0))
-            @ particles.T
-        )  # x - y
+        x_minus_y = vector[0] - vector[1:].sum(axis=0)
+        g = np.sqrt(singles.coulomb) * singles.holes @ x_minus_y @ singles.particles.T
         currents = between_atoms((g - g.T) * hamiltonian.core)
         populations, own = (
             basis.per_atom(density[basis.diagonal]),

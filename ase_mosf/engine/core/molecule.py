@@ -7,6 +7,9 @@ import numpy as np
 
 from .arrays import Array, Indices
 
+#: Of the multiplicities from 1 on.
+SPIN_NAMES = tuple("singlet doublet triplet quartet quintet sextet septet octet nonet".split())
+
 
 @dataclass(frozen=True, eq=False)
 class Molecule:

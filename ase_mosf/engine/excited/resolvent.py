@@ -13,7 +13,7 @@ from .space import ExcitedStates
 
 #: Of the residuals, relative to the longest right-hand side.
 TOLERANCE = 1e-6
-#: The same in a large space, whose products then need only single precision.
+#: The tolerance among more configurations than LARGE. Products then need only single precision.
 LOOSE, LARGE = 5e-5, 2000
 
 
@@ -28,7 +28,7 @@ def resolve(singles: Singles, states: ExcitedStates, frequencies: Array, rhs: Ar
 def resolve_beyond(
     singles: Singles, states: ExcitedStates, frequencies: Array, rhs: Array, tolerance: float
 ) -> Array:
-    """The same without the known states."""
+    """(A - w)^-1 b within the space that the known states leave."""
     known, high = singles.active.flat(states.amplitudes), frequencies.max() + 1
     precision = np.float32 if tolerance >= LOOSE else np.float64
 

@@ -54,8 +54,13 @@ class ExcitedStates:
         return self.difference_densities @ operator.T
 
     def oscillator_strengths(self, dipoles: Array) -> Array:
-        """f = (2/3) E |<0| mu |k>|^2."""
-        return 2 / 3 * self.energies * (self.transition_moments(dipoles) ** 2).sum(axis=1)
+        """From the ground state."""
+        return oscillator_strength(self.energies, self.transition_moments(dipoles))
+
+
+def oscillator_strength(energy: Array | float, moment: Array) -> Array:
+    """f = (2/3) E |mu|^2, for one transition dipole or a stack of them."""
+    return 2 / 3 * energy * (moment**2).sum(axis=-1)
 
 
 class ExcitationSpace(ABC):

@@ -151,7 +151,7 @@ class MeanField:
         return matrices
 
     def two_electron(self, densities: Array) -> Array:
-        """The same without the surroundings."""
+        """J - K of each channel in a stack of densities, without the surroundings."""
         if len(self.occupied) == 1:
             return self.hamiltonian.two_electron(densities, coulomb=2.0)
         matrices = self.hamiltonian.two_electron(densities, coulomb=0.0)

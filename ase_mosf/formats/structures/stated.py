@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from ase import Atoms
 
+from ...engine.core.molecule import SPIN_NAMES
+from ...job.initial_state import nearest_whole
 from ..text import Line, quoted
 from .entry import Entry
 
@@ -19,10 +21,8 @@ SYNONYMS = {
 }
 _WORDS = {
     "charge": {"neutral": 0},
-    "multiplicity": {"singlet": 1, "doublet": 2, "triplet": 3, "quartet": 4, "quintet": 5},
+    "multiplicity": {name: number for number, name in enumerate(SPIN_NAMES, 1)},
 }
-#: How far a sum of values for each atom, which files store with few digits, may be from whole.
-_ROUNDING = 0.02
 
 
 def as_digits(key: str, text: str) -> str:
@@ -44,8 +44,7 @@ def whole(value: Any) -> int | None:
     """The whole number that a stored value is, within rounding, if it is one."""
     if isinstance(value, bool) or not isinstance(value, Real) or not abs(float(value)) < 1e9:
         return None
-    nearest = round(float(value))
-    return nearest if abs(float(value) - nearest) <= _ROUNDING else None
+    return nearest_whole(float(value))
 
 
 def entry_with_state(

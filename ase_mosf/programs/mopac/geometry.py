@@ -12,12 +12,12 @@ from ...engine.core.elements import SYMBOLS
 from ...engine.core.errors import InputError
 from ...formats import mopac_cards, zmatrix
 from ...formats.labels import DUMMY
-from ...formats.mopac_cards import FUNCTIONS, SPARKLES
+from ...formats.mopac_cards import FUNCTIONS, SPARKLE_LABELS
 from ...formats.text import Line, Warn
 from ...workflows.saddle_points import rigid_motions
 
 #: What else a row may be: a hydrogen atom with p orbitals, or a sparkle by its number.
-SPECIAL = {"hp": "Hp", "103": "++", "104": "+", "105": "--", "106": "-"} | {s: s for s in SPARKLES}
+SPECIAL = {"hp": "Hp"} | SPARKLE_LABELS
 #: Of the columns of a Z-matrix.
 NAMES = ("bond length", "angle", "dihedral")
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ...engine.core.errors import InputError, suggestion
+from ...engine.core.molecule import SPIN_NAMES
 from ...formats.text import Line, Warn, quoted
 
 #: Reads what follows a keyword's name: from the line, the name and that text to a value.
@@ -73,7 +74,7 @@ METHODS = {
     **{"PDG": "PDDG/PM3", "MDG": "PDDG/MNDO", "MINDO3": "MINDO/3"},
 }
 MODIFICATIONS = tuple(f"MOD{n}" for n in range(1, 8))
-SPINS = ("SINGLET", "DOUBLET", "TRIPLET", "QUARTET", "QUINTET", "SEXTET")
+SPINS = tuple(name.upper() for name in SPIN_NAMES[:6])
 _OWN_TEST = "geomeTRIC has its own rule for rejecting a step"
 _OWN_STEP = "geomeTRIC has its own formula for a step"
 _OWN_SCF = "the SCF chooses its own way to converge"

@@ -72,7 +72,7 @@ def build(molecule: Any, route: Route, warn: Callable[[str], None]) -> Atoms:
 
 
 def built(molecule: Any, dropped: list[str], route: Route, warn: Callable[[str], None]) -> Atoms:
-    """The same, for what has been `prepared`."""
+    """The geometry of a molecule that has been `prepared`."""
     positions, force_field = None, PI_FIELD
     if route.quick and covers(molecule):
         with suppress(InputError):  # the search may cope with what is too crowded for it

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.core.arrays import Array, Indices, cross
+from ...engine.core.arrays import Array, Indices
+from . import coordinates
 from .graph import SMALL_RING, ends, matching, neighbours, pi_atoms
 
 #: A bond has left conjugation if it twists by this much more than it did, and beyond `FLAT`.
@@ -14,10 +15,8 @@ FURTHER, FLAT = np.radians(15), np.radians(22)
 
 def dihedrals(positions: Array, chains: Indices) -> Array:
     """From 0 to 2 pi, for chains of four atoms. With three of them in a line it is arbitrary."""
-    first, axis, last = np.diff(positions[chains], axis=1).swapaxes(0, 1)
-    near, far = cross(first, axis), cross(axis, last)
-    sine = np.linalg.norm(axis, axis=1) * (first * far).sum(axis=1)
-    return np.arctan2(sine, (near * far).sum(axis=1)) % (2 * np.pi)
+    angles, _ = coordinates.dihedrals(positions[chains].transpose(1, 2, 0))
+    return angles % (2 * np.pi)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """INDO/SR2: one Hamiltonian for spectra, ionisation energies, dipoles and polarizabilities.
 
-It is INDO with four changes. Let x = R_AB / (r_A + r_B) - 1, for the covalent radii r.
+It is INDO with these changes. Let x = R_AB / (r_A + r_B) - 1, for the covalent radii r.
 
 1. The Coulomb and the exchange terms each have their own a and c in
 
@@ -17,6 +17,7 @@ It is INDO with four changes. Let x = R_AB / (r_A + r_B) - 1, for the covalent r
        H_mu,nu = B_mu,nu + sum_lambda B_mu,lambda g_lambda B_lambda,nu
 
 4. Each atom's orbitals feel their neighbours, by the terms of `neighbour_field`.
+5. Each element has a factor on its s-p dipole, and a constant polarizability of its own.
 """
 
 from collections.abc import Mapping

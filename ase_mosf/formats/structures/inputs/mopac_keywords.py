@@ -5,9 +5,10 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from ....engine.core.molecule import SPIN_NAMES
 from ...text import Line, quoted
 
-SPINS = tuple("SINGLET DOUBLET TRIPLET QUARTET QUINTET SEXTET SEPTET OCTET NONET".split())
+SPINS = tuple(name.upper() for name in SPIN_NAMES)
 #: OpenMOPAC knows these by their first letters.
 STEMS = {spin[:4]: spin for spin in SPINS[:7]} | {
     "BIRAD": "BIRADICAL",

@@ -9,14 +9,13 @@ import numpy as np
 from ....engine.core.arrays import Array
 from ... import zmatrix
 from ...labels import DUMMY, atomic_number
-from ...mopac_cards import FUNCTIONS, SPARKLES
+from ...mopac_cards import FUNCTIONS, SPARKLE_LABELS
 from ...text import Line, Warn, quoted, real
 
 TRANSLATION = "Tv"
 #: The labels that are no element's symbol or number. D and T are hydrogen.
 SPECIAL: dict[str, int | str] = {
-    **{label: label for label in SPARKLES},
-    **{"103": "++", "104": "+", "105": "--", "106": "-"},
+    **SPARKLE_LABELS,
     **{"tv": TRANSLATION, "107": TRANSLATION, "99": DUMMY, "d": 1, "t": 1},
 }
 #: SYMMETRY's functions 1 to 18 for Cartesian rows: a coordinate, and the reference atom's.

@@ -1,9 +1,6 @@
 """From the names that Gaussian and ORCA give to solvents to those of our table."""
 
-import re
-
-from ....engine.core.errors import InputError
-from ....options.solvents import SolventName
+from ....options.solvents import name_key, table_name
 from ...text import Line, Warn, quoted
 
 #: In small letters and without punctuation: those that the table has under no such alias.
@@ -24,10 +21,7 @@ _REMEDY = "To compute in a solvent, name one of the table, or give epsilon and r
 
 
 def in_table(name: str) -> str | None:
-    try:
-        return SolventName().convert("solvent", _SPELLINGS.get(_letters(name), name))
-    except InputError:
-        return None
+    return table_name(_SPELLINGS.get(name_key(name), name))
 
 
 def named_solvent(line: Line, name: str, warn: Warn) -> str | None:
@@ -39,7 +33,3 @@ def named_solvent(line: Line, name: str, warn: Warn) -> str | None:
 
 def leave_out_solvent(line: Line, reason: str, warn: Warn) -> None:
     warn(line.says(f"{reason}, so it is left out. {_REMEDY}"))
-
-
-def _letters(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.lower())

@@ -8,13 +8,18 @@ import numpy as np
 
 from ....engine.core.arrays import Array
 from ....engine.response.processes import PROCESSES, Waves
-from ....results.tensors import FirstHyperpolarizability, Polarizability, SecondHyperpolarizability
+from ....results.tensors import (
+    TENSORS,
+    FirstHyperpolarizability,
+    Polarizability,
+    SecondHyperpolarizability,
+)
 from ...layout import heading, numbers
 from ..keywords import TENSOR_NAMES
 from ..operands import Optical, Word
 from .context import Context
 
-UNITS = {1: "1e-24 cm^3", 2: "1e-30 cm^5/esu", 3: "1e-36 cm^6/erg"}
+UNITS = {order: tensor._ESU_NAME for order, tensor in TENSORS.items()}
 #: The elements that enter the averages, in MOS-F's order.
 MAJOR = {
     1: "XX XY YY XZ YZ ZZ".split(),

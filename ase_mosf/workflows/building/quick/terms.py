@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from ....engine.core.arrays import Array, Indices
-from . import coordinates
+from .. import coordinates
 
 
 @dataclass(frozen=True, eq=False)

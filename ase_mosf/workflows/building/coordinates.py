@@ -6,7 +6,7 @@ gives the values, and derivatives in the shape of the positions.
 
 import numpy as np
 
-from ....engine.core.arrays import Array
+from ...engine.core.arrays import Array
 
 
 def lengths(points: Array) -> tuple[Array, Array]:
