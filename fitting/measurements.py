@@ -10,6 +10,7 @@ from rdkit import Chem
 from ase_mosf import InputError
 from ase_mosf.options import Options
 from ase_mosf.prediction.subject import subject_of
+from ase_mosf.results.saving import write_whole
 from ase_mosf.units import HC
 
 #: The table of azo dyes gives some solvents no usable name. Most of the others are this one.
@@ -95,5 +96,11 @@ def _subject(smiles):
 
 def save(path, value):
     """A checkpoint is whole or absent, whenever the run is stopped."""
-    (partial := path.with_suffix(".partial")).write_bytes(pickle.dumps(value))
-    partial.replace(path)
+    write_whole(path, pickle.dumps(value))
+
+
+def remembered(path, function, *arguments):
+    """What the function gives, from its checkpoint if there is one."""
+    if not path.exists():
+        save(path, function(*arguments))
+    return pickle.loads(path.read_bytes())

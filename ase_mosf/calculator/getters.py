@@ -154,7 +154,7 @@ class Getters(JobKeeper):
         and ConvergenceError if an iteration fails.
         """
         with self._working_on(atoms) as job:
-            return job.emission()
+            return photophysics.emission(job)
 
     def get_excitons(self, atoms: Atoms | None = None) -> Excitons:
         """How strongly (eV) and how far apart (Angstrom) each state binds its electron and hole.
@@ -165,7 +165,7 @@ class Getters(JobKeeper):
         Raises InputError for an open shell, and ConvergenceError if an iteration fails.
         """
         with self._working_on(atoms) as job:
-            return job.excitons()
+            return photophysics.excitons(job)
 
     def get_spin_orbit(self, atoms: Atoms | None = None) -> SpinOrbitCoupling:
         """The couplings of the ground state and `nstates` singlets to as many triplets, in 1/cm.

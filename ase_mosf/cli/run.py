@@ -116,9 +116,9 @@ def _run(args: argparse.Namespace) -> int:
     picture, width = _picture(args)
     if args.conformers is not None:
         return conformers.run(args, flags, picture, width)
-    asking = _asking_for_states(args, flags)
+    asking = _asks_for_states(args, flags)
     with once_each_warning() as warnings:
-        subject = read_subject(args, flags, spectrum=bool(asking or requests))
+        subject = read_subject(args, flags, spectrum=asking or bool(requests))
         if subject.options.embedding:
             return crystal.run(subject, requests, args, warnings)
         job = job_for(subject.atoms, subject.options)
@@ -162,12 +162,11 @@ def _has_spectrum(job: "Job") -> bool:
     return len(filled) == 1 or any(0 < count < size for count in filled)
 
 
-def _asking_for_states(args: argparse.Namespace, flags: dict[str, Any]) -> list[str]:
-    """The given flags that make sense only with excited states."""
-    names = [name for name in ("plot", "excitons", *PHOTOPHYSICS) if getattr(args, name)]
-    if not args.no_states:
-        names += [name for name in OF_STATES if name in flags]
-    return ["--" + name.replace("_", "-") for name in names]
+def _asks_for_states(args: argparse.Namespace, flags: dict[str, Any]) -> bool:
+    """Whether any given flag makes sense only with excited states."""
+    if any(getattr(args, name) for name in ("plot", "excitons", *PHOTOPHYSICS)):
+        return True
+    return not args.no_states and any(name in flags for name in OF_STATES)
 
 
 def _picture(args: argparse.Namespace) -> tuple[Path | None, float]:

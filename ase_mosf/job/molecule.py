@@ -7,7 +7,6 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
-from ..engine.analysis import excitons
 from ..engine.analysis.angular_momentum import rotatory_strengths
 from ..engine.analysis.charge_model import check_cm2, cm2_charges
 from ..engine.calculation import Calculation, Manifold
@@ -17,7 +16,6 @@ from ..engine.core.molecule import Molecule
 from ..engine.environment.base import Solvent
 from ..engine.excited.active_space import ActiveSpace, Lowest
 from ..engine.excited.root import Root
-from ..engine.excited.space import oscillator_strength
 from ..engine.hamiltonians import methods
 from ..engine.hamiltonians.base import Method, mass_weights
 from ..engine.response.processes import Waves
@@ -29,10 +27,9 @@ from ..engine.symmetry.groups import PointGroup
 from ..engine.symmetry.labels import orbital_labels
 from ..options import Options
 from ..options.properties import TensorRequest, Wanted
-from ..results.excitations import Band, Excitations, leading_configurations, spin_name
-from ..results.excitons import Excitons
+from ..results.excitations import Excitations, leading_configurations, spin_name
 from ..results.tensors import TENSORS, Polarizability, Tensor
-from ..units import BOHR, HARTREE, HC
+from ..units import BOHR, HARTREE
 from . import citations, limits, memory, surroundings, wave_function
 from .d3 import D3
 from .notices import Notices, warn_user
@@ -301,8 +298,14 @@ class Job:
         manifold, bohr = self.manifold(spin), self.units.bohr
         states, singles, active = manifold.states, manifold.singles, manifold.singles.active
         multiplicity = self.molecule.multiplicity
+        # From the orbitals alone, so that the result does not keep the matrices of `singles` alive.
         rotatory = partial(
-            rotatory_strengths, singles, manifold.whole_levels, manifold.counted_pairs
+            rotatory_strengths,
+            self.hamiltonian,
+            np.sqrt(singles.coulomb) * singles.holes,
+            singles.particles,
+            manifold.whole_levels,
+            manifold.counted_pairs,
         )
         return Excitations(
             spin=spin_name(multiplicity) if multiplicity > 1 else spin or self.options.spin,
@@ -322,35 +325,6 @@ class Job:
             _band_preference=self.method.band_preference,
             citations=citations.of_states(self.options, self.method),
         )
-
-    def emission(self) -> Band:
-        """The vertical transition from the options' root down to the ground state."""
-        root = self.state if self.calculation.root and not self.calculation.cas else None
-        if not isinstance(root, Root) or root.emission is None:
-            raise InputError("Emission starts from a root of CIS or RPA. Set root=1, without ci.")
-        energy, density = root.emission
-        if energy <= 0:
-            raise InputError(
-                "This root lies below the ground state at this geometry, so it does not emit."
-            )
-        moment = self.calculation.manifold().dipoles @ density
-        in_ev = float(energy) * self.units.hartree
-        return Band(in_ev, HC / in_ev, float(oscillator_strength(energy, moment)))
-
-    def excitons(self, spin: str | None = None) -> Excitons:
-        self.need_closed_shell("Excitons")
-        manifold, hartree, bohr = self.manifold(spin), self.units.hartree, self.units.bohr
-        singles, states = manifold.singles, manifold.states
-        homo, lumo = self.orbital_energies[self.ground.occupied - 1 : self.ground.occupied + 1]
-        with self._running():
-            return Excitons(
-                coulomb_exchange_energies=excitons.coulomb_exchange(singles, states) * hartree,
-                binding_energies=lumo - homo - states.energies * hartree,
-                ionisation_energies=-homo - states.energies * hartree,
-                distances=excitons.distances(singles, states) * bohr,
-                sizes=excitons.separations(singles, states) * bohr,
-                citations=citations.of_states(self.options, self.method),
-            )
 
     def check_tensor(self, request: TensorRequest) -> None:
         """Raise now if a tensor is out of reach."""

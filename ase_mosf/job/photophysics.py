@@ -1,22 +1,27 @@
-"""More from a job's CIS states: spin-orbit coupling, two-photon and excited-state absorption."""
+"""More from a job's states: emission, excitons, spin-orbit coupling and further absorptions."""
 
 from typing import Any
 
 import numpy as np
 
+from ..engine.analysis import excitons as engine_excitons
 from ..engine.analysis import spin_orbit as engine_spin_orbit
 from ..engine.analysis import transitions
 from ..engine.calculation import Manifold
 from ..engine.core.errors import InputError
 from ..engine.core.validators import INDEX
+from ..engine.excited.root import Root
 from ..engine.excited.space import level_averages, oscillator_strength
 from ..engine.solvers.davidson import DEGENERATE
+from ..results.excitations import Band
+from ..results.excitons import Excitons
 from ..results.photophysics import (
     ExcitedAbsorption,
     SpinOrbitCoupling,
     TwoPhotonAbsorption,
     radiative_rates,
 )
+from ..units import HC
 from . import citations
 from .molecule import Job
 from .running import running
@@ -40,6 +45,37 @@ def check(job: Job, name: str) -> None:
     if name == "spin_orbit":
         job.need_closed_shell("Spin-orbit couplings")
         engine_spin_orbit.operator(job.hamiltonian)
+
+
+def emission(job: Job) -> Band:
+    """The vertical transition from the options' root down to the ground state."""
+    root = job.state if job.calculation.root and not job.calculation.cas else None
+    if not isinstance(root, Root) or root.emission is None:
+        raise InputError("Emission starts from a root of CIS or RPA. Set root=1, without ci.")
+    energy, density = root.emission
+    if energy <= 0:
+        raise InputError(
+            "This root lies below the ground state at this geometry, so it does not emit."
+        )
+    moment = job.calculation.manifold().dipoles @ density
+    in_ev = float(energy) * job.units.hartree
+    return Band(in_ev, HC / in_ev, float(oscillator_strength(energy, moment)))
+
+
+def excitons(job: Job, spin: str | None = None) -> Excitons:
+    job.need_closed_shell("Excitons")
+    manifold, hartree, bohr = job.manifold(spin), job.units.hartree, job.units.bohr
+    singles, states = manifold.singles, manifold.states
+    homo, lumo = job.orbital_energies[job.ground.occupied - 1 : job.ground.occupied + 1]
+    with running(job.hamiltonian.basis.size):
+        return Excitons(
+            coulomb_exchange_energies=engine_excitons.coulomb_exchange(singles, states) * hartree,
+            binding_energies=lumo - homo - states.energies * hartree,
+            ionisation_energies=-homo - states.energies * hartree,
+            distances=engine_excitons.distances(singles, states) * bohr,
+            sizes=engine_excitons.separations(singles, states) * bohr,
+            citations=citations.of_states(job.options, job.method),
+        )
 
 
 def spin_orbit(job: Job) -> SpinOrbitCoupling:

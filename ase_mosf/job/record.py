@@ -93,7 +93,7 @@ def record_of(job: Job, wanted: Wanted, excitations: Excitations | None = None) 
     if wanted.excitations and excitations is None:
         excitations = job.excitations()
     tensors = tuple((request, job.tensor(request)) for request in wanted.tensors)
-    excitons = job.excitons() if wanted.excitons else None
+    excitons = photophysics.excitons(job) if wanted.excitons else None
     entries = _of_state(job)
     if job.molecule.multiplicity > 1:
         entries |= _of_open_shell(job)
@@ -110,13 +110,11 @@ def record_of(job: Job, wanted: Wanted, excitations: Excitations | None = None) 
         }
     further = {name: FURTHER[name](job) for name in wanted.photophysics if name in FURTHER}
     entries |= {name: _of_further(result) for name, result in further.items()}
-    if "rotatory_strengths" in wanted.photophysics:
-        entries["rotatory_strengths"] = Quantity(
-            job.excitations().rotatory_strengths, ROTATORY_UNIT
-        )
     results = [excitations, excitons, *further.values(), *(tensor for _, tensor in tensors)]
     cited = [result.citations for result in results if result is not None]
     if "rotatory_strengths" in wanted.photophysics:
+        states = job.excitations() if excitations is None else excitations
+        entries["rotatory_strengths"] = Quantity(states.rotatory_strengths, ROTATORY_UNIT)
         cited.append(citations.of_models("rotatory_strengths"))
     return Record(
         options=job.options,

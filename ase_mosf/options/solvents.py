@@ -46,7 +46,7 @@ class SolventName(Kind):
         return isinstance(value, str)
 
     def convert(self, name: str, value: Any) -> str:
-        if solvent := _by_key().get(name_key(value)):
+        if solvent := table_name(value):
             return solvent
         raise InputError(
             f"Unknown solvent {value!r}.{suggestion(value, _names())} A solvent that is not in "

@@ -100,7 +100,7 @@ def _of_state(
     lost, gained = (basis.per_atom((c * c).sum(axis=1)) for c in (holes, particles))
     resonance = (particles @ particles.T - holes @ holes.T) * hamiltonian.core
     first, second = around.bonds.T
-    bonds = 2 * hartree * basis.per_atom(basis.per_atom(resonance).T)[first, second]
+    bonds = 2 * hartree * basis.between_atoms(resonance)[first, second]
 
     difference, transition = (
         states.difference_densities[[state]],

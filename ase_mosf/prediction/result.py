@@ -77,10 +77,13 @@ class Prediction(Result):
 
         Raises InputError if no state absorbs.
         """
+        lines, strengths = self.states.energies, self.states.oscillator_strengths
+        return self._main_band().curve(HC / np.asarray(wavelengths, float), lines, strengths)
+
+    def _main_band(self) -> Absorption:
         if self.absorption is None:
             raise InputError("No absorption was found for this molecule, so it has no spectrum.")
-        lines, strengths = self.states.energies, self.states.oscillator_strengths
-        return self.absorption.curve(HC / np.asarray(wavelengths, float), lines, strengths)
+        return self.absorption
 
     def plot(self, path: str | Path | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """Draw both bands with their intervals, in new Axes or in `ax`; and save any `path`.
@@ -91,16 +94,12 @@ class Prediction(Result):
         Raises InputError if `path` is no picture's name in an existing folder, or if no state
         absorbs.
         """
-        bands = [band for band in (self.absorption, self.emission) if band]
-        first, last = (bands[0], bands[-1]) if bands else (None, None)
-        grid = np.linspace(200, 800, 600)
-        if first and last:
-            start = min(max(0.55 * first.wavelength, 220), HC / (first.energy + 2 * first.width))
-            grid = np.linspace(
-                start, HC / max(last.energy - 1.4 * last.width, 0.6 * last.energy), 600
-            )
+        first = self._main_band()
+        bands, last = [band for band in (first, self.emission) if band], self.emission or first
+        start = min(max(0.55 * first.wavelength, 220), HC / (first.energy + 2 * first.width))
+        grid = np.linspace(start, HC / max(last.energy - 1.4 * last.width, 0.6 * last.energy), 600)
         curves = [self.absorptivity(grid)]
-        height = float(self.absorptivity(np.array([bands[0].wavelength]))[0])
+        height = float(self.absorptivity(np.array([first.wavelength]))[0])
         if self.emission:
             curves.append(height * self.emission.curve(HC / grid))
         fills = [self.colour, self.emission and self.emission.colour]

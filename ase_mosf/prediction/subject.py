@@ -33,11 +33,7 @@ class Subject:
 
 def subject_of(smiles: str, warn: Callable[[str], None]) -> Subject:
     """A molecule and its chromophore. Every SMILES of one structure gives the same."""
-    return subject_from(parsed_smiles(smiles), warn)
-
-
-def subject_from(molecule: Any, warn: Callable[[str], None]) -> Subject:
-    """A molecule and its chromophore, from a sanitised molecule of RDKit's."""
+    molecule = parsed_smiles(smiles)
     with silence():
         molecule, dropped = prepared(_in_canonical_order(molecule), warn)
         if dropped:  # the rest of a salt has had a say in the order

@@ -67,7 +67,7 @@ def broadened(
     shape = np.zeros(len(energies))
     for line, strength, (start, stop) in zip(lines, strengths, windows, strict=True):
         near = order[start:stop]
-        shape[near] += strength * np.exp2(-4 * ((energies[near] - line) / width) ** 2)
+        shape[near] += strength * band_shape(energies[near], line, width)
     wavelengths = HC / energies if wavelengths is None else wavelengths
     return Spectrum(energies, wavelengths, peak_height(width) * shape)
 

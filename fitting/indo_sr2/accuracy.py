@@ -1,7 +1,6 @@
 """The tables and the plot of docs/accuracy.md. INDO/SR2 is scored only on molecules left out."""
 
 import csv
-import pickle
 from functools import partial
 
 import numpy as np
@@ -10,7 +9,7 @@ from matplotlib.figure import Figure
 from ase_mosf import ConvergenceError, InputError
 from ase_mosf.prediction.subject import subject_of
 
-from ..measurements import save
+from ..measurements import remembered
 from .cases import PARTS, Case
 from .fit import in_parallel
 
@@ -91,9 +90,9 @@ def plot(by_method, path):
 def report(molecules, dyes, trials, args, pool):
     def rows_of(name, cases, methods):
         path = args.output / f"scores.{name.replace('/', '')}.seed_{args.seed}.pickle"
-        if not path.exists():
-            save(path, in_parallel(partial(scored, methods=methods, seed=args.seed), cases, pool))
-        return pickle.loads(path.read_bytes())
+        return remembered(
+            path, in_parallel, partial(scored, methods=methods, seed=args.seed), cases, pool
+        )
 
     cases = molecules + dyes
     own = rows_of("INDO/SR2", cases, trials)

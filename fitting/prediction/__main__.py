@@ -1,7 +1,6 @@
 """Fit the learned correction, validate it, and write its file. The same command resumes."""
 
 import argparse
-import pickle
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from ase_mosf.prediction import kernel
 from ase_mosf.prediction.correction import TARGETS, WITH_INTERVALS
 
 from ..indo_sr2 import dyes as of_hamiltonian
-from ..measurements import measurements, save
+from ..measurements import measurements, remembered
 from . import validation
 from .learning import fitted
 from .physics import described
@@ -48,10 +47,8 @@ def main():
 
 
 def learned(table, fitted_to, args):
-    def remembered(name, function, *arguments):
-        if not (path := args.output / f"{name}.seed_{args.seed}.pickle").exists():
-            save(path, function(*arguments))
-        return pickle.loads(path.read_bytes())
+    def checkpoint(name):
+        return args.output / f"{name}.seed_{args.seed}.pickle"
 
     dyes, arrays = table.dyes, of_dyes(table)
     folds = validation.Folds(dyes.smiles, args.seed)
@@ -60,7 +57,7 @@ def learned(table, fitted_to, args):
     for target, state in TARGETS.items():
         in_solvent = table.rows["solvent"]
         constants = remembered(
-            f"constants.{target}",
+            checkpoint(f"constants.{target}"),
             tuned,
             target,
             dyes,
@@ -84,7 +81,7 @@ def learned(table, fitted_to, args):
             if target in WITH_INTERVALS or setting == "solvent":
                 results = [
                     remembered(
-                        f"{setting}.{target}.{scheme}",
+                        checkpoint(f"{setting}.{target}.{scheme}"),
                         validation.held_out,
                         target,
                         constants,

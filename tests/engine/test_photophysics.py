@@ -1,7 +1,9 @@
 """Spin-orbit coupling, two-photon absorption, excited-state absorption and circular dichroism."""
 
+import gc
 import json
 import pickle
+import weakref
 from functools import cache
 
 import ase.db
@@ -309,6 +311,15 @@ def test_every_way_of_asking_gives_the_same(tmp_path, capsys):
     assert main(["run", str(path), *flags]) == 0
     text = capsys.readouterr().out
     assert all(words in text for words in ("lifetime", "GM", "from 1 to", "cgs"))
+
+
+def test_kept_states_do_not_keep_their_space_alive():
+    calc = calculator("H2CO")
+    states, singles = calc.get_excitations(), weakref.ref(calc._job.manifold().singles)
+    del calc
+    gc.collect()
+    assert singles() is None
+    assert_close(states.rotatory_strengths, np.zeros(len(states)), 1e-3)
 
 
 def test_each_has_a_plot():

@@ -18,8 +18,8 @@ import numpy as np
 
 from ..core.arrays import Array, cross
 from ..core.basis import Basis
-from ..excited.singles import Singles
 from ..excited.space import ExcitedStates, level_averages
+from ..hamiltonians.base import Hamiltonian
 from ..integrals.harmonics import generators
 
 #: Over the squared distance, it is added to each conductance, so that separate molecules are
@@ -32,15 +32,15 @@ def one_centre_curl(basis: Basis) -> Array:
     return -generators()[:, basis.place[basis.rows], basis.place[basis.columns]]
 
 
-def rotatory_strengths(singles: Singles, states: ExcitedStates, felt: Array) -> Array:
-    """As the mean of each level. `felt` marks the pairs that carry a dipole."""
-    hamiltonian = singles.hamiltonian
+def rotatory_strengths(
+    hamiltonian: Hamiltonian, holes: Array, particles: Array, states: ExcitedStates, felt: Array
+) -> Array:
+    """As the mean of each level, with g = holes (x - y) particles^T.
+
+    So `holes` carry the factor of the spin. `felt` marks the pairs that carry a dipole.
+    """
     basis, positions = hamiltonian.basis, hamiltonian.molecule.positions - hamiltonian.origin
-
-    def between_atoms(matrix: Array) -> Array:
-        return basis.per_atom(basis.per_atom(matrix).T).T
-
-    conductances = between_atoms(hamiltonian.core**2) + LEAK / (
+    conductances = basis.between_atoms(hamiltonian.core**2) + LEAK / (
         1 + hamiltonian.molecule.distances**2
     )
     laplacian = np.diag(conductances.sum(axis=1)) - conductances
@@ -51,8 +51,8 @@ def rotatory_strengths(singles: Singles, states: ExcitedStates, felt: Array) -> 
         states.vectors, states.transition_densities * felt, states.frozen_energies, strict=True
     ):
         x_minus_y = vector[0] - vector[1:].sum(axis=0)
-        g = np.sqrt(singles.coulomb) * singles.holes @ x_minus_y @ singles.particles.T
-        currents = between_atoms((g - g.T) * hamiltonian.core)
+        g = holes @ x_minus_y @ particles.T
+        currents = basis.between_atoms((g - g.T) * hamiltonian.core)
         populations, own = (
             basis.per_atom(density[basis.diagonal]),
             -hamiltonian.atomic_dipoles(density),

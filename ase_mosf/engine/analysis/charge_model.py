@@ -27,7 +27,7 @@ def cm2_charges(state: GroundState | Root, family: str) -> Array:
     if isinstance(state, Root):
         density = density + ground.orbitals @ state.energy_terms().difference @ ground.orbitals.T
     basis, numbers = ground.hamiltonian.basis, ground.hamiltonian.molecule.numbers
-    orders = basis.per_atom(basis.per_atom(density**2).T)
+    orders = basis.between_atoms(density**2)
     c_table, d_table = np.zeros((2, len(SYMBOLS), len(SYMBOLS)))
     for pair, (c_ab, d_ab) in load("cm2")[family].items():
         a, b = (NUMBERS[symbol] for symbol in pair.split("-"))

@@ -139,6 +139,10 @@ class Basis:
         """Sum over the orbitals of each atom: (..., N) to (..., atoms)."""
         return np.add.reduceat(values, self.first, axis=-1)
 
+    def between_atoms(self, matrix: Array) -> Array:
+        """Sum over the block of each two atoms: (N, N) to (atoms, atoms)."""
+        return self.per_atom(self.per_atom(matrix).T).T
+
     def products(self, left: Array, right: Array) -> Array:
         """Charge distributions of orbital products: (N, p) and (N, q) to (p, q, pairs)."""
         return left.T.take(self.rows, axis=1)[:, None] * right.T.take(self.columns, axis=1)

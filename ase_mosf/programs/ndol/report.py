@@ -12,6 +12,7 @@ from ...engine.core.errors import InputError
 from ...engine.hamiltonians.zdo.ndol_method import NdolMethod
 from ...engine.parameters.names import expand
 from ...formats.text import Line
+from ...job import photophysics
 from ...results.excitations import Excitations
 from ...units import DEBYE, HC
 from ..layout import Page, heading, numbers
@@ -201,7 +202,7 @@ def _energies(study: Study) -> Iterator[str]:
 
 def _states(study: Study, letter: str, states: Excitations) -> Iterator[str]:
     job, settings, spin = study.job, study.settings, states.spin
-    space, excitons = job.active_space, job.excitons(spin)
+    space, excitons = job.active_space, photophysics.excitons(job, spin)
     names = [f"{letter}{k + 1}" for k in range(len(states))]
     yield from heading(f"{spin.title()} states")
     yield f"The lowest {len(states)}, from {space.size} configurations."
