@@ -33,7 +33,8 @@ def run(args: argparse.Namespace, flags: dict[str, Any], picture: Path | None, w
     if args.smiles is None or args.file is not None:
         raise InputError("--conformers needs --smiles, and no file.")
     for name in REFUSED:
-        if getattr(args, name, None) not in (None, False) or name in flags:
+        value = getattr(args, name, None)  # an index of 0 is given too
+        if (value is not None and value is not False) or name in flags:
             raise InputError(
                 f"--conformers averages only spectra. Remove --{name.replace('_', '-')}."
             )

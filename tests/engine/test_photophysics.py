@@ -254,6 +254,8 @@ def test_conformers_are_averaged_by_their_weights(tmp_path):
     )
     with pytest.raises(Refused, match="Remove --alpha"):
         _output("run", "--smiles", "CCC=O", "--conformers", 5, "--alpha")
+    with pytest.raises(Refused, match="Remove --index"):
+        _output("run", "--smiles", "CCC=O", "--conformers", 5, "--index", 0)
 
 
 # All of them
