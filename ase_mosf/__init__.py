@@ -8,11 +8,11 @@ from .legacy import keep_old_paths
 
 if TYPE_CHECKING:
     from .calculator import MOSF
-    from .formats.structures.reader import read_molecule
+    from .geometry.raman import RamanPolarizability
+    from .geometry.saddle_points import saddle_point
+    from .molecules.building import from_smiles
+    from .molecules.reader import read_molecule
     from .prediction.predict import predict
-    from .workflows.building.build import from_smiles
-    from .workflows.raman import RamanPolarizability
-    from .workflows.saddle_points import saddle_point
 
 __version__ = "0.2.0"
 __all__ = [
@@ -35,11 +35,11 @@ def __getattr__(name: str) -> Any:
     # On demand, so that the QCSchema adapter and the engine load without ASE.
     modules = {
         "MOSF": ".calculator",
-        "RamanPolarizability": ".workflows.raman",
-        "from_smiles": ".workflows.building.build",
+        "RamanPolarizability": ".geometry.raman",
+        "from_smiles": ".molecules.building",
         "predict": ".prediction.predict",
-        "read_molecule": ".formats.structures.reader",
-        "saddle_point": ".workflows.saddle_points",
+        "read_molecule": ".molecules.reader",
+        "saddle_point": ".geometry.saddle_points",
     }
     if module := modules.get(name):
         return getattr(import_module(module, __name__), name)

@@ -11,7 +11,7 @@ import numpy as np
 from ase.units import kcal, mol
 
 from ase_mosf import from_smiles
-from ase_mosf.workflows.relax import relaxed
+from ase_mosf.geometry.relax import relaxed
 from timing import mopac
 
 DYES = {

@@ -12,9 +12,9 @@ from rdkit import Chem, rdBase
 from rdkit.Chem import rdDetermineBonds, rdForceFieldHelpers
 
 from ase_mosf.engine import parameters
-from ase_mosf.workflows.building.quick.bond_lengths import bond_lengths, pair_name, pi_orders
-from ase_mosf.workflows.building.quick.field import covers
-from ase_mosf.workflows.building.quick.skeleton import Skeleton
+from ase_mosf.geometry.pi_force_field.bond_lengths import bond_lengths, pair_name, pi_orders
+from ase_mosf.geometry.pi_force_field.field import covers
+from ase_mosf.geometry.pi_force_field.skeleton import Skeleton
 
 from .regression import robust_step
 

@@ -19,15 +19,15 @@ LAYERS = """
     programs.mosf.report
     programs.mosf programs.mopac programs.ndol
     programs
-    formats.structures.reader
-    formats.structures.inputs formats.structures.chemical formats.structures.checks
+    molecules.reader
+    molecules.from_files molecules.checks
+    molecules
+    formats.inputs
     formats.structures
     formats
-    workflows.building.ensemble
-    workflows.building.build
-    workflows.building.quick
-    workflows.building
-    workflows
+    geometry.routes
+    geometry.pi_force_field
+    geometry
     crystal
     legacy.crystals
     calculator qcschema

@@ -15,13 +15,13 @@ from ..formats.text import Line
 from ..job import citations, photophysics
 from ..job.notices import warn_user
 from ..job.record import plain
+from ..molecules.ensemble import ensemble
+from ..molecules.smiles import parsed_smiles
 from ..options import Options
 from ..options.solvents import means_gas
 from ..results.dichroism import dichroism, plot_dichroism
 from ..results.plots import plot_spectrum
 from ..results.spectrum import broadened
-from ..workflows.building.ensemble import ensemble
-from ..workflows.building.parsing import parsed_smiles
 from .messages import once_each_warning
 
 #: The flags that belong to one geometry, or to a file.

@@ -7,19 +7,19 @@ from typing import Any
 from ase import Atoms
 
 from ..engine.core.errors import InputError
+from ..formats.inputs.mopac import Deck
 from ..formats.structures.entry import Entry
-from ..formats.structures.inputs.mopac import Deck
-from ..formats.structures.reader import atoms_of, chosen_entry
 from ..formats.structures.stated import whole
 from ..formats.text import Line, Warn, located, naming
+from ..geometry.relax import geometry_method, relaxed
+from ..geometry.routes.route import Route
 from ..job import Job
 from ..job.notices import warn_user
+from ..molecules.reader import atoms_of, chosen_entry
 from ..options import Options
 from ..options.solvents import means_gas
 from ..options.vocabulary import KINDS
 from ..programs import openmopac
-from ..workflows.building.route import Route
-from ..workflows.relax import geometry_method, relaxed
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,5 +1,5 @@
 """One checked calculation, of a molecule or a crystal: its limits, threads, units and record."""
 
-from .molecule import Job
+from .job import Job
 
 __all__ = ["Job"]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..engine.core.arrays import Array
-from .molecule import Job
+from .job import Job
 
 STEP = 0.001  # Angstrom
 

@@ -9,7 +9,7 @@ from ..engine.analysis.transition_orbitals import Transition
 from ..engine.core.errors import InputError
 from ..engine.core.validators import Number
 from ..units import BOHR
-from .molecule import Job
+from .job import Job
 
 
 def orbital_index(job: Job, orbital: Any, spin: int) -> int:

@@ -23,7 +23,7 @@ from ..results.photophysics import (
 )
 from ..units import HC
 from . import citations
-from .molecule import Job
+from .job import Job
 from .running import running
 
 #: A bright state within so many eV of a photon is a near resonance; within the least, a pole.

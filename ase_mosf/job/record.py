@@ -23,7 +23,7 @@ from ..results.photophysics import (
 from ..results.tensors import Polarizability, Tensor
 from ..units import ATOMIC_TIME, BOHR, HARTREE
 from . import citations, photophysics
-from .molecule import Job
+from .job import Job
 
 Further = SpinOrbitCoupling | TwoPhotonAbsorption | ExcitedAbsorption
 FURTHER: dict[str, Callable[[Job], Further]] = {

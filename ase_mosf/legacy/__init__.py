@@ -6,8 +6,9 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-#: From each module of 0.1 to the one that holds its classes now.
+#: From each module of an earlier release to the one that holds its classes and functions now.
 MOVED = {
+    # 0.1
     "ase_errors": "calculator.errors",
     "embedding": "legacy.crystals",
     "embedding.job": "legacy.crystals",
@@ -16,9 +17,16 @@ MOVED = {
     "engine.errors": "engine.core.errors",
     "engine.molecule": "engine.core.molecule",
     "formats.mosf": "programs.mosf",  # the entry point of an editable installation
-    "geometry": "workflows.raman",
-    "search": "workflows.saddle_points",
+    "search": "geometry.saddle_points",
     "symmetry": "job.symmetry",
+    # 0.2
+    "formats.structures.reader": "molecules.reader",
+    "job.molecule": "job.job",
+    "workflows": "geometry",
+    "workflows.building": "molecules",
+    "workflows.building.build": "molecules.building",
+    "workflows.raman": "geometry.raman",
+    "workflows.saddle_points": "geometry.saddle_points",
 }
 
 

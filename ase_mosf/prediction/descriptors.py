@@ -7,11 +7,11 @@ import numpy as np
 
 from ..engine.core.arrays import Array, Indices
 from ..engine.parameters import load
+from ..geometry.pi_force_field.skeleton import Skeleton
 from ..job import Job
 from ..options.solvents import permittivities
 from ..results.excitations import lowest_bright_band
 from ..units import DEBYE
-from ..workflows.building.quick.skeleton import Skeleton
 from .fingerprints import Environments, environments
 
 #: The states within this (eV) of a band's own add to its strength.

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..engine.core.arrays import Array, Indices
-from ..workflows.building.quick.skeleton import Skeleton
+from ..geometry.pi_force_field.skeleton import Skeleton
 
 RADIUS = 3
 #: An environment's number is below this. The last two bits tell its radius.

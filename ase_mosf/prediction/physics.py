@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ..engine.scf.ground_state import GroundState
+from ..geometry.patterns import conjugated_systems, is_metal, rdkit
 from ..job import Job
 from ..options import Options
-from ..workflows.building.graph import conjugated_systems, is_metal, rdkit
 from .subject import Subject
 
 METHOD = "INDO/SR2"

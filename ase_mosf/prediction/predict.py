@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..engine.core.errors import InputError
+from ..geometry.pi_force_field.skeleton import Skeleton
 from ..job import Job, citations
 from ..job.notices import Notices, warn_user
 from ..options import Options
@@ -12,7 +13,6 @@ from ..options.solvents import means_gas
 from ..results.excitations import Excitations
 from ..results.spectrum import DEFAULT_WIDTH
 from ..units import HC
-from ..workflows.building.quick.skeleton import Skeleton
 from .bands import Absorption, Emission, plain_log_epsilon
 from .correction import CORRECTION, citation, corrected
 from .descriptors import band_of, describe

@@ -9,9 +9,9 @@ from ase import Atoms
 from ase.data import covalent_radii
 
 from ..engine.core.errors import InputError
-from ..workflows.building.build import built, parsed_smiles, prepared
-from ..workflows.building.graph import matching, neighbours, pi_atoms, rdkit, silence
-from ..workflows.building.route import QUICK
+from ..geometry.patterns import matching, neighbours, pi_atoms, rdkit, silence
+from ..geometry.routes.route import QUICK
+from ..molecules.building import built, parsed_smiles, prepared
 
 #: A side chain keeps so many atoms beyond the pi system: dibutylamino becomes diethylamino.
 KEPT_OF_A_CHAIN = 2

@@ -15,8 +15,8 @@ from ..engine.core.arrays import Array
 from ..engine.core.errors import InputError
 from ..engine.excited.cas import cas_roots
 from ..engine.hamiltonians.base import Method
-from ..formats.structures.inputs.mopac import Deck
-from ..formats.structures.inputs.mopac_keywords import SPINS, Keywords, Word
+from ..formats.inputs.mopac import Deck
+from ..formats.inputs.mopac_keywords import SPINS, Keywords, Word
 from ..formats.text import Warn, quoted
 from ..job import Job
 from ..options import Options

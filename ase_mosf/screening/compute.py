@@ -11,11 +11,13 @@ from ase import Atoms
 from ..calculator.mosf import job_for
 from ..engine.core.errors import ConvergenceError, InputError, MOSFWarning
 from ..formats.structures.entry import Entry
-from ..formats.structures.reader import atoms_of
+from ..geometry.routes.refine import refined
+from ..geometry.routes.route import Route
 from ..job import citations
 from ..job.initial_state import state_of
 from ..job.notices import warn_user
 from ..job.record import Record, record_of
+from ..molecules.reader import atoms_of
 from ..options import Options
 from ..options.properties import Wanted
 from ..options.solvents import means_gas
@@ -23,8 +25,6 @@ from ..prediction.result import Prediction
 from ..prediction.subject import subject_of
 from ..results.photophysics import SpinOrbitCoupling, TwoPhotonAbsorption
 from ..units import DEBYE
-from ..workflows.building.refine import refined
-from ..workflows.building.route import Route
 from .model import Case, Model, model_for, options_for
 from .predicted import record_and_prediction, searchable
 from .settings import Settings

@@ -13,9 +13,9 @@ from tqdm import tqdm
 from ..engine.core.errors import InputError
 from ..engine.core.validators import COUNT, Flag, Number
 from ..extras import require
-from ..formats.structures.reader import entries as entries_of
 from ..job import resources
 from ..job.notices import warn_user
+from ..molecules.reader import entries as entries_of
 from .cluster import DaskPool
 from .compute import Outcome
 from .database import opened

@@ -10,10 +10,10 @@ from typing import Any
 from ..engine.core.errors import InputError
 from ..engine.core.validators import COUNT, Number
 from ..extras import require
+from ..geometry.relax import geometry_method
 from ..options import Options
 from ..options.properties import Wanted
 from ..options.solvents import means_gas
-from ..workflows.relax import geometry_method
 
 SOLVENT_OPTIONS = ("solvent", "solvent_model", "cavity_radius")
 #: The options that a prediction can honour.

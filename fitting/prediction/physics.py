@@ -3,10 +3,10 @@
 import pickle
 
 from ase_mosf import ConvergenceError, InputError
+from ase_mosf.geometry.pi_force_field.skeleton import Skeleton
 from ase_mosf.options import Options
 from ase_mosf.prediction.descriptors import band_of, describe
 from ase_mosf.prediction.physics import METHOD, beyond_domain, job_of
-from ase_mosf.workflows.building.quick.skeleton import Skeleton
 
 from ..measurements import save, subjects
 

@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ase_mosf import MOSF, InputError, MOSFWarning
-from ase_mosf.workflows.relax import relaxed
+from ase_mosf.geometry.relax import relaxed
 from helpers import ROOT, attached
 
 

@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ase_mosf import InputError, MOSFWarning
-from ase_mosf.formats.structures.reader import read_molecule
 from ase_mosf.formats.text import decode, real, whole_file
+from ase_mosf.molecules.reader import read_molecule
 from decks import EXAMPLE, Report
 from helpers import assert_close
 

@@ -15,7 +15,7 @@ from rdkit.Chem import AllChem, rdDetermineBonds
 
 from ase_mosf import InputError
 from ase_mosf.formats.structures.entry import Entry
-from ase_mosf.formats.structures.reader import entries as entries_of
+from ase_mosf.molecules.reader import entries as entries_of
 from ase_mosf.screening.compute import compute
 from ase_mosf.screening.settings import Settings
 from helpers import assert_close, attached

@@ -3,11 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from ase import Atoms
-
-from ...workflows.building.build import build, parsed_smiles
-from ...workflows.building.route import Route
-from ..text import Line, Warn
+from ..text import Line
 from . import tables
 from .entry import Entry, Source
 
@@ -23,7 +19,3 @@ def entries(source: Source) -> Iterator[Entry]:
         smiles, name = re.split(r"(?:\s+\|[^|]*\|)?(?:\s+|$)", line.text.strip(), maxsplit=1)
         if count or not tables.is_smiles_heading(smiles):
             yield Entry(name or smiles, "smiles", Line(0, smiles).plain)
-
-
-def atoms(text: str, route: Route, warn: Warn) -> Atoms:
-    return build(parsed_smiles(text), route, warn)

@@ -15,7 +15,7 @@ from ...engine.scf.embedding import Embedded, embed
 from ...options import Options
 from ...units import DEBYE
 from ..initial_state import INFO_KINDS, info_value, state_of
-from ..molecule import Job
+from ..job import Job
 from ..notices import warn_user
 from ..running import running
 from ..wave_function import FOR_CLOSED_SHELLS, check_open_shell

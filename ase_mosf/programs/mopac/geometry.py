@@ -10,11 +10,12 @@ import numpy as np
 from ...engine.core.arrays import Array, Indices
 from ...engine.core.elements import SYMBOLS
 from ...engine.core.errors import InputError
-from ...formats import mopac_cards, zmatrix
+from ...formats import zmatrix
+from ...formats.inputs import mopac_cards
+from ...formats.inputs.mopac_cards import FUNCTIONS, SPARKLE_LABELS
 from ...formats.labels import DUMMY
-from ...formats.mopac_cards import FUNCTIONS, SPARKLE_LABELS
 from ...formats.text import Line, Warn
-from ...workflows.saddle_points import rigid_motions
+from ...geometry.saddle_points import rigid_motions
 
 #: What else a row may be: a hydrogen atom with p orbitals, or a sparkle by its number.
 SPECIAL = {"hp": "Hp"} | SPARKLE_LABELS

@@ -9,10 +9,10 @@ from ...engine.core.basis import ORBITAL_NAMES
 from ...engine.core.errors import InputError
 from ...engine.excited.cas import cas_roots
 from ...formats.text import Line
+from ...geometry.saddle_points import Found
 from ...job import Job
 from ...options.properties import TensorRequest
 from ...units import BOHR, DEBYE
-from ...workflows.saddle_points import Found
 from ..layout import Page, heading, numbers
 from .geometry import NAMES, Geometry
 from .keywords import KEYWORDS, SPINS, Keywords

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from ... import __version__
 from ...engine.core.errors import ConvergenceError, InputError
-from ...formats import mopac_cards
+from ...formats.inputs import mopac as openmopac
+from ...formats.inputs import mopac_cards
 from ...formats.structures.entry import Source
-from ...formats.structures.inputs import mopac as openmopac
 from ...formats.text import (
     Line,
     Warn,
@@ -21,8 +21,8 @@ from ...formats.text import (
     whole_file,
 )
 from ...formats.zmatrix import check_apart
+from ...geometry.saddle_points import Controls, Found, search
 from ...job import limits
-from ...workflows.saddle_points import Controls, Found, search
 from ..layout import ending
 from . import report
 from .geometry import Geometry, read_geometry

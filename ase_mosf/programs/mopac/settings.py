@@ -5,10 +5,10 @@ from typing import Any
 
 from ...engine.core.elements import NUMBERS
 from ...formats.external import read_external
-from ...formats.mopac_cards import SPARKLES
+from ...formats.inputs.mopac_cards import SPARKLES
 from ...formats.text import Line, Warn, naming, read_lines
+from ...geometry.saddle_points import Controls
 from ...options import Options
-from ...workflows.saddle_points import Controls
 from .geometry import Geometry
 from .keywords import KEYWORDS, MODIFICATIONS, Keywords
 

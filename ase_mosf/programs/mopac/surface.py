@@ -10,7 +10,7 @@ import numpy as np
 from ...engine.core.arrays import Array, Indices
 from ...engine.core.errors import InputError
 from ...engine.scf.control import Control
-from ...formats.mopac_cards import SPARKLES
+from ...formats.inputs.mopac_cards import SPARKLES
 from ...formats.text import Warn
 from ...job import Job
 from ...job.sparkles import sparkle_energy

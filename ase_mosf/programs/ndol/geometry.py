@@ -9,7 +9,8 @@ import numpy as np
 
 from ...engine.core.arrays import Array
 from ...engine.core.errors import InputError
-from ...formats import mopac_cards, zmatrix
+from ...formats import zmatrix
+from ...formats.inputs import mopac_cards
 from ...formats.labels import DUMMY, atomic_number
 from ...formats.structures import xyz
 from ...formats.text import Line, Warn, quoted, read_lines

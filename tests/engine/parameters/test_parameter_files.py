@@ -15,7 +15,7 @@ from ase_mosf.engine.core.errors import InputError
 from ase_mosf.engine.hamiltonians.methods import METHODS
 from ase_mosf.engine.hamiltonians.zdo.settings import D_ELEMENT
 from ase_mosf.engine.parameters import about, digest, load
-from ase_mosf.job.molecule import Job
+from ase_mosf.job.job import Job
 from ase_mosf.options import Options
 from helpers import ROOT, assert_close, attached, calculator, distorted, engine
 

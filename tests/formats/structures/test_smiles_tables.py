@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ase_mosf import InputError, read_molecule
-from ase_mosf.formats.structures.reader import entries
+from ase_mosf.molecules.reader import entries
 from helpers import ROOT
 
 CASES = ROOT / "tests/data/cases"

@@ -17,7 +17,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ase_mosf import MOSF, InputError, MOSFWarning, read_molecule
-from ase_mosf.formats.structures.reader import entries
+from ase_mosf.molecules.reader import entries
 from ase_mosf.screening import screen
 from helpers import ROOT, assert_close
 

@@ -1,0 +1,1 @@
+"""The pi force field, whose conjugated bonds follow their Hueckel bond orders."""

@@ -1,0 +1,87 @@
+"""The terms of the force field, in kcal/mol and Angstrom. Each is a function of one coordinate."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from ...engine.core.arrays import Array, Indices
+from .. import coordinates
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """Many of one form."""
+
+    #: (atoms of one term, terms).
+    atoms: Indices
+    constants: Array
+    #: The coordinate at the minimum.
+    rest: Array
+
+    coordinate: ClassVar[Callable[[Array], tuple[Array, Array]]]
+
+    @cached_property
+    def places(self) -> Indices:
+        """Where each of `measure`'s derivatives belongs in a flat gradient."""
+        return (3 * self.atoms[:, None] + np.arange(3)[:, None]).ravel()
+
+    def measure(self, positions: Array) -> tuple[Array, Array]:
+        """The coordinates q, and dq/dR as (atoms of one term, 3, terms)."""
+        return type(self).coordinate(positions.take(self.places).reshape(len(self.atoms), 3, -1))
+
+    def energies(self, q: Array) -> tuple[Array, Array]:
+        """E and dE/dq. Here E = k (q - q0)^2 / 2."""
+        slopes = self.constants * (q - self.rest)
+        return slopes * (q - self.rest) / 2, slopes
+
+    @property
+    def curvatures(self) -> Array:
+        """Roughly d2E/dq2."""
+        return self.constants
+
+
+class Stretches(Terms):
+    coordinate = coordinates.lengths
+
+
+class Bends(Terms):
+    coordinate = coordinates.cosines
+
+
+class LinearBends(Terms):
+    coordinate = coordinates.cosines
+
+    def energies(self, q: Array) -> tuple[Array, Array]:
+        """E = k (1 + cos theta)."""
+        return self.constants * (1 + q), self.constants
+
+
+@dataclass(frozen=True, eq=False)
+class Twists(Terms):
+    """Torsions, and the bending of an atom out of its neighbours' plane."""
+
+    folds: Array
+    coordinate = coordinates.dihedrals
+
+    def energies(self, q: Array) -> tuple[Array, Array]:
+        """E = V (1 - cos n (phi - phi0)) / 2."""
+        phase, half = self.folds * (q - self.rest), self.constants / 2
+        return half * (1 - np.cos(phase)), half * self.folds * np.sin(phase)
+
+    @property
+    def curvatures(self) -> Array:
+        return self.constants * self.folds**2 / 2
+
+
+class HydrogenBonds(Terms):
+    coordinate = coordinates.lengths
+    #: a, per Angstrom.
+    decay: ClassVar = 1.3
+
+    def energies(self, q: Array) -> tuple[Array, Array]:
+        """Morse's E = D (x^2 - 2x), with x = exp(-a (r - r0))."""
+        x = np.exp(-self.decay * (q - self.rest))
+        return self.constants * x * (x - 2), 2 * self.decay * self.constants * x * (1 - x)

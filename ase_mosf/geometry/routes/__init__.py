@@ -1,0 +1,1 @@
+"""The routes from a molecule's bonds to its positions."""

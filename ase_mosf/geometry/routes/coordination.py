@@ -1,0 +1,101 @@
+"""The polyhedron around a metal, or around an atom that the force fields do not know."""
+
+from dataclasses import dataclass
+from itertools import combinations, permutations
+from typing import Any
+
+import numpy as np
+
+from ..patterns import is_dative, neighbours, pi_atoms, rdkit
+from .soundness import usual_length
+
+_ROOT = 3**0.5 / 2
+TRIANGLE = np.array([(1, 0, 0), (-0.5, _ROOT, 0), (-0.5, -_ROOT, 0)])
+TETRAHEDRON = np.array([(1, 1, 1), (1, -1, -1), (-1, 1, -1), (-1, -1, 1)]) / 3**0.5
+SQUARE = np.array([(1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0)])
+POLES = np.array([(0, 0, 1), (0, 0, -1)])
+BIPYRAMID = np.vstack([POLES, TRIANGLE])
+#: The centre lies above the base, as in a porphyrin with one axial ligand.
+PYRAMID = np.vstack([0.98 * SQUARE - (0, 0, 0.2), POLES[:1]])
+OCTAHEDRON = np.vstack([SQUARE, POLES])
+
+
+@dataclass(frozen=True)
+class Polyhedron:
+    """A centre, the lengths of its bonds (Angstrom), and the angles between them (degrees)."""
+
+    centre: int
+    lengths: dict[int, float]
+    angles: dict[tuple[int, int], float]
+
+
+def is_coordination_centre(atom: Any) -> bool:
+    """Whether it accepts dative bonds or has more than four neighbours."""
+    accepts = any(is_dative(b) and b.GetEndAtomIdx() == atom.GetIdx() for b in atom.GetBonds())
+    return accepts or atom.GetDegree() > 4
+
+
+def without_bonds_to(molecule: Any, centres: list[int]) -> Any:
+    """A copy in which the other atoms keep their hybridisation."""
+    ligands = rdkit().RWMol(molecule)
+    for centre in centres:
+        for other in neighbours(ligands, centre):
+            ligands.GetAtomWithIdx(other).SetNoImplicit(True)
+            ligands.RemoveBond(centre, other)
+        ligands.GetAtomWithIdx(centre).SetNoImplicit(True)
+    ligands.UpdatePropertyCache(strict=False)
+    rdkit().GetSymmSSSR(ligands)
+    return ligands.GetMol()
+
+
+def polyhedron(molecule: Any, centre: int, crowded: bool = False) -> Polyhedron:
+    """The usual shape, with chelate rings on its edges. `crowded` ligands forbid a square."""
+    donors = neighbours(molecule, centre)
+    steps = rdkit().GetDistanceMatrix(without_bonds_to(molecule, [centre]), force=True)
+    pairs = list(combinations(donors, 2))
+    cis = {pair for pair in pairs if steps[pair] <= 5}
+    # A planar donor holds the donors on its two sides opposite each other.
+    trans = {
+        (first, second)
+        for first, second in pairs
+        for middle in pi_atoms(molecule).intersection(donors) - {first, second}
+        if steps[first, middle] <= 5 and steps[middle, second] <= 5
+    } - cis
+    corners = _corners(molecule.GetAtomWithIdx(centre), len(trans), crowded)
+    between = np.degrees(np.arccos(np.clip(corners @ corners.T, -1, 1)))
+    symbols = {donor: molecule.GetAtomWithIdx(donor).GetSymbol() for donor in donors}
+
+    def angles(order: tuple[int, ...]) -> dict[tuple[int, int], float]:
+        corner = dict(zip(donors, order, strict=True))
+        return {(a, b): float(between[corner[a], corner[b]]) for a, b in pairs}
+
+    def merit(angle: dict[tuple[int, int], float]) -> tuple[int, int, int]:
+        opposite = {pair for pair in pairs if angle[pair] > 150}
+        alike = sum(symbols[a] == symbols[b] for a, b in opposite)
+        return -len(opposite & cis), len(opposite & trans), alike
+
+    return Polyhedron(
+        centre,
+        lengths={k: usual_length(molecule.GetBondBetweenAtoms(k, centre)) for k in donors},
+        angles=max(map(angles, permutations(range(len(donors)))), key=merit),
+    )
+
+
+def _corners(atom: Any, trans_pairs: int, crowded: bool) -> Any:
+    """Directions, of which the first are used. Any others are those of lone pairs."""
+    count = atom.GetDegree()
+    if not is_coordination_centre(atom):
+        shapes = {"SP": POLES, "SP2": TRIANGLE, "SP3D": BIPYRAMID, "SP3D2": OCTAHEDRON}
+        corners = shapes.get(atom.GetHybridization().name, TETRAHEDRON)
+        return corners if len(corners) >= count else TETRAHEDRON
+    if count == 4:
+        prefers_square = atom.GetSymbol() in ("Ni", "Cu") and atom.GetFormalCharge() > 1
+        sulfurs = sum(other.GetSymbol() == "S" for other in atom.GetNeighbors())
+        prefers_square |= atom.GetSymbol() in ("Fe", "Co") and sulfurs == 4
+        return SQUARE if trans_pairs == 2 or (prefers_square and not crowded) else TETRAHEDRON
+    if count == 5:
+        has_oxo = any(other.GetFormalCharge() == -2 for other in atom.GetNeighbors())
+        return PYRAMID if trans_pairs or has_oxo else BIPYRAMID
+    if count == 2 and not any(other.GetDegree() > 2 for other in atom.GetNeighbors()):
+        return POLES
+    return OCTAHEDRON if count == 6 else TRIANGLE

@@ -1,0 +1,195 @@
+"""From any file to atoms that know their charge and multiplicity."""
+
+import os
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+from itertools import islice
+from numbers import Integral
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from ase import Atoms
+
+from ..engine.core.errors import InputError, suggestion
+from ..formats.structures.entry import Entry, Source, StateDoubt, picked
+from ..formats.structures.stated import SYNONYMS, state_in_arrays
+from ..formats.text import LARGEST, Warn, located, naming
+from ..formats.unpacking import unpacked_name
+from ..geometry.routes.route import QUICK, Route
+from ..job.notices import warn_user
+from .checks.geometry import check_geometry
+
+#: For each module that reads a format: its file endings, which `format=` takes too.
+#: Its `entries(source)` yields the molecules. Any other file is left to ASE.
+ENDINGS = {
+    "formats.structures.xyz": ("xyz", "extxyz"),
+    "molecules.from_files.molfile": ("sdf", "sd", "mol"),
+    "molecules.from_files.mol2": ("mol2",),
+    "molecules.from_files.pdb": ("pdb", "ent"),
+    "molecules.from_files.cif": ("cif",),
+    "formats.inputs.gaussian": ("gjf", "com", "gau"),
+    "formats.inputs.orca": ("inp",),
+    "formats.inputs.mopac": ("mop", "mopac", "dat", "arc"),
+    "formats.structures.smiles": ("smi", "smiles", "txt"),
+    "formats.structures.tables": ("csv", "tsv"),
+}
+#: Further names of those formats: the programs' own, and ASE's.
+NAMES = {
+    "gaussian": "formats.inputs.gaussian",
+    "gaussian-in": "formats.inputs.gaussian",
+    "orca": "formats.inputs.orca",
+    "proteindatabank": "molecules.from_files.pdb",
+}
+ASE_FILES = "formats.structures.ase_files"
+#: Endings that other programs use too. Such a file is left to ASE if ASE knows its contents.
+SHARED_ENDINGS = ("txt", "dat", "arc")
+#: For each kind of text in an entry, the module whose `atoms(text, route, warn)` reads it.
+NOTATIONS = {
+    "smiles": "molecules.building",
+    "molblock": "molecules.from_files.molfile",
+    "mol2": "molecules.from_files.mol2",
+    "pdb": "molecules.from_files.pdb",
+}
+
+
+def read_molecule(path: str | Path, index: int | None = None, format: str | None = None) -> Atoms:
+    """The only molecule in a file, or the one at `index`, in Angstrom.
+
+    `atoms.info` holds the charge, multiplicity, name and solvent, as far as the file states them.
+    A drawing or a SMILES is built in 3D. `format` is needed only if the file's name hides it.
+
+    >>> _ = Path("ion.xyz").write_text("2\\nname=hydroxide charge=-1\\nO 0 0 0\\nH 0 0 0.96")
+    >>> read_molecule("ion.xyz").info["charge"]
+    -1
+
+    Raises InputError if the file cannot be read, or would give another molecule than it means.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path must be the name of a file, not {path!r:.60}.")
+    entry = chosen_entry(Path(path), index, format)
+    with naming(path):
+        atoms = atoms_of(entry, QUICK, lambda message: warn_user(located(path, message)))
+    if not atoms.pbc.any():  # a crystal's moments are those of several molecules
+        atoms.info = state_in_arrays(atoms) | atoms.info
+    return atoms
+
+
+def entries(path: Path, format: str | None = None, warn: Warn | None = None) -> Iterator[Entry]:
+    """The molecules of a file of any size, one at a time."""
+    yield from _entries(Source(path, warn), format, index=None)
+
+
+def chosen_entry(path: Path, index: int | None, format: str | None) -> Entry:
+    """The only entry of a file, or the one at `index`, which may count from the end."""
+    if index is not None:
+        if isinstance(index, bool) or not isinstance(index, Integral) or abs(index) >= LARGEST:
+            raise InputError(
+                "index must be the number of one structure, from 0 (-1: the last), not "
+                f"{index!r:.60}."
+            )
+        index = int(index)
+    found = list(islice(_entries(Source(path, attended=True), format, index), 2))
+    if not found:
+        raise InputError(
+            f"{path} holds no structure" + ("." if index is None else " at that index.")
+        )
+    if len(found) > 1:
+        raise InputError(
+            f"{path} holds several structures. Choose one with --index or index= (-1: the last)."
+        )
+    return found[0]
+
+
+def atoms_of(
+    entry: Entry,
+    route: Route,
+    warn: Warn,
+    given: Mapping[str, Any] | None = None,
+    built: Atoms | None = None,
+) -> Atoms:
+    """The atoms, with what the entry states in `info`. The route builds those that need it.
+
+    A geometry from the file is checked. `given` are the user's options: a charge or a multiplicity
+    among them settles what the checks would doubt, and does not go into `info`. `built` are the
+    entry's atoms, if another route has built them already.
+    """
+    if entry.problem:
+        raise InputError(entry.problem)
+    chosen = {key: given[key] for key in SYNONYMS if given and given.get(key) is not None}
+    answered = []
+
+    def warn_unless_answered(message: str) -> None:
+        if chosen and isinstance(message, StateDoubt):
+            answered.append(message)
+        else:
+            warn(message)
+
+    for message in entry.warnings:
+        warn_unless_answered(message)
+    if built is not None:
+        atoms = built
+    elif entry.kind == "atoms":
+        atoms = entry.content.copy()
+    else:
+        atoms = _module(NOTATIONS[entry.kind]).atoms(entry.content, route, warn_unless_answered)
+        if answered and chosen.get("charge"):  # what was taken for a radical is an ion
+            atoms.set_initial_magnetic_moments(None)
+            atoms.info = {
+                k: v for k, v in atoms.info.items() if k not in ("multiplicity", "smiles")
+            }
+    stated = {key: getattr(entry, key) for key in ("name", "charge", "multiplicity", "solvent")}
+    atoms.info |= {key: value for key, value in stated.items() if value is not None}
+    if entry.kind == "atoms" or "geometry" not in atoms.info:
+        state = {key: atoms.info.get(key) for key in ("charge", "multiplicity")}
+        if entry.kind != "atoms" and state["multiplicity"] == 1:  # which a notation merely implies
+            state["multiplicity"] = entry.multiplicity
+        if entry.charge_is_default:
+            state["charge"] = None
+        check_geometry(atoms, warn, **(state | chosen))
+    return atoms
+
+
+def _entries(source: Source, format: str | None, index: int | None) -> Iterator[Entry]:
+    """All entries, or only the one at `index`."""
+    if not source.path.is_file():
+        raise InputError(f"There is no file {str(source.path)!r}.")
+    with naming(source.path):
+        format = _format_of(source.path) if format in (None, "") else _known_format(format)
+        reader = _reader_of(format)
+        if reader is None:
+            yield from _module(ASE_FILES).entries(source, format, index)
+        elif index is None:
+            yield from _module(reader).entries(source)
+        elif reader == "formats.structures.xyz":  # a trajectory's other frames need no parsing
+            yield from _module(reader).entries(source, index)
+        else:
+            yield from picked(lambda: _module(reader).entries(source), index)
+
+
+def _reader_of(format: str) -> str | None:
+    return NAMES.get(format) or next((key for key in ENDINGS if format in ENDINGS[key]), None)
+
+
+def _format_of(path: Path) -> str:
+    """By the ending first, since a comment may hold words that ASE takes for another program's."""
+    ending = Path(unpacked_name(path)).suffix[1:].lower()
+    if ending in SHARED_ENDINGS:
+        return _module(ASE_FILES).format_by_contents(path) or ending
+    return ending if _reader_of(ending) else _module(ASE_FILES).format_of(path)
+
+
+def _known_format(format: Any) -> str:
+    if not isinstance(format, str):
+        raise InputError(f"format must be a name such as 'xyz', not {format!r:.60}.")
+    name = format.strip().lower().removeprefix(".")
+    if _reader_of(name) or name in (of_ase := _module(ASE_FILES).readable_formats()):
+        return name
+    ours = [ending for endings in ENDINGS.values() for ending in endings]
+    advice = suggestion(name, [*ours, *NAMES, *of_ase]) or " Give an ending or a name of ASE's."
+    raise InputError(f"There is no reader for the format {format!r:.60}.{advice}")
+
+
+def _module(name: str) -> ModuleType:
+    """Each reader is loaded when it is needed, since some bring large libraries."""
+    return import_module(f"..{name}", __package__)

@@ -1,1 +1,0 @@
-"""Work that takes more than one geometry: minima, saddle points and Raman intensities."""

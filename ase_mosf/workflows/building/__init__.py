@@ -1,1 +1,0 @@
-"""From a SMILES or a drawing to a geometry."""
