@@ -39,9 +39,8 @@ def test_every_export_is_on_the_page(package):
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
-def test_each_function_has_an_example_and_says_what_it_raises(name):
+def test_each_function_has_an_example(name):
     assert ">>> " in FUNCTIONS[name].__doc__
-    assert "Raises " in FUNCTIONS[name].__doc__
 
 
 @pytest.mark.parametrize("name", WITH_EXAMPLES)

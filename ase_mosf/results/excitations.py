@@ -206,8 +206,6 @@ class Excitations(Result):
         """The states as text, with states and orbitals counted from `first`.
 
         >>> text = calc.get_excitations().table(first=1)
-
-        Raises nothing.
         """
         lines = [
             f"{self.spin:>7}       eV       nm        f  dipole/D  symmetry  "

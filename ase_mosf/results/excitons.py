@@ -31,8 +31,6 @@ class Excitons(Result):
         """As text, with states counted from `first`.
 
         >>> text = calc.get_excitons().table(first=1)
-
-        Raises nothing.
         """
         titles = "J-2K/eV", "binding/eV", "ionising/eV", "distance/A", "size/A"
         rows = enumerate(zip(*self._arrays().values(), strict=True), first)

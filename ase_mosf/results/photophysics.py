@@ -129,8 +129,6 @@ class TwoPhotonAbsorption(Result):
         """As text, with states counted from `first`.
 
         >>> text = MOSF(nstates=2).get_two_photon(atoms).table(first=1)
-
-        Raises nothing.
         """
         rows = enumerate(
             zip(self.wavelengths, self.strengths, self.cross_sections, strict=True), first
@@ -192,8 +190,6 @@ class ExcitedAbsorption(Result):
         """As text, with states counted from `first`.
 
         >>> text = calc.get_excited_absorption(0).table(first=1)
-
-        Raises nothing.
         """
         rows = zip(
             self.states, self.energies, self.wavelengths, self.oscillator_strengths, strict=True
