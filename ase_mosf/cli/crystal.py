@@ -14,7 +14,7 @@ from ..job.crystal.cell import CrystalJob
 from ..job.crystal.susceptibility import susceptibility
 from ..job.record import record_of
 from ..options.properties import PHOTOPHYSICS, TensorRequest, Wanted
-from .subject import Subject
+from .run_input import Subject
 
 SUSCEPTIBILITIES = {"polarizability": "chi1", "first_hyperpolarizability": "chi2"}
 

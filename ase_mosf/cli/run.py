@@ -110,7 +110,7 @@ def _run(args: argparse.Namespace) -> int:
     from ..job import citations
     from ..job.record import record_of
     from . import conformers, crystal
-    from .subject import read_subject, relax
+    from .run_input import read_subject, relax
 
     flags, requests = given_options(args), _requests(args)
     picture, width = _picture(args)

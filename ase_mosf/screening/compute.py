@@ -25,7 +25,7 @@ from ..prediction.result import Prediction
 from ..prediction.subject import subject_of
 from ..results.photophysics import SpinOrbitCoupling, TwoPhotonAbsorption
 from ..units import DEBYE
-from .model import Case, Model, model_for, options_for
+from .level_of_theory import Case, Model, model_for, options_for
 from .predicted import record_and_prediction, searchable
 from .settings import Settings
 

@@ -25,7 +25,7 @@ from ..engine.core.arrays import Array
 from ..engine.core.errors import InputError
 from ..formats.structures.entry import Entry
 from .compute import Outcome
-from .model import Model
+from .level_of_theory import Model
 from .settings import Settings, digest
 
 #: Raise it only with a migration: a database of any released format must open for good.

@@ -19,7 +19,7 @@ from ..engine.core.arrays import Array
 from ..formats.structures.entry import Entry
 from ..options import Options
 from .database import Row
-from .model import Case, model_for, options_for
+from .level_of_theory import Case, model_for, options_for
 from .settings import FIRST_SOLVENT_MODEL, Settings
 
 NON_METALS = frozenset("H He B C N O F Ne Si P S Cl Ar As Se Br Kr Te I Xe".split())

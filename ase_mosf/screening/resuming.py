@@ -13,7 +13,7 @@ from ..engine.core.errors import InputError
 from ..formats.structures.entry import Entry
 from . import first_release
 from .database import Results, Row, unique_id
-from .model import Case, Model, model_for
+from .level_of_theory import Case, Model, model_for
 from .settings import Settings, digest
 
 

@@ -47,7 +47,7 @@ def test_a_smiles_is_shown_with_its_geometry(run, tmp_path):
 @pytest.mark.parametrize(("method", "length"), [("am1", 0.961), ("PM3", 0.951), ("none", 0.969)])
 def test_optimize_chooses_the_refinement(run, monkeypatch, method, length):
     """Water's bond as published for AM1, PM3 and MMFF94."""
-    monkeypatch.delattr("ase_mosf.cli.subject.relaxed")  # there is no second relaxation
+    monkeypatch.delattr("ase_mosf.cli.run_input.relaxed")  # there is no second relaxation
     out = run("--smiles", "O", "--optimize", method, "--json")[1]
     assert atoms_in(out).get_distance(0, 1) == pytest.approx(length, abs=0.002)
     assert json.loads(out)["smiles"] == "O"
