@@ -3,14 +3,12 @@
 import argparse
 import os
 import sys
-import warnings
 from collections.abc import Collection, Sequence
-from functools import partial
-from typing import Any
 
 from .. import __version__
 from ..engine.core.errors import ConvergenceError, InputError
 from . import deck, mopac, ndol, predict, qcschema, run, screen
+from .messages import once_each_warning, tell
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -18,8 +16,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="mosf",
         usage="mosf DECK[.mos]\n       mosf < DECK.mos\n       mosf COMMAND ...",
-        description="Semiempirical spectra and (hyper)polarizabilities. An input deck of MOS-F "
-        "reports to DECK.oms, or from the standard input to the standard output.",
+        description="Semiempirical spectra and (hyper)polarizabilities. A MOS-F input deck "
+        "writes its report to DECK.oms; a deck on standard input writes it to standard output.",
     )
     parser.add_argument("--version", action="version", version=f"ase-mosf {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND", prog="mosf")
@@ -27,8 +25,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         command.add_parser(commands)
     words = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        with warnings.catch_warnings():
-            warnings.showwarning = partial(_show_warning, set())
+        with once_each_warning(override_filters=False):
             if not _is_deck(words, commands.choices):
                 args = parser.parse_args(words)
                 return int(args.action(args))
@@ -39,21 +36,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except (InputError, ConvergenceError, OSError, ImportError, MemoryError) as error:
-        print(f"mosf: error: {error}", file=sys.stderr)
+        tell(f"error: {error}")
         return 1 if isinstance(error, ConvergenceError | MemoryError) else 2
     except KeyboardInterrupt:
         return 130
 
 
 def _is_deck(words: Sequence[str], commands: Collection[str]) -> bool:
+    """Return whether the arguments ask for a MOS-F deck to be run, and not for a command."""
     if not words:
         return sys.stdin is not None and not sys.stdin.isatty()
     if words[0] in commands:  # every command takes arguments, so `mosf run` may mean run.mos
         return len(words) == 1 and deck.find_deck(words[0]) is not None
     return not words[0].startswith("-")
-
-
-def _show_warning(shown: set[str], message: Warning | str, *details: Any, **more: Any) -> None:
-    if str(message) not in shown:
-        shown.add(str(message))
-        print(f"mosf: warning: {message}", file=sys.stderr)

@@ -24,39 +24,39 @@ from ..results.plots import plot_spectrum
 from ..results.spectrum import broadened
 from .messages import once_each_warning
 
-#: The flags that belong to one geometry, or to a file.
-REFUSED = """format index no_pbc no_states excitons optimize alpha beta gamma spin_orbit two_photon
-    excited_absorption root""".split()
+#: The flags that need one geometry or a file, and so cannot go with --conformers.
+SINGLE_GEOMETRY_FLAGS = """format index no_pbc no_states excitons optimize alpha beta gamma
+    spin_orbit two_photon excited_absorption root""".split()
 
 
 def run(args: argparse.Namespace, flags: dict[str, Any], picture: Path | None, width: float) -> int:
     if args.smiles is None or args.file is not None:
         raise InputError("--conformers needs --smiles, and no file.")
-    for name in REFUSED:
+    for name in SINGLE_GEOMETRY_FLAGS:
         value = getattr(args, name, None)  # an index of 0 is given too
         if (value is not None and value is not False) or name in flags:
             raise InputError(
                 f"--conformers averages only spectra. Remove --{name.replace('_', '-')}."
             )
-    tries = int(Number(1, 1000, whole=True).parse("conformers", args.conformers))
+    starts = int(Number(1, 1000, whole=True).parse("conformers", args.conformers))
     options = Options.parse(flags | ({"solvent": None} if means_gas(flags.get("solvent")) else {}))
     with once_each_warning() as warnings:
-        conformers = ensemble(parsed_smiles(Line(0, args.smiles).plain), tries, warn_user)
-        jobs = (job_for(conformer.atoms, options) for conformer in conformers)
+        conformers = ensemble(parsed_smiles(Line(0, args.smiles).plain), starts, warn_user)
         states = []
-        for job in jobs:
+        for conformer in conformers:
+            job = job_for(conformer.atoms, options)
             if args.rotatory_strengths:
                 photophysics.check(job, "rotatory_strengths")
             states.append(job.excitations())
 
     weights = np.array([conformer.weight for conformer in conformers])[:, None]
-    lines = np.concatenate([own.energies for own in states])
-    strengths = (weights * [own.oscillator_strengths for own in states]).ravel()
+    lines = np.concatenate([excited.energies for excited in states])
+    strengths = (weights * [excited.oscillator_strengths for excited in states]).ravel()
     average = broadened(lines, strengths, width)._asdict()
     names = ["energies", "oscillator_strengths"]
     if args.rotatory_strengths:
         names.append("rotatory_strengths")
-        rotatory = (weights * [own.rotatory_strengths for own in states]).ravel()
+        rotatory = (weights * [excited.rotatory_strengths for excited in states]).ravel()
         curve = dichroism(lines, rotatory, width, None, None)
         average["delta_epsilon"] = curve.delta_epsilon
     if picture and args.rotatory_strengths:
@@ -76,12 +76,12 @@ def run(args: argparse.Namespace, flags: dict[str, Any], picture: Path | None, w
         "symbols": conformers[0].atoms.get_chemical_symbols(),
         "conformers": [
             {
-                "energy_kcal_per_mol": each.energy,
-                "weight": each.weight,
-                "positions": each.atoms.positions,
+                "energy_kcal_per_mol": conformer.energy,
+                "weight": conformer.weight,
+                "positions": conformer.atoms.positions,
+                "excitations": {name: getattr(excited, name) for name in names},
             }
-            | {"excitations": {name: getattr(own, name) for name in names}}
-            for each, own in zip(conformers, states, strict=True)
+            for conformer, excited in zip(conformers, states, strict=True)
         ],
         "average": average | {"width": width},
         "citations": list(cited),
@@ -98,9 +98,9 @@ def run(args: argparse.Namespace, flags: dict[str, Any], picture: Path | None, w
 def _as_text(document: dict[str, Any]) -> str:
     lines = [f"{document['smiles']}, {document['options']['method']}", ""]
     lines.append("conformer  kcal/mol  weight  lowest state/eV")
-    for k, each in enumerate(document["conformers"], 1):
-        energy, lowest = each["energy_kcal_per_mol"], each["excitations"]["energies"][0]
-        lines.append(f"{k:9d} {energy:9.2f} {each['weight']:7.3f} {lowest:16.4f}")
+    for k, conformer in enumerate(document["conformers"], 1):
+        energy, lowest = conformer["energy_kcal_per_mol"], conformer["excitations"]["energies"][0]
+        lines.append(f"{k:9d} {energy:9.2f} {conformer['weight']:7.3f} {lowest:16.4f}")
     average = document["average"]
     for name in [name for name in ("absorptivity", "delta_epsilon") if name in average]:
         size = np.abs(average[name])

@@ -1,4 +1,4 @@
-"""`mosf run FILE --embedding crystal`."""
+"""`mosf run FILE --embedding crystal`: a molecular crystal and its susceptibilities."""
 
 import argparse
 import json
@@ -14,20 +14,20 @@ from ..job.crystal.cell import CrystalJob
 from ..job.crystal.susceptibility import susceptibility
 from ..job.record import record_of
 from ..options.properties import PHOTOPHYSICS, TensorRequest, Wanted
-from .run_input import Subject
+from .run_input import RunInput
 
 SUSCEPTIBILITIES = {"polarizability": "chi1", "first_hyperpolarizability": "chi2"}
 
 
 def run(
-    subject: Subject,
+    run_input: RunInput,
     requests: Sequence[TensorRequest],
     args: argparse.Namespace,
     warnings: list[str],
 ) -> int:
-    """Print the cell's energies and susceptibilities, and each molecule as if it were alone.
+    """Print the cell's energies and susceptibilities, and then the summary of each molecule.
 
-    `warnings` are those of the whole run, and grow with it.
+    `warnings` is the list in which the caller collects the run's warnings; it goes into the JSON.
     """
     if given := [
         flag.replace("_", "-")
@@ -35,7 +35,7 @@ def run(
         if getattr(args, flag)
     ]:
         raise InputError(f"--{given[0]} is for a molecule, not for a crystal.")
-    crystal = CrystalJob(subject.atoms, subject.options)
+    crystal = CrystalJob(run_input.atoms, run_input.options)
     wanted = Wanted(excitations=not args.no_states, tensors=tuple(requests))
     excitable = crystal.excitable if wanted != Wanted() else [False] * len(crystal.free)
     for job in compress(crystal.free, excitable):
@@ -61,7 +61,7 @@ def run(
                 for name, request, chi in chis
             ],
             "citations": list(cited),
-            **subject.about,
+            **run_input.about,
             "warnings": warnings,
         }
         print(json.dumps(document, indent=1))

@@ -5,36 +5,37 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from ..engine.core.errors import ConvergenceError, InputError, suggestion
+from .messages import tell, warn
 
 
 def find_deck(name: str) -> Path | None:
-    """The file of that name, or else with .mos after it."""
+    """Return the file of this name, or of this name plus .mos, or None if there is neither."""
     paths = (Path(name + extension) for extension in ("", ".mos", ".MOS"))
     return next((path for path in paths if path.is_file()), None)
 
 
 def run(names: Sequence[str], commands: Collection[str]) -> int:
-    """A named deck reports to a .oms file beside it; without a name, use the standard streams."""
+    """Run the named deck into a .oms file beside it, or standard input into standard output."""
     from ..formats.text import encode, located, naming, read_bytes, whole_file
     from ..programs.mosf.run import refuse_overwriting, run_deck
 
     source = _source(names, commands) if names else None
     name = source or "standard input"
 
-    def warn(message: str) -> None:
-        _tell(f"warning: {located(name, message)}")
+    def warn_in_deck(message: str) -> None:
+        warn(located(name, message))
 
     try:
         with naming(name):
             if source is None:
                 sys.stdout.buffer.write(
-                    encode(run_deck(read_bytes(sys.stdin.buffer), None, warn, _tell))
+                    encode(run_deck(read_bytes(sys.stdin.buffer), None, warn_in_deck, tell))
                 )
                 sys.stdout.flush()
             else:
                 refuse_overwriting(source, target := source.with_suffix(".oms"))
                 with whole_file(target) as report:
-                    report.write(run_deck(read_bytes(source), source, warn, _tell))
+                    report.write(run_deck(read_bytes(source), source, warn_in_deck, tell))
     except ConvergenceError as error:
         raise ConvergenceError(located(name, str(error))) from None
     return 0
@@ -51,9 +52,5 @@ def _source(names: Sequence[str], commands: Collection[str]) -> Path:
     if source.suffix.lower() in (".xyz", ".extxyz"):
         raise InputError(f"{source} is a structure, not a deck. Compute it with: mosf run {source}")
     if others:
-        _tell(f"warning: Only the first deck is run, {source}, and not {' '.join(others)}.")
+        warn(f"Only the first deck is run, {source}, and not {' '.join(others)}.")
     return source
-
-
-def _tell(message: str) -> None:
-    print(f"mosf: {message}", file=sys.stderr)

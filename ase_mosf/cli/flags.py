@@ -11,7 +11,7 @@ from ..options.vocabulary import GROUPS, KINDS, MEANINGS
 
 
 def add_option_flags(parser: argparse.ArgumentParser) -> None:
-    """`active_space` becomes --active-space, and so on, in the groups of the manual."""
+    """Add a flag for each option, such as --active-space, grouped as in the manual."""
     defaults = Options().as_dict()
     for title, names in GROUPS.items():
         group = parser.add_argument_group(title)
@@ -20,7 +20,7 @@ def add_option_flags(parser: argparse.ArgumentParser) -> None:
             default = f" Default: {defaults[name]}." if name in defaults else ""
             group.add_argument(
                 "--" + name.replace("_", "-"),
-                nargs="*" if _has(kind, Flag) else "+" if _has(kind, ListOf) else 1,
+                nargs="*" if _accepts(kind, Flag) else "+" if _accepts(kind, ListOf) else 1,
                 metavar="VALUE",
                 help=f"{MEANINGS[name]}{default} Takes {kind.describe()}.".replace("%", "%%"),
             )
@@ -28,36 +28,41 @@ def add_option_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def given_options(args: argparse.Namespace) -> dict[str, Any]:
-    """The options that were given, as Python values."""
+    """Return the options that were given as flags, as Python values."""
     return {
         name: _value(name, words) for name in KINDS if (words := getattr(args, name)) is not None
     }
 
 
-def _has(kind: Kind, wanted: type[Kind]) -> bool:
+def parse_json(name: str, text: str) -> Any:
+    """Parse the value of the flag `name` as JSON."""
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"--{name.replace('_', '-')} is not valid JSON: {error}.") from None
+
+
+def _accepts(kind: Kind, wanted: type[Kind]) -> bool:
     if isinstance(kind, Either):
-        return any(_has(part, wanted) for part in kind.kinds)
+        return any(_accepts(part, wanted) for part in kind.kinds)
     return isinstance(kind, wanted)
 
 
-def _names(kind: Kind, text: str) -> bool:
-    """Whether several words are one of the kind's names, as "nuclear charge" is."""
+def _is_choice(kind: Kind, text: str) -> bool:
+    """Return whether the words together are one named value, such as "nuclear charge"."""
     if isinstance(kind, Either):
-        return any(_names(part, text) for part in kind.kinds)
+        return any(_is_choice(part, text) for part in kind.kinds)
     return isinstance(kind, Choice) and text.lower() in kind.names
 
 
 def _value(name: str, words: list[str]) -> Any:
     text = " ".join(words or ["true"]).strip()
     if text.startswith(("{", "[")):
-        try:
-            return json.loads(text)
-        except json.JSONDecodeError as error:
-            raise InputError(f"--{name.replace('_', '-')} is not valid JSON: {error}.") from None
+        return parse_json(name, text)
     kind = KINDS[name]
     items = [_scalar(word) for word in text.replace(",", " ").split()]
     if isinstance(kind, ListOf) or (
-        _has(kind, ListOf) and len(items) > 1 and not _names(kind, text)
+        _accepts(kind, ListOf) and len(items) > 1 and not _is_choice(kind, text)
     ):
         return items
     return _scalar(text)

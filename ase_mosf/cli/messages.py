@@ -1,4 +1,4 @@
-"""What the commands tell the user."""
+"""The commands' messages and warnings."""
 
 import sys
 import warnings
@@ -10,14 +10,21 @@ from typing import Any
 from ..engine.core.errors import MOSFWarning
 
 
+def tell(message: str) -> None:
+    print(f"mosf: {message}", file=sys.stderr)
+
+
 def warn(message: str) -> None:
-    print(f"mosf: warning: {message}", file=sys.stderr)
+    tell(f"warning: {message}")
 
 
 @contextmanager
-def once_each_warning() -> Iterator[list[str]]:
-    """Print each of Python's warnings once, and collect those that are this package's."""
-    own: list[str] = []
+def once_each_warning(override_filters: bool = True) -> Iterator[list[str]]:
+    """Print each distinct warning once, and collect the texts of the MOSFWarnings in a list.
+
+    `override_filters` lets every MOSFWarning through, whatever Python's warning filters say.
+    """
+    collected: list[str] = []
     shown: set[str] = set()
 
     def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
@@ -25,12 +32,13 @@ def once_each_warning() -> Iterator[list[str]]:
             shown.add(text)
             warn(text)
             if issubclass(category, MOSFWarning):
-                own.append(text)
+                collected.append(text)
 
     with warnings.catch_warnings():
-        warnings.simplefilter("always", MOSFWarning)
+        if override_filters:
+            warnings.simplefilter("always", MOSFWarning)
         warnings.showwarning = show
-        yield own
+        yield collected
 
 
 def wrote(path: Path) -> None:

@@ -22,14 +22,14 @@ TENSOR_FLAGS = {
     "beta": "first_hyperpolarizability",
     "gamma": "second_hyperpolarizability",
 }
-HELP = {
-    "rotatory_strengths": "for circular dichroism, which --plot then shows",
-    "spin_orbit": "couplings, the singlet-triplet gap and the lifetime of phosphorescence",
-    "two_photon": "strengths and cross sections",
-    "excited_absorption": "from the lowest excited state to the others",
+PHOTOPHYSICS_HELP = {
+    "rotatory_strengths": "rotatory strengths; --plot then draws the circular dichroism",
+    "spin_orbit": "spin-orbit couplings, the singlet-triplet gap and the phosphorescence lifetime",
+    "two_photon": "two-photon strengths and cross sections",
+    "excited_absorption": "absorption from the lowest excited state to the higher ones",
 }
 #: The options that say how to compute a spectrum.
-OF_STATES = ("nstates", "theory", "active_space", "dipole_integrals")
+SPECTRUM_OPTIONS = ("nstates", "theory", "active_space", "dipole_integrals")
 
 
 def add_parser(commands: Any) -> None:
@@ -48,12 +48,14 @@ def add_parser(commands: Any) -> None:
     )
     parser.add_argument("--smiles", help="build this molecule instead of reading a file")
     parser.add_argument(
-        "--format", help="a file ending or ASE's name for the format, if the file name hides it"
+        "--format", help="the file's format, as an ending or ASE's name, if its name does not tell"
     )
-    parser.add_argument("--index", type=int, help="which structure of several, from 0")
+    parser.add_argument("--index", type=int, help="which structure of the file to take, from 0")
     parser.add_argument("--no-pbc", action="store_true", help="treat a periodic cell as a box")
     parser.add_argument("--no-states", action="store_true", help="skip the excited states")
-    parser.add_argument("--excitons", action="store_true", help="add binding energies and sizes")
+    parser.add_argument(
+        "--excitons", action="store_true", help="add exciton binding energies and sizes"
+    )
     parser.add_argument(
         "--optimize",
         metavar="METHOD",
@@ -64,13 +66,15 @@ def add_parser(commands: Any) -> None:
         "--conformers",
         type=int,
         metavar="N",
-        help="with --smiles: average the spectrum over the conformers that so many starts find",
+        help="with --smiles: average the spectrum over the conformers found from N random starts",
     )
     parser.add_argument("--json", action="store_true", help="print JSON, not a summary")
     parser.add_argument("--cite", action="store_true", help="list what to cite for the results")
     group = parser.add_argument_group("more from the excited states")
     for name in PHOTOPHYSICS:
-        group.add_argument("--" + name.replace("_", "-"), action="store_true", help=HELP[name])
+        group.add_argument(
+            "--" + name.replace("_", "-"), action="store_true", help=PHOTOPHYSICS_HELP[name]
+        )
     group = parser.add_argument_group("picture")
     group.add_argument(
         "--plot",
@@ -110,42 +114,42 @@ def _run(args: argparse.Namespace) -> int:
     from ..job import citations
     from ..job.record import record_of
     from . import conformers, crystal
-    from .run_input import read_subject, relax
+    from .run_input import read_input, relax
 
-    flags, requests = given_options(args), _requests(args)
+    flags, requests = given_options(args), _tensor_requests(args)
     picture, width = _picture(args)
     if args.conformers is not None:
         return conformers.run(args, flags, picture, width)
-    asking = _asks_for_states(args, flags)
+    asks_for_states = _asks_for_states(args, flags)
     with once_each_warning() as warnings:
-        subject = read_subject(args, flags, spectrum=asking or bool(requests))
-        if subject.options.embedding:
-            return crystal.run(subject, requests, args, warnings)
-        job = job_for(subject.atoms, subject.options)
-        one_state = not asking and not _has_spectrum(job)
+        run_input = read_input(args, flags, spectrum=asks_for_states or bool(requests))
+        if run_input.options.embedding:
+            return crystal.run(run_input, requests, args, warnings)
+        job = job_for(run_input.atoms, run_input.options)
+        skip_states = not asks_for_states and not _has_spectrum(job)
         wanted = Wanted(
-            excitations=not (args.no_states or one_state),
+            excitations=not (args.no_states or skip_states),
             tensors=tuple(requests),
             excitons=args.excitons,
             photophysics=tuple(name for name in PHOTOPHYSICS if getattr(args, name)),
         )
         job.check(wanted)
-        if subject.refinement:
-            subject = relax(subject, job)
-            job = job_for(subject.atoms, subject.options)
+        if run_input.refinement:
+            run_input = relax(run_input, job)
+            job = job_for(run_input.atoms, run_input.options)
         record = record_of(job, wanted)
-    of_geometry = citations.of_geometry(subject.about.get("geometry"))
+    of_geometry = citations.of_geometry(run_input.about.get("geometry"))
     record = replace(record, citations=citations.joined(record.citations, of_geometry))
     if picture and record.excitations is not None:  # first, since a closed pipe ends the command
         states = record.excitations
         plot = states.plot_circular_dichroism if args.rotatory_strengths else states.plot
         plot(picture, width=width)
     if args.json:
-        document = summary.as_json(record) | subject.about | {"warnings": warnings}
+        document = summary.as_json(record) | run_input.about | {"warnings": warnings}
         print(json.dumps(document, indent=1))
         return 0
-    print(summary.as_text(job, record, subject.about))
-    if origin := subject.about.get("geometry"):
+    print(summary.as_text(job, record, run_input.about))
+    if origin := run_input.about.get("geometry"):
         print(f"\nGeometry from {origin}, in Angstrom\n{summary.coordinates(job)}")
     if picture:
         print(f"\nThe spectrum is in {picture}")
@@ -155,7 +159,7 @@ def _run(args: argparse.Namespace) -> int:
 
 
 def _has_spectrum(job: "Job") -> bool:
-    """Not with a CI; and an open shell such as a hydrogen atom may have nothing to excite."""
+    """Return whether there are single excitations: not with a CI, nor for a hydrogen atom."""
     if job.calculation.cas is not None:
         return False
     filled, size = job.calculation.field.occupied, job.hamiltonian.basis.size
@@ -163,14 +167,14 @@ def _has_spectrum(job: "Job") -> bool:
 
 
 def _asks_for_states(args: argparse.Namespace, flags: dict[str, Any]) -> bool:
-    """Whether any given flag makes sense only with excited states."""
+    """Return whether any given flag makes sense only with excited states."""
     if any(getattr(args, name) for name in ("plot", "excitons", *PHOTOPHYSICS)):
         return True
-    return not args.no_states and any(name in flags for name in OF_STATES)
+    return not args.no_states and any(name in flags for name in SPECTRUM_OPTIONS)
 
 
 def _picture(args: argparse.Namespace) -> tuple[Path | None, float]:
-    """Where to save the spectrum, if at all, and the width of its bands."""
+    """Return the path for the plot, or None without --plot, and the width of its bands in eV."""
     width = check_width(DEFAULT_WIDTH if args.plot_width is None else args.plot_width)
     if args.plot is None:
         if args.plot_width is not None:
@@ -185,7 +189,7 @@ def _picture(args: argparse.Namespace) -> tuple[Path | None, float]:
     return path, width
 
 
-def _requests(args: argparse.Namespace) -> list[TensorRequest]:
+def _tensor_requests(args: argparse.Namespace) -> list[TensorRequest]:
     requests = []
     for flag, name in TENSOR_FLAGS.items():
         for process in getattr(args, flag) or ():

@@ -1,4 +1,4 @@
-"""What `mosf run` computes: the atoms of a file or a SMILES, and the options in force for them."""
+"""The input of `mosf run`: the atoms of a file or a SMILES, and the options that apply to them."""
 
 import argparse
 from dataclasses import dataclass, replace
@@ -23,7 +23,9 @@ from ..programs import openmopac
 
 
 @dataclass(frozen=True, kw_only=True)
-class Subject:
+class RunInput:
+    """The atoms that `mosf run` computes, with their options."""
+
     atoms: Atoms
     options: Options
     #: The name; for built atoms, their SMILES; and the origin of a geometry that is not the file's.
@@ -32,12 +34,15 @@ class Subject:
     refinement: str | None
 
 
-def read_subject(args: argparse.Namespace, flags: dict[str, Any], spectrum: bool) -> Subject:
-    """A flag wins over the file. `spectrum` says that flags ask for excitations or response."""
+def read_input(args: argparse.Namespace, flags: dict[str, Any], spectrum: bool) -> RunInput:
+    """Read the file or build the SMILES. A flag wins over an option that the file states.
+
+    `spectrum` says whether the flags ask for excitations or response.
+    """
     _check_source(args)
     if means_gas(flags.get("solvent")):
         flags = flags | {"solvent": None}
-    for name, value in flags.items():  # before a geometry is built
+    for name, value in flags.items():  # refuse a bad value before a geometry is built
         if value is not None:
             KINDS[name].parse(name, value)
     optimize = args.optimize
@@ -68,7 +73,7 @@ def read_subject(args: argparse.Namespace, flags: dict[str, Any], spectrum: bool
                 if setup.multiplicity:
                     atoms.info["multiplicity"] = setup.multiplicity
     if not flags.get("embedding"):
-        _overrule(atoms, flags, "the SMILES" if entry.kind == "smiles" else "the file")
+        _drop_overruled_state(atoms, flags, "the SMILES" if entry.kind == "smiles" else "the file")
     if args.no_pbc:
         atoms.pbc = False
     if atoms.pbc.any() and not flags.get("embedding"):
@@ -77,9 +82,9 @@ def read_subject(args: argparse.Namespace, flags: dict[str, Any], spectrum: bool
             "If the cell is only a box around a molecule, switch pbc off with --no-pbc."
         )
     about = {"name": entry.name}
-    if entry.kind != "atoms":  # a file of atoms may have any keys of its own
+    if entry.kind != "atoms":  # a file of atoms may have any keys of its stated
         about |= {key: atoms.info[key] for key in ("smiles", "geometry") if key in atoms.info}
-    return Subject(
+    return RunInput(
         atoms=atoms,
         options=Options.parse(stated | flags),
         about=about,
@@ -87,37 +92,37 @@ def read_subject(args: argparse.Namespace, flags: dict[str, Any], spectrum: bool
     )
 
 
-def relax(subject: Subject, job: Job) -> Subject:
-    """At the minimum of the job's state, unless the atoms were built for that state just so."""
-    assert subject.refinement is not None
-    options = subject.options
+def relax(run_input: RunInput, job: Job) -> RunInput:
+    """Relax the atoms in the job's electronic state, unless they were built for that state."""
+    assert run_input.refinement is not None
+    options = run_input.options
     state = {"charge": job.molecule.charge, "multiplicity": job.molecule.multiplicity}
     chosen = {}
     if options.root or job.calculation.cas:
         chosen = {key: getattr(options, key) for key in ("root", "spin", "ci", "half_electron")}
-    same_state = all(subject.atoms.info.get(key) == value for key, value in state.items())
-    if "geometry" in subject.about and same_state and not chosen:
-        return subject
-    # Only the state in force goes on, since the job has reported any source that disagrees.
-    atoms = Atoms(subject.atoms.numbers, subject.atoms.positions, info=state)
-    atoms.set_constraint(subject.atoms.constraints)
-    if options.amide_correction and options.method == subject.refinement:
+    same_state = all(run_input.atoms.info.get(key) == value for key, value in state.items())
+    if "geometry" in run_input.about and same_state and not chosen:
+        return run_input
+    # Keep only the job's charge and multiplicity, so that no disagreement is reported twice.
+    atoms = Atoms(run_input.atoms.numbers, run_input.atoms.positions, info=state)
+    atoms.set_constraint(run_input.atoms.constraints)
+    if options.amide_correction and options.method == run_input.refinement:
         chosen["amide_correction"] = True
     return replace(
-        subject,
-        atoms=relaxed(atoms, method=subject.refinement, **state, **chosen),
-        about=subject.about | {"geometry": subject.refinement},
+        run_input,
+        atoms=relaxed(atoms, method=run_input.refinement, **state, **chosen),
+        about=run_input.about | {"geometry": run_input.refinement},
     )
 
 
-def _overrule(atoms: Atoms, flags: dict[str, Any], source: str) -> None:
-    """Take out the state that a flag contradicts, and say so once, in the command's terms."""
+def _drop_overruled_state(atoms: Atoms, flags: dict[str, Any], source: str) -> None:
+    """Remove a charge or multiplicity that a flag contradicts, with a warning naming the flag."""
     for key, array in (("charge", "initial_charges"), ("multiplicity", "initial_magmoms")):
-        given, own = flags.get(key), whole(atoms.info.get(key))
-        if given is None or own is None or KINDS[key].parse(key, given) == own:
+        given, stated = flags.get(key), whole(atoms.info.get(key))
+        if given is None or stated is None or KINDS[key].parse(key, given) == stated:
             continue
         warn_user(
-            f"Two sources of the {key} disagree: --{key} is {given}, but {source} gives {own}. "
+            f"Two sources of the {key} disagree: --{key} is {given}, but {source} gives {stated}. "
             "The flag is used."
         )
         del atoms.info[key]
@@ -131,13 +136,13 @@ def _check_source(args: argparse.Namespace) -> None:
         return
     if args.file is not None:
         raise InputError(f"Give either {args.file} or --smiles, not both.")
-    of_files = {
+    file_flags = {
         "--index": args.index is not None,
         "--format": args.format is not None,
         "--no-pbc": args.no_pbc,
         "--embedding": args.embedding is not None,
     }
-    if given := [flag for flag, is_given in of_files.items() if is_given]:
+    if given := [flag for flag, is_given in file_flags.items() if is_given]:
         raise InputError(f"{given[0]} is for a file, not for --smiles. Remove it.")
 
 

@@ -1,13 +1,11 @@
 """`mosf screen FILE --db FILE` and `mosf export DB FILE`."""
 
 import argparse
-import json
-import sys
 from pathlib import Path
 from typing import Any
 
-from ..engine.core.errors import InputError
-from .flags import add_option_flags, given_options
+from .flags import add_option_flags, given_options, parse_json
+from .messages import tell
 
 SETTINGS = ("optimize", "conformers", "seed", "workers", "scheduler", "timeout", "retry_failed")
 
@@ -34,11 +32,11 @@ def add_parser(commands: Any) -> None:
     add(
         "--optimize",
         metavar="METHOD",
-        help="refine every geometry with this method, or with none; like --method, it asks "
-        "for plain physics in place of a prediction",
+        help="refine every geometry with this method, or not at all with none; like --method, "
+        "it gives the method's own numbers in place of a prediction",
     )
     add("--conformers", type=int, help="most conformers to try for a SMILES; 10 by default")
-    add("--seed", type=int, help="of the conformer search; 0 by default")
+    add("--seed", type=int, help="random seed of the conformer search; 0 by default")
     add(
         "--workers", type=int, help="local processes; by default one for each core that may be used"
     )
@@ -58,17 +56,19 @@ def add_parser(commands: Any) -> None:
         help="write a screening database as CSV or HTML",
         description="Write a table, or a web page with structures and spectra.",
     )
-    parser.add_argument("db", type=Path)
+    parser.add_argument("db", type=Path, help="a database that mosf screen wrote")
     parser.add_argument("output", type=Path, help="a file ending in .csv or .html")
     parser.add_argument("--select", metavar="QUERY", help="such as 'status=ok,lambda_max_nm>500'")
-    parser.add_argument("--sort", metavar="KEY", help="rank the rows, as by lambda_max_nm")
+    parser.add_argument(
+        "--sort", metavar="KEY", help="sort the rows by a key, such as lambda_max_nm"
+    )
     parser.add_argument("--descending", action="store_true", help="with --sort: the largest first")
-    parser.add_argument("--limit", type=int, help="the most rows to write")
+    parser.add_argument("--limit", type=int, help="write at most this many rows")
     parser.set_defaults(action=_export)
 
 
 def seconds(word: str) -> float:
-    """argparse names this function in its message about a bad value."""
+    """Parse the value of --timeout. argparse shows this function's name if the value is bad."""
     return 0.0 if word.lower() == "none" else float(word)
 
 
@@ -81,7 +81,7 @@ def _screen(args: argparse.Namespace) -> int:
     try:
         counts = screen(args.file, args.db, **given, **given_options(args))
     except KeyboardInterrupt:
-        print("mosf: interrupted. Repeat the command to resume.", file=sys.stderr)
+        tell("interrupted. Repeat the command to resume.")
         raise
     print(counts)
     if counts.other_model:
@@ -106,10 +106,7 @@ def _rows(count: int) -> str:
 def _properties(word: str) -> list[Any]:
     if not word.lstrip().startswith(("{", "[")):
         return word.replace(",", " ").split()
-    try:
-        value = json.loads(word)
-    except json.JSONDecodeError as error:
-        raise InputError(f"--properties is not valid JSON: {error}.") from None
+    value = parse_json("properties", word)
     return value if isinstance(value, list) else [value]
 
 

@@ -8,27 +8,25 @@ from ase.data import covalent_radii
 
 from ..engine.core.arrays import Array
 
-#: In pixels.
+#: The picture's size, its margin and the greatest length of a bond, in pixels.
 WIDTH, HEIGHT, MARGIN, LONGEST_BOND = 220, 110, 10, 20
 
-#: The path of the bonds, and the x, y and text of each label.
+#: The SVG path of the bonds, and the x, y and text of each label.
 Drawing = tuple[str, list[tuple[int, int, str]]]
 
 
 def drawing_of(smiles: str, atoms: Atoms) -> Drawing:
-    """A structural formula, or failing that a view of the geometry."""
-    try:
-        from rdkit import Chem, rdBase
-        from rdkit.Chem import rdDepictor
-    except ImportError:
-        return _view(atoms)
+    """Draw the structural formula of a SMILES, or the atoms' geometry if it cannot be read."""
+    from rdkit import Chem, rdBase
+    from rdkit.Chem import rdDepictor
+
     with rdBase.BlockLogs():
         molecule = Chem.MolFromSmiles(smiles) if smiles and len(atoms) else None
     if not molecule or not molecule.GetNumAtoms():
-        return _view(atoms)
+        return _projection(atoms)
     Chem.Kekulize(molecule)
     rdDepictor.Compute2DCoords(molecule)
-    points, scale = _fitted(molecule.GetConformer().GetPositions()[:, :2] * [1, -1])
+    points, scale = _fit_to_picture(molecule.GetConformer().GetPositions()[:, :2] * [1, -1])
     bonds = [molecule.GetBondWithIdx(k) for k in range(molecule.GetNumBonds())]
     lines = [points[[bond.GetBeginAtomIdx(), bond.GetEndAtomIdx()]] for bond in bonds]
     rings = sorted(map(set, molecule.GetRingInfo().AtomRings()), key=len)
@@ -36,13 +34,13 @@ def drawing_of(smiles: str, atoms: Atoms) -> Drawing:
         if (order := bond.GetBondTypeAsDouble()) > 1:
             pair = {bond.GetBeginAtomIdx(), bond.GetEndAtomIdx()}
             centre = points[list(next((ring for ring in rings if pair <= ring), pair))].mean(axis=0)
-            lines += _beside(line, centre, 0.27 * scale)[: int(order) - 1]
+            lines += _parallel_lines(line, centre, 0.27 * scale)[: int(order) - 1]
     labels = [_label(molecule.GetAtomWithIdx(k)) for k in range(len(points))]
-    return _path(lines), _placed(points, labels)
+    return _path(lines), _placed_labels(points, labels)
 
 
 def as_svg(drawing: Drawing) -> str:
-    """A whole picture, in black on white."""
+    """Return a drawing as an SVG element, in black on white."""
     bonds, labels = drawing
     texts = "".join(f'<text x="{x}" y="{y + 4}">{label}</text>' for x, y, label in labels)
     return (
@@ -53,29 +51,28 @@ def as_svg(drawing: Drawing) -> str:
     )
 
 
-def _view(atoms: Atoms) -> Drawing:
-    """The bonds, seen from the side on which the molecule is widest."""
+def _projection(atoms: Atoms) -> Drawing:
+    """Draw the bonds, projected onto the plane in which the molecule is widest."""
     if not len(atoms) or not np.isfinite(atoms.positions).all():
         return "", []
     centred = atoms.positions - atoms.positions.mean(axis=0)
-    points, _ = _fitted(centred @ np.linalg.eigh(centred.T @ centred)[1][:, :0:-1])
+    points, _ = _fit_to_picture(centred @ np.linalg.eigh(centred.T @ centred)[1][:, :0:-1])
     radii = covalent_radii[atoms.numbers]
     bonded = np.linalg.norm(centred[:, None] - centred, axis=2) < 1.2 * (radii[:, None] + radii)
     labels = ["" if symbol in ("C", "H") else symbol for symbol in atoms.symbols]
-    return _path(list(points[np.argwhere(np.triu(bonded, 1))])), _placed(points, labels)
+    return _path(list(points[np.argwhere(np.triu(bonded, 1))])), _placed_labels(points, labels)
 
 
-def _fitted(points: Array) -> tuple[Array, float]:
-    """In the middle of the picture; and the pixels for an Angstrom."""
+def _fit_to_picture(points: Array) -> tuple[Array, float]:
+    """Return the points in pixels, centred in the picture, and the scale in pixels per Angstrom."""
     room = np.array([WIDTH, HEIGHT]) - 2 * MARGIN
     scale = min(LONGEST_BOND / 1.5, *room / (np.ptp(points, axis=0) + 1e-9))
-    return (
-        points - (points.max(axis=0) + points.min(axis=0)) / 2
-    ) * scale + room / 2 + MARGIN, scale
+    middle = (points.max(axis=0) + points.min(axis=0)) / 2
+    return (points - middle) * scale + room / 2 + MARGIN, scale
 
 
-def _beside(line: Array, centre: Array, gap: float) -> list[Array]:
-    """Two shorter parallels, the first on the side of the centre."""
+def _parallel_lines(line: Array, centre: Array, gap: float) -> list[Array]:
+    """Return the two extra lines of a multiple bond; the first lies on the side of `centre`."""
     along = line[1] - line[0]
     across = np.array([-along[1], along[0]]) * gap / (np.hypot(*along) + 1e-9)
     across *= 1 if across @ (centre - line[0]) >= 0 else -1
@@ -84,7 +81,7 @@ def _beside(line: Array, centre: Array, gap: float) -> list[Array]:
 
 
 def _path(lines: list[Array]) -> str:
-    """In whole pixels and relative steps, which are short to write."""
+    """Return an SVG path of the lines, in whole pixels and relative steps to keep it short."""
     steps, pen = list[str](), [0, 0]
     for start, end in np.rint(lines).astype(int).tolist():
         move = "" if start == pen and steps else f"m{start[0] - pen[0]} {start[1] - pen[1]}"
@@ -98,14 +95,11 @@ def _label(atom: Any) -> str:
     dots = "•" * atom.GetNumRadicalElectrons()
     if atom.GetSymbol() == "C" and atom.GetDegree() and not (charge or dots):
         return ""
-    text = (
-        atom.GetSymbol()
-        + "H" * bool(hydrogens)
-        + "₂₃₄"[hydrogens - 2 : hydrogens - 1] * (hydrogens > 1)
-    )
-    return str(text + ("⁺" if charge > 0 else "⁻") * abs(charge) + dots)
+    hydrogen_text = {0: "", 1: "H", 2: "H₂", 3: "H₃", 4: "H₄"}.get(hydrogens, "H")
+    signs = ("⁺" if charge > 0 else "⁻") * abs(charge)
+    return f"{atom.GetSymbol()}{hydrogen_text}{signs}{dots}"
 
 
-def _placed(points: Array, labels: list[str]) -> list[tuple[int, int, str]]:
+def _placed_labels(points: Array, labels: list[str]) -> list[tuple[int, int, str]]:
     places = np.rint(points).astype(int).tolist()
     return [(x, y, label) for (x, y), label in zip(places, labels, strict=True) if label]

@@ -1,4 +1,4 @@
-"""The results of `mosf run`, for people and for programs."""
+"""The results of `mosf run`, as text and as JSON."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -15,7 +15,7 @@ from ..results.tensors import as_lines
 from ..units import DEBYE
 
 #: The record's entries that go under "excitations" in JSON, and their names there.
-OF_EXCITATIONS = {
+EXCITATION_KEYS = {
     "excitation_energies": "energies",
     "oscillator_strengths": "oscillator_strengths",
     "transition_dipoles": "transition_dipoles",
@@ -27,7 +27,7 @@ OF_EXCITATIONS = {
 
 
 def as_text(job: Job, record: Record, about: Mapping[str, str] | None = None) -> str:
-    """A readable summary. Atoms, orbitals and states count from 1.
+    """Return a readable summary. Atoms, orbitals and states count from 1.
 
     `about` may hold the molecule's name and its SMILES.
     """
@@ -39,8 +39,8 @@ def as_text(job: Job, record: Record, about: Mapping[str, str] | None = None) ->
         sources.setdefault(source, []).append(symbol)
     lines = [
         f"{symbols.get_chemical_formula()}, charge {molecule.charge}, {job.options.method}"
-        + _state(job),
-        *_identity(job, about or {}),
+        + _chosen_state(job),
+        *_identity_lines(job, about or {}),
         "Parameters  " + "; ".join(f"{', '.join(v)}: {key}" for key, v in sources.items()),
         f"Point group {job.point_group.name}",
         f"Energy      {job.energy:.6f} eV",
@@ -83,7 +83,7 @@ def as_text(job: Job, record: Record, about: Mapping[str, str] | None = None) ->
     return "\n".join(lines)
 
 
-def _identity(job: Job, about: Mapping[str, str]) -> list[str]:
+def _identity_lines(job: Job, about: Mapping[str, str]) -> list[str]:
     lines = []
     name, smiles = about.get("name"), about.get("smiles")
     if name and name not in (smiles, Symbols(job.molecule.numbers).get_chemical_formula()):
@@ -96,15 +96,15 @@ def _identity(job: Job, about: Mapping[str, str]) -> list[str]:
 
 
 def _heat_of_formation(job: Job) -> list[str]:
-    """The energy of MOPAC's methods is one, and only their tables convert it to kcal/mol."""
+    """Return the line with the heat of formation in kcal/mol, which only MOPAC's methods have."""
     tables = map(load, job.method.parameter_files)
     if factors := [table["kcal_per_ev"] for table in tables if "kcal_per_ev" in table]:
         return [f"Heat of formation {job.energy * factors[-1]:z.5f} kcal/mol"]
     return []
 
 
-def _state(job: Job) -> str:
-    """Which state the energy, dipole and charges are of, if not the SCF's."""
+def _chosen_state(job: Job) -> str:
+    """Return the words that name the computed state in the heading; none for the SCF state."""
     options = job.options
     if job.calculation.cas:
         kind = "CI" if options.ci else "half-electron method"
@@ -113,18 +113,18 @@ def _state(job: Job) -> str:
 
 
 def bibliography(citations: Iterable[str]) -> str:
-    """What `--cite` adds."""
+    """Return the list of references that `--cite` prints."""
     return "\n  ".join(["\nTo cite", *citations])
 
 
 def coordinates(job: Job) -> str:
-    """The lines of an XYZ file."""
+    """Return the geometry as the atom lines of an XYZ file."""
     rows = zip(Symbols(job.molecule.numbers), job.positions, strict=True)
     return "\n".join(f"{s:<2} {x:z12.6f} {y:z12.6f} {z:z12.6f}" for s, (x, y, z) in rows)
 
 
 def as_json(record: Record) -> dict[str, Any]:
-    """Everything, in the calculator's units. Atoms and orbitals count from 0."""
+    """Return all results as JSON values, in the calculator's units. Indices count from 0."""
     document = {
         "version": __version__,
         "units": {"energy": "eV", "wavelength": "nm", "dipole": "e*Angstrom", "tensor": "au"},
@@ -137,7 +137,7 @@ def as_json(record: Record) -> dict[str, Any]:
         "tensors": list(map(_in_real_numbers, record.tensor_entries())),
     }
     if (states := record.excitations) is not None:
-        moved = {name: document.pop(entry) for entry, name in OF_EXCITATIONS.items()}
+        moved = {name: document.pop(entry) for entry, name in EXCITATION_KEYS.items()}
         if "state_spin_squared" in document:
             moved["spin_squared"] = document.pop("state_spin_squared")
         document["excitations"] = {"spin": states.spin, "wavelengths": states.wavelengths} | moved

@@ -1,4 +1,4 @@
-"""From a file of molecules to a database of spectra, and from that to a table or a web page."""
+"""Screening: compute a library of molecules into a database, and export it as CSV or HTML."""
 
 from .driver import Counts, screen
 from .export import export

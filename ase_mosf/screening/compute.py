@@ -1,4 +1,4 @@
-"""One molecule, from its entry in the library to the contents of its row."""
+"""The calculation of one molecule, from its entry in the library to the contents of its row."""
 
 import time
 import warnings
@@ -25,29 +25,29 @@ from ..prediction.result import Prediction
 from ..prediction.subject import subject_of
 from ..results.photophysics import SpinOrbitCoupling, TwoPhotonAbsorption
 from ..units import DEBYE
-from .level_of_theory import Case, Model, model_for, options_for
+from .level_of_theory import LevelOfTheory, MoleculeTraits, level_for, options_for
 from .predicted import record_and_prediction, searchable
-from .settings import Settings
+from .settings import ScreeningSettings
 
 
 @dataclass
 class Outcome:
-    """A row in the making."""
+    """The contents of one molecule's row, or the reason why it failed."""
 
     atoms: Atoms = field(default_factory=Atoms)
-    #: Searchable numbers and strings, and arrays.
+    #: The row's searchable keys, and the arrays for its `data`.
     scalars: dict[str, Any] = field(default_factory=dict)
     data: dict[str, Any] = field(default_factory=dict)
     #: ASE's standard results, and the calculator's options.
     results: dict[str, Any] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict)
     error: str | None = None
-    #: None if it failed before there were atoms.
-    model: Model | None = None
+    #: None if the molecule failed before its atoms were built.
+    level: LevelOfTheory | None = None
 
 
-def compute(entry: Entry, settings: Settings) -> Outcome:
-    """Any failure ends up in the outcome, along with the geometry if there is one."""
+def compute(entry: Entry, settings: ScreeningSettings) -> Outcome:
+    """Compute one molecule. A failure is recorded in the outcome, with any geometry so far."""
     outcome, start = Outcome(), time.perf_counter()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
@@ -63,70 +63,74 @@ def compute(entry: Entry, settings: Settings) -> Outcome:
     return outcome
 
 
-def _fill(outcome: Outcome, entry: Entry, settings: Settings) -> None:
-    own = {"charge": entry.charge, "multiplicity": entry.multiplicity}
+def _fill(outcome: Outcome, entry: Entry, settings: ScreeningSettings) -> None:
+    """Build, refine and compute the molecule, and put the result of each step into `outcome`."""
+    stated = {"charge": entry.charge, "multiplicity": entry.multiplicity}
     asked = Options.parse(
-        settings.options_for(entry.solvent) | {k: v for k, v in own.items() if v is not None}
+        settings.options_for(entry.solvent) | {k: v for k, v in stated.items() if v is not None}
     )
     route = Route(settings.conformers, settings.seed, settings.optimize)
     subject = None
     if entry.kind == "smiles" and settings.predicts and not entry.problem:
         subject = subject_of(entry.content, warn_user)
     atoms = atoms_of(entry, route, warn_user, asked.given(), subject.atoms if subject else None)
-    if entry.kind == "atoms":  # what a file says of its past is no work of this run
+    if entry.kind == "atoms":  # these keys would describe an earlier run, not this one
         atoms.info = {k: v for k, v in atoms.info.items() if k not in ("geometry", "dropped")}
     charge, multiplicity = state_of(atoms, asked.charge, asked.multiplicity)
     state = {"charge": charge, "multiplicity": multiplicity}
     if entry.kind == "smiles" and entry.charge and not atoms.get_initial_charges().any():
-        # Other formal charges speak for themselves, but to the calculator, zeros state nothing.
+        # `state_of` reports formal charges that disagree, but takes all zeros for no statement.
         warn_user(f"The SMILES is neutral, but the stated charge of {entry.charge} is used.")
-    restated = _imprint(atoms, charge, multiplicity)
-    case = Case(
+    state_changed = _set_charge_and_spin(atoms, charge, multiplicity)
+    traits = MoleculeTraits(
         elements=frozenset(atoms.numbers.tolist()),
         built="geometry" in atoms.info,
         smiles=entry.kind == "smiles",
         solvent=entry.solvent,
     )
-    outcome.atoms, outcome.model = atoms, model_for(case, settings)
-    outcome.scalars |= _described(atoms)
+    outcome.atoms, outcome.level = atoms, level_for(traits, settings)
+    outcome.scalars |= _identity_keys(atoms)
 
-    options, wanted = Options.parse(options_for(case, settings).as_dict() | state), settings.wanted
+    options, wanted = (
+        Options.parse(options_for(traits, settings).as_dict() | state),
+        settings.wanted,
+    )
     if subject:
         subject.chromophore.info |= state
     else:
         job = job_for(atoms, options)
         job.check(wanted)
-        # What was built has been refined already, but with the charge and the spin of its bonds.
-        if outcome.model.refinement and (restated or not case.built):
+        # A built geometry is refined already, but for the charge and spin that its bonds imply.
+        if outcome.level.refinement and (state_changed or not traits.built):
             outcome.atoms = refined(atoms, settings.optimize, state, warn_user)
             if outcome.atoms is not atoms:
-                outcome.atoms.info["geometry"] = outcome.model.refinement
-            outcome.scalars |= _described(outcome.atoms)
+                outcome.atoms.info["geometry"] = outcome.level.refinement
+            outcome.scalars |= _identity_keys(outcome.atoms)
             job = job_for(outcome.atoms, options)
 
-    def computed(wanted: Wanted) -> tuple[Record, Prediction | None]:
+    def calculate(wanted: Wanted) -> tuple[Record, Prediction | None]:
         if subject:
             return record_and_prediction(subject, options, wanted, means_gas(entry.solvent))
         return record_of(job, wanted), None
 
     try:
-        record, dye = computed(wanted)
+        record, dye = calculate(wanted)
     except InputError as error:
         if multiplicity == 1 or not settings.tensors_optional:
             raise
-        record, dye = computed(replace(wanted, tensors=()))  # a degenerate ground state has none
+        record, dye = calculate(replace(wanted, tensors=()))  # a degenerate ground state has none
         warn_user(f"There are no polarizabilities: {error}")
-    outcome.scalars |= _searchable(record) | (searchable(dye) if dye else {})
-    outcome.options, outcome.data = options.in_force(), _stored(record)
+    outcome.scalars |= _result_keys(record) | (searchable(dye) if dye else {})
+    outcome.options, outcome.data = options.in_force(), _row_data(record)
     further = dye.citations if dye else citations.of_geometry(outcome.scalars.get("geometry"))
     outcome.data["citations"] = list(citations.joined(record.citations, further))
     outcome.results = {name: outcome.data.pop(name) for name in ("energy", "dipole", "charges")}
 
 
-def _imprint(atoms: Atoms, charge: int, multiplicity: int) -> bool:
-    """Let the initial charges and moments add up to the state, since ase.db drops `info`.
+def _set_charge_and_spin(atoms: Atoms, charge: int, multiplicity: int) -> bool:
+    """Make the initial charges and moments add up to the state, and return whether they changed.
 
-    The first atom takes the whole, which keeps the sum exact. Returns whether anything changed.
+    ase.db keeps these arrays but drops `info`. The first atom gets the total, so the sum is exact.
     """
     atoms.info |= {"charge": charge, "multiplicity": multiplicity}
     totals = {"initial_charges": charge, "initial_magmoms": multiplicity - 1}
@@ -142,8 +146,8 @@ def _adds_up(atoms: Atoms, name: str, total: int) -> bool:
     return bool(values.ndim == 1 and abs(values.sum() - total) < 1e-3)
 
 
-def _described(atoms: Atoms) -> dict[str, Any]:
-    """Which molecule it is, and where its geometry comes from."""
+def _identity_keys(atoms: Atoms) -> dict[str, Any]:
+    """Return the row's keys that say which molecule it is and where its geometry comes from."""
     scalars: dict[str, Any] = {
         key: str(atoms.info[key]) for key in ("smiles", "geometry") if key in atoms.info
     }
@@ -154,8 +158,8 @@ def _described(atoms: Atoms) -> dict[str, Any]:
     return scalars
 
 
-def _stored(record: Record) -> dict[str, Any]:
-    """The whole record. The first tensor of each kind also stands under its name."""
+def _row_data(record: Record) -> dict[str, Any]:
+    """Return the record as a row's `data`. The first tensor of each kind is also under its name."""
     data = record.values() | record.provenance()
     for entry in record.tensor_entries():
         data.setdefault(entry["name"], entry["values"])
@@ -163,8 +167,8 @@ def _stored(record: Record) -> dict[str, Any]:
     return data
 
 
-def _searchable(record: Record) -> dict[str, Any]:
-    """The single numbers and words that a query can ask for."""
+def _result_keys(record: Record) -> dict[str, Any]:
+    """Return the results that are single numbers or words, which a query can select by."""
     options, values = record.options, record.values()
     scalars = {
         "method": options.method,

@@ -1,9 +1,10 @@
-"""The results: an ASE database in SQLite, with a row for each molecule, settings and model.
+"""The screening database: an ASE database in SQLite.
 
-A row's `unique_id` begins as its key does, the digest of molecule and settings, and ends with the
-digest of its model; in release 0.1, it was the whole key. SQLite indexes that column and keeps it
-unique, so a run finds what is done at once, and two runs cannot store the same work twice. Each row
-is one transaction, and ASE's lock file, which would outlive a killed run, is not used.
+It has one row for each molecule, settings and level of theory. A row's key is the digest of its
+molecule and settings. Its `unique_id` is the start of that key, followed by the end of the digest
+of its level of theory; release 0.1 used the whole key. SQLite indexes that column and keeps it
+unique, so a run finds finished work at once, and two runs cannot store the same work twice. Each
+row is one transaction. ASE's lock file is not used, since it would outlive a killed run.
 """
 
 import json
@@ -25,22 +26,22 @@ from ..engine.core.arrays import Array
 from ..engine.core.errors import InputError
 from ..formats.structures.entry import Entry
 from .compute import Outcome
-from .level_of_theory import Model
-from .settings import Settings, digest
+from .level_of_theory import LevelOfTheory
+from .settings import ScreeningSettings, digest
 
-#: Raise it only with a migration: a database of any released format must open for good.
+#: Raise this only together with a migration: every released format must stay readable.
 FORMAT_VERSION = 1
-#: Of the 32 digits of a `unique_id`, so many are the key's.
+#: How many of the 32 digits of a `unique_id` come from the key.
 KEY_DIGITS = 20
 
 
-def unique_id(key: str, model: Model) -> str:
-    return key[:KEY_DIGITS] + model.digest[KEY_DIGITS:]
+def unique_id(key: str, level: LevelOfTheory) -> str:
+    return key[:KEY_DIGITS] + level.digest[KEY_DIGITS:]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Row:
-    """As much of a stored row as it takes to resume."""
+class StoredRow:
+    """The columns of a stored row that resuming needs."""
 
     id: int
     unique_id: str
@@ -54,35 +55,40 @@ class Row:
         return self.keys.get("status") == "ok"
 
 
-class Results:
-    """An open database."""
+class ScreeningDatabase:
+    """An open screening database. The attribute `ase` is ASE's view of it."""
 
     def __init__(self, database: SQLite3Database, connection: sqlite3.Connection) -> None:
-        self.rows, self._connection = database, connection
+        self.ase, self._connection = database, connection
 
-    def find(self, key: str) -> list[Row]:
-        """The rows with this key, of any model."""
+    def find(self, key: str) -> list[StoredRow]:
+        """Return the rows with this key, at any level of theory."""
         query = (
             "SELECT id, unique_id, key_value_pairs, numbers, positions FROM systems "
             "WHERE unique_id BETWEEN ?1 AND ?1 || 'z'"
         )
         found = self._connection.execute(query, [key[:KEY_DIGITS]]).fetchall()
-        return [_row(*columns) for columns in found]
+        return [_stored_row(*columns) for columns in found]
 
     def keys(self) -> list[str]:
-        """Every key that some row has."""
+        """Return the names of all searchable keys that occur in any row."""
         return [key for (key,) in self._connection.execute("SELECT DISTINCT key FROM keys")]
 
     def solvents(self) -> dict[int, str]:
-        """The solvent of each row that has one, by the row's id."""
+        """Return the solvent of each row that has one, by the row's id."""
         query = "SELECT id, value FROM text_key_values WHERE key = 'solvent'"
         return dict(self._connection.execute(query))
 
     def store(
-        self, key: str, entry: Entry, settings: Settings, outcome: Outcome, retried: Row | None
+        self,
+        key: str,
+        entry: Entry,
+        settings: ScreeningSettings,
+        outcome: Outcome,
+        retried: StoredRow | None,
     ) -> None:
-        """Add a row, or replace a failed one. A good row is never touched."""
-        assert outcome.model is not None
+        """Add a row, or replace a failed one. A successful row is never overwritten."""
+        assert outcome.level is not None
         scalars = {"name": entry.name, "status": "ok" if outcome.error is None else "failed"}
         if entry.kind == "smiles":
             scalars |= {"input_smiles": entry.content, "smiles": entry.content}
@@ -93,7 +99,7 @@ class Results:
             scalars
             | outcome.scalars
             | {
-                "settings": "s" + digest(settings.digest, outcome.model.digest)[:8],
+                "settings": "s" + digest(settings.digest, outcome.level.digest)[:8],
                 "mosf_version": __version__,
                 "format_version": FORMAT_VERSION,
             }
@@ -102,10 +108,10 @@ class Results:
         if outcome.results:
             atoms.calc = SinglePointCalculator(atoms, **outcome.results)
         row: Any = AtomsRow(atoms)
-        row.unique_id, row.ctime, row.user = unique_id(key, outcome.model), now(), None
+        row.unique_id, row.ctime, row.user = unique_id(key, outcome.level), now(), None
         if outcome.results:
             row.calculator, row.calculator_parameters = "mosf", outcome.options
-        data = outcome.data | {"settings": settings.as_dict(), "model": outcome.model.as_dict()}
+        data = outcome.data | {"settings": settings.as_dict(), "model": outcome.level.as_dict()}
         with self._connection:
             self._connection.execute("BEGIN IMMEDIATE")
             present = {other.unique_id: other for other in self.find(key)}
@@ -116,18 +122,18 @@ class Results:
     def _write(
         self, row: AtomsRow, pairs: dict[str, Any], data: dict[str, Any], id: int | None
     ) -> None:
-        """ASE refuses text that reads as a number, such as the name 007, so that goes in later."""
+        """Write a row. ASE refuses text that reads as a number, such as 007, so SQL adds that."""
         read = convert_str_to_int_float_bool_or_str
         pairs = {
             k: v.encode(errors="replace").decode() if isinstance(v, str) else v
             for k, v in pairs.items()
         }
-        awkward = {
+        numeric_texts = {
             k: v for k, v in pairs.items() if isinstance(v, str) and not isinstance(read(v), str)
         }
-        id = self.rows.write(row, pairs | dict.fromkeys(awkward, "text"), data, id=id)
+        id = self.ase.write(row, pairs | dict.fromkeys(numeric_texts, "text"), data, id=id)
         execute = self._connection.execute
-        for key, text in awkward.items():
+        for key, text in numeric_texts.items():
             execute("UPDATE systems SET key_value_pairs = ? WHERE id = ?", [json.dumps(pairs), id])
             # The newest rows come first, so that the search ends at once.
             execute(
@@ -135,18 +141,18 @@ class Results:
                 "text_key_values WHERE key = ? AND id = ? ORDER BY rowid DESC LIMIT 1)",
                 [text, key, id],
             )
-            if abs(read(text)) < 1e300:  # and ASE's queries look for such text among the numbers
+            if abs(read(text)) < 1e300:  # ASE's queries look for such text among the numbers
                 execute(
                     "INSERT INTO number_key_values VALUES (?, ?, ?)", [key, float(read(text)), id]
                 )
 
 
-def _row(
+def _stored_row(
     id: int, unique_id: str, pairs: str, numbers: bytes | None, positions: bytes | None
-) -> Row:
-    """ASE stores its arrays as little-endian bytes."""
+) -> StoredRow:
+    """Decode the columns of a row. ASE stores its arrays as little-endian bytes."""
     atomic_numbers = np.frombuffer(numbers or b"", "<i4")
-    return Row(
+    return StoredRow(
         id=id,
         unique_id=unique_id,
         keys=json.loads(pairs),
@@ -157,8 +163,8 @@ def _row(
 
 
 @contextmanager
-def opened(path: Path, create: bool) -> Iterator[Results]:
-    """Errors of SQLite, such as a full disk or a damaged file, become ones that name the file."""
+def open_database(path: Path, create: bool) -> Iterator[ScreeningDatabase]:
+    """Open a screening database. SQLite's errors become an OSError that names the file."""
     if path.suffix != ".db":
         raise InputError(f"The name of the database must end in .db, unlike {str(path)!r}.")
     if not (path.is_file() or (create and path.parent.is_dir() and not path.exists())):
@@ -171,20 +177,23 @@ def opened(path: Path, create: bool) -> Iterator[Results]:
                 raise InputError(f"{path} is not an ASE database.")
             database: Any = SQLite3Database(str(path), use_lock_file=False, serial=True)
             with connection:
-                if not tables:  # all at once, for another run may be doing the same
+                if not tables:  # create them in one transaction: another run may be at it too
                     connection.execute("BEGIN IMMEDIATE")
-                database.connection, database.change_count = _Uncommitted(connection), 0
+                database.connection, database.change_count = (
+                    _ConnectionWithoutCommits(connection),
+                    0,
+                )
                 database.count("id=0")
             query = "SELECT MAX(value) FROM number_key_values WHERE key = 'format_version'"
             if (connection.execute(query).fetchall()[0][0] or 0) > FORMAT_VERSION:
                 raise InputError(f"{path} comes from a newer ase-mosf. Upgrade to use it.")
-            yield Results(database, connection)
+            yield ScreeningDatabase(database, connection)
     except sqlite3.Error as error:
         raise OSError(f"Cannot use the database {path}: {error}.") from None
 
 
-class _Uncommitted:
-    """A connection for ASE whose commits do nothing, since the transactions are ours."""
+class _ConnectionWithoutCommits:
+    """A connection for ASE that ignores commits, since this module manages the transactions."""
 
     def __init__(self, connection: sqlite3.Connection) -> None:
         self.execute, self.cursor = connection.execute, connection.cursor

@@ -1,4 +1,4 @@
-"""The screening run: read, skip what is done, keep the workers busy, and write."""
+"""The screening run: read the library, skip finished molecules, feed the workers, store rows."""
 
 import logging
 from collections.abc import Iterable, Iterator
@@ -12,35 +12,34 @@ from tqdm import tqdm
 
 from ..engine.core.errors import InputError
 from ..engine.core.validators import COUNT, Flag, Number
-from ..extras import require
 from ..job import resources
 from ..job.notices import warn_user
 from ..molecules.reader import entries as entries_of
 from .cluster import DaskPool
 from .compute import Outcome
-from .database import opened
+from .database import open_database
 from .pools import LocalPool, Pool
-from .resuming import History, Task
-from .settings import DEFAULT_CONFORMERS, Settings
+from .resuming import EarlierRuns, Task
+from .settings import DEFAULT_CONFORMERS, ScreeningSettings
 
 logger = logging.getLogger("ase_mosf.screening")
 
-#: Seconds for one molecule. An ordinary dye takes a thousandth of this.
+#: The time limit for one molecule, in seconds. An ordinary dye takes a thousandth of this.
 DEFAULT_TIMEOUT = 3600.0
-#: Bytes that each local worker should have, unless their number is given.
+#: The bytes of free memory for each local worker, which limit the default number of workers.
 MEMORY_PER_WORKER = 5e8
 
 
 @dataclass
 class Counts:
-    """The state of a library's rows. `ok` and `failed` include the `skipped`, done earlier."""
+    """How many molecules succeeded and failed. Both numbers include the `skipped`, done earlier."""
 
     ok: int = 0
     failed: int = 0
     skipped: int = 0
-    #: Earlier rows of these molecules that stay but do not count, since their model was another.
+    #: Earlier rows that are kept but not counted as done, since their level of theory differs.
     other_model: int = field(default=0, compare=False)
-    #: Earlier rows that stay but do not count, since release 0.1 may have built another molecule.
+    #: Rows of release 0.1 that are kept but not counted as done: their molecule may be misbuilt.
     doubtful: int = field(default=0, compare=False)
 
     def __str__(self) -> str:
@@ -61,7 +60,7 @@ def screen(
     retry_failed: bool = False,
     **options: Any,
 ) -> Counts:
-    """Compute each molecule of a file that the database lacks. See docs/screening.md.
+    """Compute the molecules of a library that the database lacks. See docs/screening.md.
 
     Further keywords are the calculator's options. `timeout` is in seconds for each molecule; None
     or 0 means none. A molecule that fails gets a row that says why.
@@ -70,20 +69,21 @@ def screen(
     >>> print(screen("dyes.smi", "dyes.db", solvent="ethanol", workers=1))
     1 ok, 0 failed (0 from earlier runs)
 
-    Raises InputError for what concerns the whole run, such as a bad option, a library that cannot
-    be read or a file that is no such database; and ImportError if the library needs RDKit.
+    Raises InputError for a problem with the whole run, such as a bad option, a library that cannot
+    be read, or a file that is not an ASE database.
     """
     library, db = Path(library), Path(db)
     if scheduler is not None and workers is not None:
-        raise InputError("With a scheduler, the cluster decides the number of workers. Give one.")
+        raise InputError("A cluster decides its number of workers. Give one: workers or scheduler.")
     count = _default_workers() if workers is None else COUNT.parse("workers", workers)
     timeout = None if timeout in (None, 0) else Number(0.001, 1e7).parse("timeout", timeout)
     retry_failed = Flag().parse("retry_failed", retry_failed)
-    Settings.parse(options, properties, optimize, conformers, seed, solvent_column=True)
-    total, has_solvents, needs_rdkit = _survey(library, db)
-    settings = Settings.parse(options, properties, optimize, conformers, seed, has_solvents)
-    if needs_rdkit and scheduler is None:
-        require("rdkit", "smiles")
+    # Report a bad option before the library is read, which may take long.
+    ScreeningSettings.parse(options, properties, optimize, conformers, seed, solvent_column=True)
+    total, has_solvents = _survey(library, db)
+    settings = ScreeningSettings.parse(
+        options, properties, optimize, conformers, seed, has_solvents
+    )
 
     counts = Counts()
     with ExitStack() as stack:
@@ -91,17 +91,18 @@ def screen(
         if scheduler is None:
             pool = LocalPool(min(count, total))
         else:
-            pool = DaskPool(scheduler, _extras(settings, needs_rdkit))
+            methods = settings.options.get("method"), settings.optimize
+            pool = DaskPool(scheduler, needs_d3=any(str(m).endswith("-D3") for m in methods))
         stack.callback(pool.close)
-        results = stack.enter_context(opened(db, create=True))
+        database = stack.enter_context(open_database(db, create=True))
         bar = stack.enter_context(
             tqdm(total=total, unit=" molecules", disable=None, smoothing=0.05)
         )
-        history = History(results, settings)
-        todo = _missing(history.tasks(entries_of(library)), retry_failed, counts, bar)
-        for task, outcome in _computed(todo, pool, settings, timeout):
-            outcome.model = outcome.model or history.likely_model(task.entry)
-            results.store(task.key, task.entry, settings, outcome, retried=task.row)
+        earlier = EarlierRuns(database, settings)
+        todo = _unfinished(earlier.tasks(entries_of(library)), retry_failed, counts, bar)
+        for task, outcome in _compute_all(todo, pool, settings, timeout):
+            outcome.level = outcome.level or earlier.likely_level(task.entry)
+            database.store(task.key, task.entry, settings, outcome, retried=task.row)
             counts.ok += outcome.error is None
             counts.failed += outcome.error is not None
             logger.info("%s: %s", task.entry.name, outcome.error or "ok")
@@ -111,37 +112,27 @@ def screen(
 
 
 def _default_workers() -> int:
-    """One for each core that this process may use, as far as the memory goes."""
+    """Return one worker for each usable core, or fewer if memory is short."""
     return max(1, int(min(resources.cores(), resources.shared_memory() / MEMORY_PER_WORKER)))
 
 
-def _survey(library: Path, db: Path) -> tuple[int, bool, bool]:
-    """The number of molecules, whether any names a solvent, and whether any needs RDKit.
+def _survey(library: Path, db: Path) -> tuple[int, bool]:
+    """Return the number of molecules in the library, and whether any names a solvent.
 
-    This reads the whole file, so that a fault in it shows before any work.
+    This reads the whole file, so that a fault in it shows before any work starts.
     """
     if db.exists() and library.exists() and db.samefile(library):
         raise InputError("The results cannot go into the library itself. Name another database.")
-    total, solvents, kinds = 0, False, set()
+    total, solvents = 0, False
     for entry in entries_of(library, warn=warn_user):
         total, solvents = total + 1, solvents or bool(entry.solvent)
-        kinds.add(entry.kind)
     if not total:
         raise InputError(f"{library} holds no molecules.")
-    return total, solvents, kinds != {"atoms"}
+    return total, solvents
 
 
-def _extras(settings: Settings, needs_rdkit: bool) -> dict[str, str]:
-    """The optional modules that a worker will import, and the extra that brings each."""
-    extras = {"rdkit.Chem": "smiles"} if needs_rdkit else {}
-    if any(
-        str(name).endswith("-D3") for name in (settings.options.get("method"), settings.optimize)
-    ):
-        extras["dftd3"] = "d3"
-    return extras
-
-
-def _missing(tasks: Iterable[Task], retry: bool, counts: Counts, bar: Any) -> Iterator[Task]:
+def _unfinished(tasks: Iterable[Task], retry: bool, counts: Counts, bar: Any) -> Iterator[Task]:
+    """Yield the tasks that remain to be computed, and add the others to `counts`."""
     for task in tasks:
         counts.other_model += task.other_model
         counts.doubtful += task.doubtful
@@ -154,10 +145,10 @@ def _missing(tasks: Iterable[Task], retry: bool, counts: Counts, bar: Any) -> It
             bar.total -= 1  # so that the rate and the time left are those of real work
 
 
-def _computed(
-    todo: Iterator[Task], pool: Pool, settings: Settings, timeout: float | None
+def _compute_all(
+    todo: Iterator[Task], pool: Pool, settings: ScreeningSettings, timeout: float | None
 ) -> Iterator[tuple[Task, Outcome]]:
-    """As they finish, which for one worker is the file's order; with few in flight."""
+    """Yield each task with its outcome as it finishes. Only a few are submitted at a time."""
     running: dict[Future[Any], Task] = {}
     while True:
         while len(running) < pool.capacity() and (task := next(todo, None)):

@@ -1,8 +1,7 @@
-"""A screening database as a CSV table or a web page."""
+"""Export of a screening database as a CSV table or a web page."""
 
 import csv
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Iterable
 from pathlib import Path
 from typing import IO, Any
 
@@ -11,9 +10,9 @@ from ase.db.row import AtomsRow
 from ..engine.core.errors import InputError
 from ..engine.core.validators import COUNT, Flag
 from ..formats.text import whole_file
-from .database import Results, opened
+from .database import open_database
 from .page import write_page
-from .query import ranked, selected
+from .query import select_ids, sort_ids
 
 COLUMNS = """id name status formula smiles total_charge solvent method root point_group
     lambda_max_nm oscillator_strength lowest_singlet_ev lowest_triplet_ev dipole_debye alpha_au
@@ -22,7 +21,7 @@ COLUMNS = """id name status formula smiles total_charge solvent method root poin
     raw_lambda_max_nm emission_nm emission_low_nm emission_high_nm log_epsilon absorption_width_ev
     emission_width_ev stokes_shift_ev similarity singlet_triplet_gap_ev spin_orbit_s1_t1_per_cm
     phosphorescence_per_s two_photon_gm two_photon_nm lowest_doublet_ev""".split()
-#: A query may name these, even if no row has them.
+#: The keys that a query may name even if no row has them.
 KEYS = [*COLUMNS, "seconds", "mosf_version", "format_version"]
 
 
@@ -35,46 +34,36 @@ def export(
     sort: str | None = None,
     descending: bool = False,
 ) -> int:
-    """Write the rows that fit an ASE query to a .csv or .html file. Returns their number.
+    """Write the rows that match an ASE query to a .csv or .html file, and return their number.
 
-    They come in the database's order, or in that of the key `sort`. `limit` keeps the first ones.
+    Rows are in the database's order, or sorted by the key `sort`. `limit` keeps only the first.
 
     >>> _ = Path("dyes.smi").write_text("O=c1ccc2ccccc2o1 coumarin")
     >>> counts = screen("dyes.smi", "dyes.db", workers=1)
     >>> export("dyes.db", "dyes.html", select="lambda_max_nm>250")
     1
 
-    Raises InputError for a missing database, another ending, or an unknown key.
+    Raises InputError for a missing database, another file ending, or an unknown key.
     """
-    output, count = Path(output), 0
+    output = Path(output)
     if (ending := output.suffix.lower()) not in (".csv", ".html", ".htm"):
         raise InputError(f"The output must end in .csv or .html, unlike {str(output)!r}.")
     limit = limit if limit is None else COUNT.parse("limit", limit)
     if Flag().parse("descending", descending) and sort is None:
         raise InputError("descending needs a key to sort by.")
 
-    def counted(rows: Iterable[AtomsRow]) -> Iterator[AtomsRow]:
-        nonlocal count
-        for row in islice(rows, limit):
-            count += 1
-            yield row
-
-    with opened(Path(db), create=False) as results, whole_file(output) as file:
-        ids = selected(results, select, KEYS)
+    with open_database(Path(db), create=False) as database, whole_file(output) as file:
+        ids = select_ids(database, select, KEYS)
         if sort is not None:
-            ids = ranked(results, ids, str(sort), descending, KEYS)
-        rows = counted(_rows(results, ids, with_data=ending != ".csv"))
+            ids = sort_ids(database, ids, str(sort), descending, KEYS)
+        ids = ids[:limit]
+        # One query for each row keeps the memory flat, and does not block a running screening.
+        rows = (database.ase.get(id=id, include_data=ending != ".csv") for id in ids)
         if ending == ".csv":
             _write_table(file, rows)
         else:
             write_page(file, Path(db).name, rows)
-    return count
-
-
-def _rows(results: Results, ids: list[int], with_data: bool) -> Iterator[AtomsRow]:
-    """A few at a time, so that neither the memory nor a running screening suffers."""
-    for number in ids:
-        yield from results.rows.select(id=number, include_data=with_data)
+    return len(ids)
 
 
 def _write_table(file: IO[str], rows: Iterable[AtomsRow]) -> None:
@@ -85,7 +74,7 @@ def _write_table(file: IO[str], rows: Iterable[AtomsRow]) -> None:
 
 
 def _cell(value: Any) -> Any:
-    """A spreadsheet would run text that begins like a formula; an apostrophe keeps it text."""
+    """Format a CSV cell. An apostrophe keeps a spreadsheet from running text as a formula."""
     if isinstance(value, str):
         risky = value.lstrip().startswith(tuple("=+-@")) or value.startswith(("\t", "\r"))
         return "'" + value if risky else value

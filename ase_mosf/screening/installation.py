@@ -1,6 +1,5 @@
-"""Telling whether a worker on another machine would compute what this process would."""
+"""The check that a worker on another machine would compute the same numbers as this process."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -15,30 +14,29 @@ from .settings import digest
 
 @dataclass(frozen=True, kw_only=True)
 class Installation:
-    """What a run needs of its workers."""
+    """The version, parameters and optional packages that a run needs on each worker."""
 
     version: str
-    #: Of the parameter files, the solvents among them, and the options' defaults.
+    #: The digest of the parameter files, the solvents, the learned model and the default options.
     digest: str
-    #: Each optional module that is needed, and the extra that brings it.
-    extras: Mapping[str, str]
+    #: Whether the run uses the optional package dftd3.
+    needs_d3: bool
 
     @classmethod
-    def like_this(cls, extras: Mapping[str, str]) -> "Installation":
-        return cls(version=__version__, digest=_digest(), extras=extras)
+    def current(cls, needs_d3: bool) -> "Installation":
+        return cls(version=__version__, digest=_digest(), needs_d3=needs_d3)
 
     def shortfall(self) -> str | None:
-        """How the present process differs, as the end of a sentence about it."""
+        """Return how this process differs, as words to follow "The worker", or None if it fits."""
         if self.version != __version__:
             return f"has ase-mosf {__version__}, not {self.version}"
         if self.digest != _digest():
             return f"has ase-mosf {__version__} with other parameters or defaults"
-        for module, extra in self.extras.items():
+        if self.needs_d3:
             try:
-                require(module, extra)
+                require("dftd3", "d3")
             except ImportError:
-                name = "RDKit" if module.startswith("rdkit") else module
-                return f"lacks {name}, from the extra {extra!r}, which this run needs"
+                return "lacks dftd3, from the extra 'd3', which this run needs"
         return None
 
 

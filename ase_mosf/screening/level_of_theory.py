@@ -1,4 +1,7 @@
-"""The model behind a row: all that decides its numbers, and that a later release may change."""
+"""A row's level of theory: all that decides its numbers, and that a later release may change.
+
+The database stores it as `row.data["model"]`.
+"""
 
 from collections.abc import Collection
 from dataclasses import asdict, dataclass
@@ -13,26 +16,26 @@ from ..options import Options
 from ..options.solvents import permittivities
 from ..prediction import correction
 from ..prediction.physics import METHOD
-from .settings import Settings, digest
+from .settings import ScreeningSettings, digest
 
-#: It refines the geometries that are built, unless the settings name another method.
+#: The method that refines built geometries, unless the settings name another.
 DEFAULT_REFINEMENT = "PM6"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Case:
-    """What the choice of a model takes from a molecule. A row keeps all of it.
+class MoleculeTraits:
+    """The facts about a molecule that decide its level of theory.
 
-    So whether a row is still current can be told without building its molecule again.
+    They can all be read from a stored row, so resuming never has to build the molecule again.
     """
 
     #: Atomic numbers.
     elements: frozenset[int] = frozenset()
-    #: Whether its geometry was built from bonds, and not given.
+    #: Whether the geometry was built from bonds, instead of read from the file.
     built: bool = False
-    #: Whether it is given as a SMILES.
+    #: Whether the library gives the molecule as a SMILES.
     smiles: bool = False
-    #: The molecule's own, as its file spells it.
+    #: The solvent that the library states for this molecule, as it is spelt there.
     solvent: str | dict[str, float] | None = None
 
     def __hash__(self) -> int:
@@ -40,17 +43,20 @@ class Case:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Model:
-    """A part that plays no role is None, so that a new part leaves the other digests valid."""
+class LevelOfTheory:
+    """The method, geometry refinement and solvent model that were used for a molecule.
+
+    An unused field is None and stays out of the digest, so a new field keeps old digests valid.
+    """
 
     method: str
     parameter_digest: str
-    #: Of the states and the response, if that is the method's own and not plain CIS.
+    #: The method's default theory for states and response, if it is used and is not CIS.
     theory: str | None = None
     #: The method that refined the geometry, or was tried and gave way to the force field.
     refinement: str | None = None
     refinement_digest: str | None = None
-    #: Of the force field and of the learned correction, for a row by `predict`.
+    #: The digest of the force field and the learned model, for a row by `predict`.
     prediction_digest: str | None = None
     solvent_model: str | None = None
     epsilon: float | None = None
@@ -64,39 +70,39 @@ class Model:
 
     @cached_property
     def digest(self) -> str:
-        """Stored databases depend on this."""
+        """The digest of the fields in use. Stored databases depend on it, so never change it."""
         return digest(self.as_dict())
 
 
-def model_for(case: Case, settings: Settings) -> Model:
-    """The model that this installation uses for such a molecule."""
-    options = options_for(case, settings)
-    return Model(
+def level_for(traits: MoleculeTraits, settings: ScreeningSettings) -> LevelOfTheory:
+    """Return the level of theory that this installation uses for such a molecule."""
+    options = options_for(traits, settings)
+    return LevelOfTheory(
         method=options.method,
         parameter_digest=options.chosen_method.parameter_digest,
         theory=None
         if options.is_given("theory") or options.chosen_theory == "cis"
         else options.chosen_theory,
-        **_of_refinement(case, settings),
-        **_of_solvent(options),
+        **_geometry_fields(traits, settings),
+        **_solvent_fields(options),
     )
 
 
-def options_for(case: Case, settings: Settings) -> Options:
-    """The calculator's options. Without a method, the elements choose one."""
-    given = settings.options_for(case.solvent)
-    if is_predicted(case, settings):
+def options_for(traits: MoleculeTraits, settings: ScreeningSettings) -> Options:
+    """Return the calculator's options. If no method is named, the elements decide it."""
+    given = settings.options_for(traits.solvent)
+    if is_predicted(traits, settings):
         return Options.parse(given | {"method": METHOD})
     options = Options.parse(given)
-    return options if "method" in given else _refitted(options, case.elements) or options
+    return options if "method" in given else _with_indo_sr(options, traits.elements) or options
 
 
-def is_predicted(case: Case, settings: Settings) -> bool:
-    return case.smiles and settings.predicts
+def is_predicted(traits: MoleculeTraits, settings: ScreeningSettings) -> bool:
+    return traits.smiles and settings.predicts
 
 
-def _refitted(options: Options, elements: Collection[int]) -> Options | None:
-    """The same options with INDO/SR, if it takes them and was fitted for these elements."""
+def _with_indo_sr(options: Options, elements: Collection[int]) -> Options | None:
+    """Return the options with INDO/SR, or None if it does not suit them or these elements."""
     try:
         refitted = Options.parse(options.as_dict() | {"method": "INDO/SR"})
     except InputError:
@@ -105,18 +111,18 @@ def _refitted(options: Options, elements: Collection[int]) -> Options | None:
     return None if refitted.chosen_method.warnings(numbers) else refitted
 
 
-def _of_refinement(case: Case, settings: Settings) -> dict[str, Any]:
-    if is_predicted(case, settings):
+def _geometry_fields(traits: MoleculeTraits, settings: ScreeningSettings) -> dict[str, Any]:
+    if is_predicted(traits, settings):
         changes = {"correction": correction.digest()}
         return {"prediction_digest": parameters.digest(["pi_field", "hydrogen_bonding"], changes)}
-    name = settings.optimize or (DEFAULT_REFINEMENT if case.built else "none")
+    name = settings.optimize or (DEFAULT_REFINEMENT if traits.built else "none")
     if name == "none":
         return {}
     method = Options.parse({"method": name}).chosen_method
     return {"refinement": name, "refinement_digest": method.parameter_digest}
 
 
-def _of_solvent(options: Options) -> dict[str, Any]:
+def _solvent_fields(options: Options) -> dict[str, Any]:
     if options.solvent is None:
         return {}
     epsilon, index = permittivities(options.solvent)

@@ -1,4 +1,4 @@
-"""A web page in one file: a table to sort and filter, with a drawing and spectra for each molecule.
+"""A self-contained web page: a table to sort and filter, with structures and spectra.
 
 The rows are stored as compact JSON, and the browser draws only those in view.
 """
@@ -21,8 +21,8 @@ from ..results.excitations import band_strengths
 from ..results.spectrum import DEFAULT_WIDTH
 from ..units import HC
 
-#: Key, heading and decimals of the columns of numbers.
-NUMBERS = (
+#: The key, heading and number of decimals of each numeric column.
+NUMBER_COLUMNS = (
     ("lambda_max_nm", "Absorption / nm", 0),
     ("emission_nm", "Emission / nm", 0),
     ("stokes_shift_ev", "Stokes / eV", 2),
@@ -41,11 +41,11 @@ POINTS, EMISSION_POINTS, SHORTEST = 84, 30, 200.0
 
 
 def write_page(file: IO[str], title: str, rows: Iterable[AtomsRow]) -> None:
-    """Text from the database is never markup: the page sets it as text, and JSON hides its "<"."""
+    """Write the page. Its script shows the rows as text, and their "<" is escaped in the JSON."""
     head, tail = (files(__package__) / "page.html").read_text("utf-8").split("/* rows */")
-    head = head.replace("/* columns */", _json([column[1:] for column in NUMBERS]))
+    head = head.replace("/* columns */", _json([column[1:] for column in NUMBER_COLUMNS]))
     file.write(head.replace("<!-- title -->", escape(title)))
-    file.writelines(f"{_json(_row(row))},\n" for row in rows)
+    file.writelines(f"{_json(_packed_row(row))},\n" for row in rows)
     file.write(tail)
 
 
@@ -53,13 +53,13 @@ def _json(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
 
 
-def _row(row: AtomsRow) -> list[Any]:
-    """In the order in which the page's script names the parts."""
+def _packed_row(row: AtomsRow) -> list[Any]:
+    """Return a row as the list that the script of page.html unpacks."""
     about = [row.formula, row.get("model") or row.get("method"), row.get("solvent")]
     smiles = str(row.get("smiles", ""))
     numbers = [
         round(value, decimals + 1) if isinstance(value := row.get(key), int | float) else None
-        for key, _, decimals in NUMBERS
+        for key, _, decimals in NUMBER_COLUMNS
     ]
     return [
         *(str(row.get(key, "")) for key in ("name", "error", "warnings")),
@@ -72,7 +72,7 @@ def _row(row: AtomsRow) -> list[Any]:
 
 
 def _bands(row: Any) -> list[list[Any]]:
-    """For the absorption and any emission: its ends, curve, interval and colour."""
+    """Return the packed absorption band, followed by the emission band if the row has one."""
     if "lambda_max_nm" not in row or "excitation_energies" not in row.data:
         return []
     lines, strengths = (
@@ -90,21 +90,24 @@ def _bands(row: Any) -> list[list[Any]]:
         POINTS,
     )
     colour = of_solution(band.curve(HC / VISIBLE, lines, strengths))
-    found = [_entry(grid, band.curve(HC / grid, lines, strengths), band, colour)]
+    found = [_packed_band(grid, band.curve(HC / grid, lines, strengths), band, colour)]
     if "emission_nm" in row:
-        glow = Emission(
+        emission = Emission(
             wavelength=row.emission_nm,
             interval=(row.emission_low_nm, row.emission_high_nm),
             width=row.emission_width_ev,
         )
-        ends = glow.energy + glow.width, max(glow.energy - 1.5 * glow.width, glow.energy / 2)
-        grid = _grid(HC / ends[0], HC / ends[1], glow.wavelength, EMISSION_POINTS)
-        found.append(_entry(grid, glow.curve(HC / grid), glow, glow.colour))
+        ends = (
+            emission.energy + emission.width,
+            max(emission.energy - 1.5 * emission.width, emission.energy / 2),
+        )
+        grid = _grid(HC / ends[0], HC / ends[1], emission.wavelength, EMISSION_POINTS)
+        found.append(_packed_band(grid, emission.curve(HC / grid), emission, emission.colour))
     return found
 
 
 def _absorption(row: Any, lines: Array, strengths: Array) -> Absorption:
-    """The row's maximum, which lies below its state by an offset or a correction."""
+    """Rebuild the row's absorption band, and find the state that it belongs to by its strength."""
     state = int(np.abs(band_strengths(lines, strengths) - row.oscillator_strength).argmin())
     return Absorption(
         wavelength=row.lambda_max_nm,
@@ -119,12 +122,13 @@ def _absorption(row: Any, lines: Array, strengths: Array) -> Absorption:
 
 
 def _grid(start: float, end: float, maximum: float, points: int) -> Array:
-    """Even in wavelength, with a point at the maximum."""
+    """Return evenly spaced wavelengths, shifted so that one of them lies at the maximum."""
     grid = np.linspace(start, end, points)
     return grid + maximum - grid[np.abs(grid - maximum).argmin()]
 
 
-def _entry(grid: Array, curve: Array, band: Absorption | Emission, colour: Any) -> list[Any]:
+def _packed_band(grid: Array, curve: Array, band: Absorption | Emission, colour: Any) -> list[Any]:
+    """Return a band's first and last wavelength, its heights in base64, its interval and colour."""
     heights = b64encode(np.rint(255 * curve / curve.max()).astype(np.uint8)).decode()
     interval = band.interval and [round(end) for end in band.interval]
     return [round(grid[0], 1), round(grid[-1], 1), heights, interval, colour, colour.name]

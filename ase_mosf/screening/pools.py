@@ -1,4 +1,4 @@
-"""What the driver asks of its workers, and the workers on this machine."""
+"""The interface of a pool of workers, and the pool that runs on this machine."""
 
 import queue
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -7,26 +7,30 @@ from typing import Any, Protocol
 from ..formats.structures.entry import Entry
 from ..job import resources
 from .compute import Outcome
-from .settings import Settings
+from .settings import ScreeningSettings
 from .worker import Worker, share_of
 
 
 class Pool(Protocol):
-    def capacity(self) -> int:
-        """How many tasks to keep in flight: enough that no worker waits for the writer."""
+    """A set of workers that compute molecules."""
 
-    def submit(self, entry: Entry, settings: Settings, timeout: float | None) -> Future[Any]:
-        """Start a task."""
+    def capacity(self) -> int:
+        """Return how many tasks to keep submitted, so that no worker waits for the next."""
+
+    def submit(
+        self, entry: Entry, settings: ScreeningSettings, timeout: float | None
+    ) -> Future[Any]:
+        """Start computing a molecule."""
 
     def outcome(self, future: Future[Any]) -> Outcome:
-        """Of a finished task. A fault of the pool itself raises."""
+        """Return the outcome of a finished task, or raise if the pool itself has failed."""
 
     def close(self) -> None:
         """Abandon whatever is still running."""
 
 
 class LocalPool:
-    """A thread for each worker process, which only waits for it."""
+    """A `Pool` of local processes, each with a thread that waits for its answers."""
 
     def __init__(self, count: int) -> None:
         memory = share_of(resources.shared_memory(), count)
@@ -39,7 +43,9 @@ class LocalPool:
     def capacity(self) -> int:
         return 2 * len(self._workers)
 
-    def submit(self, entry: Entry, settings: Settings, timeout: float | None) -> Future[Outcome]:
+    def submit(
+        self, entry: Entry, settings: ScreeningSettings, timeout: float | None
+    ) -> Future[Outcome]:
         def task() -> Outcome:
             worker = self._idle.get()
             try:

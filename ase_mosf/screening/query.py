@@ -1,4 +1,4 @@
-"""ASE's queries, with solvents as people spell them, and without silence about a wrong key."""
+"""ASE's queries, extended to accept any name of a solvent and to refuse unknown keys."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -8,23 +8,25 @@ from ase.db.core import parse_selection
 
 from ..engine.core.errors import InputError, suggestion
 from ..options.solvents import SolventName, means_gas, table_name
-from .database import Results
+from .database import ScreeningDatabase
 
-#: What ASE itself can select by, beside formulas and elements.
+#: The keys that ASE itself can select by, besides formulas and elements.
 ASE_KEYS = """id unique_id formula natoms energy charge magmom mass volume fmax smax pbc age ctime
     user calculator constraints forces strain""".split()
 _SOLVENT = re.compile(r"\s*solvent\s*(!?=)(.*)", re.DOTALL)
 
 
-def selected(results: Results, query: str | None, own_keys: Collection[str]) -> list[int]:
-    """The ids of the rows that fit, in order. `own_keys` are known even if no row has them."""
+def select_ids(
+    database: ScreeningDatabase, query: str | None, standard_keys: Collection[str]
+) -> list[int]:
+    """Return the sorted ids of the matching rows. `standard_keys` are valid even if unused."""
     terms = list(_terms(query)) if isinstance(query, str) else []
     solvents = [match for term in terms if (match := _SOLVENT.fullmatch(term))]
-    others = [_tight(term) for term in terms if not _SOLVENT.fullmatch(term)]
+    others = [_without_spaces(term) for term in terms if not _SOLVENT.fullmatch(term)]
     selection = others if isinstance(query, str) else query
     try:
-        _check_keys(selection, {*own_keys, *ASE_KEYS, *results.keys()})
-        rows = results.rows.select(selection, columns=["id"], include_data=False)
+        _check_keys(selection, {*standard_keys, *ASE_KEYS, *database.keys()})
+        rows = database.ase.select(selection, columns=["id"], include_data=False)
         chosen = {row.id for row in rows}
     except InputError:
         raise
@@ -33,20 +35,26 @@ def selected(results: Results, query: str | None, own_keys: Collection[str]) -> 
             f"ASE cannot read the query {query!r} ({error}). Try 'status=ok,lambda_max_nm>500'."
         ) from None
     for match in solvents:
-        chosen = _by_solvent(chosen, results.solvents(), match[2].strip(), equal=match[1] == "=")
+        chosen = _filter_by_solvent(
+            chosen, database.solvents(), match[2].strip(), equal=match[1] == "="
+        )
     return sorted(chosen)
 
 
-def ranked(
-    results: Results, ids: list[int], key: str, descending: bool, own_keys: Collection[str]
+def sort_ids(
+    database: ScreeningDatabase,
+    ids: list[int],
+    key: str,
+    descending: bool,
+    standard_keys: Collection[str],
 ) -> list[int]:
-    """The ids in the order of a key. Rows that lack it come last."""
-    if key not in (known := {*own_keys, *results.keys()}):
+    """Return the ids sorted by the value of a key. Rows that lack the key come last."""
+    if key not in (known := {*standard_keys, *database.keys()}):
         raise InputError(f"Cannot sort by the unknown key {key!r}.{suggestion(str(key), known)}")
-    values = {row.id: row.get(key) for row in results.rows.select(include_data=False)}
+    values = {row.id: row.get(key) for row in database.ase.select(include_data=False)}
 
     def order(number: int) -> tuple[bool, Any]:
-        """A key may hold numbers in some rows and text in others."""
+        """Put numbers before text, since one key may hold both."""
         return isinstance(values[number], str), values[number]
 
     having = [number for number in ids if values[number] is not None]
@@ -54,7 +62,7 @@ def ranked(
 
 
 def _terms(query: str) -> Iterator[str]:
-    """Commas part the terms, except in the name of a solvent such as 1,2-dichloroethane."""
+    """Split a query at its commas, except within a solvent's name such as 1,2-dichloroethane."""
     pieces = query.split(",")
     while pieces:
         count = 1
@@ -66,8 +74,8 @@ def _terms(query: str) -> Iterator[str]:
         del pieces[:count]
 
 
-def _tight(term: str) -> str:
-    """ASE would take the spaces around an operator for part of the key and of the value."""
+def _without_spaces(term: str) -> str:
+    """Remove the spaces around an operator, which ASE would take for part of the key or value."""
     return re.sub(r"\s*([!<>]?=|[<>])\s*", r"\1", term)
 
 
@@ -79,18 +87,23 @@ def _check_keys(selection: Any, known: Collection[str]) -> None:
             raise InputError(f"The query names the unknown key {key!r}.{advice}")
 
 
-def _by_solvent(chosen: set[int], stored: dict[int, str], name: str, equal: bool) -> set[int]:
-    """A failed row has its solvent as the library spelt it, and a row in the gas phase has none."""
-    meanings = {spelling: _meaning(spelling) for spelling in set(stored.values())}
-    wanted = _meaning(name)
-    if wanted not in ("gas", "custom", *meanings.values()):
-        SolventName().parse("solvent", name)  # refuses a name that means nothing
-    found = {id: meanings[stored[id]] if id in stored else "gas" for id in chosen}
+def _filter_by_solvent(
+    chosen: set[int], stored: dict[int, str], name: str, equal: bool
+) -> set[int]:
+    """Return the ids whose solvent is, or with `equal=False` is not, the named one.
+
+    Names are compared in canonical form, since a failed row keeps the library's spelling.
+    """
+    canonical = {spelling: _canonical_solvent(spelling) for spelling in set(stored.values())}
+    wanted = _canonical_solvent(name)
+    if wanted not in ("gas", "custom", *canonical.values()):
+        SolventName().parse("solvent", name)  # raises for an unknown solvent
+    found = {id: canonical[stored[id]] if id in stored else "gas" for id in chosen}
     if equal:
         return {id for id, solvent in found.items() if solvent == wanted}
     # As with any key, ASE's != leaves out the rows that lack it.
     return {id for id, solvent in found.items() if solvent not in (wanted, "gas")}
 
 
-def _meaning(name: str) -> str:
+def _canonical_solvent(name: str) -> str:
     return "gas" if means_gas(name) else table_name(name) or name.lower()

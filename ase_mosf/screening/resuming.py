@@ -1,4 +1,4 @@
-"""Which molecules of a library a database holds already, by the model that is in force."""
+"""Resuming: finding the molecules that a database already holds at today's level of theory."""
 
 import sqlite3
 from collections.abc import Iterable, Iterator
@@ -12,40 +12,39 @@ from ase import Atoms
 from ..engine.core.errors import InputError
 from ..formats.structures.entry import Entry
 from . import first_release
-from .database import Results, Row, unique_id
-from .level_of_theory import Case, Model, model_for
-from .settings import Settings, digest
+from .database import ScreeningDatabase, StoredRow, unique_id
+from .level_of_theory import LevelOfTheory, MoleculeTraits, level_for
+from .settings import ScreeningSettings, digest
 
 
 @dataclass
 class Task:
-    """A molecule of the library, and what earlier runs made of it."""
+    """A molecule of the library, and what earlier runs stored for it."""
 
     key: str
     entry: Entry
-    #: The row that holds for the model in force: a good one if there is any, else a failed one.
-    row: Row | None = None
-    #: The numbers of its rows that do not hold, for each of the two reasons.
+    #: The stored row at today's level of theory: a successful one if any, else a failed one.
+    row: StoredRow | None = None
+    #: How many of the molecule's stored rows do not count as done; see `Counts`.
     other_model: int = 0
     doubtful: int = 0
 
 
-class History:
-    """The earlier runs with these settings. Nothing here reads a SMILES or builds a molecule."""
+class EarlierRuns:
+    """The stored rows with these settings. Looking them up parses no SMILES and builds nothing."""
 
-    def __init__(self, results: Results, settings: Settings) -> None:
-        self._results, self._settings = results, settings
+    def __init__(self, database: ScreeningDatabase, settings: ScreeningSettings) -> None:
+        self._database, self._settings = database, settings
         # A library has many molecules, but few sets of elements and few solvents.
-        remembered = lru_cache(maxsize=4096)
-        self._model = remembered(partial(model_for, settings=settings))
-        self._as_in_first_release = remembered(
-            partial(first_release.has_same_model, settings=settings)
-        )
+        cached = lru_cache(maxsize=4096)
+        self._level = cached(partial(level_for, settings=settings))
+        self._as_in_first_release = cached(partial(first_release.has_same_level, settings=settings))
 
     def tasks(self, entries: Iterable[Entry]) -> Iterator[Task]:
-        for key, entry in _keyed(entries, self._settings):
+        """Yield a task for each entry, with the stored row that still counts, if there is one."""
+        for key, entry in _with_keys(entries, self._settings):
             task = Task(key, entry)
-            for row in self._results.find(key):
+            for row in self._database.find(key):
                 if not self._is_current(row, task):
                     task.other_model += 1
                 elif row.unique_id == key and first_release.is_doubtful(entry, row):
@@ -54,50 +53,53 @@ class History:
                     task.row = row
             yield task
 
-    def likely_model(self, entry: Entry) -> Model:
-        """For a molecule that failed before it had atoms, so that it is labelled like the rest."""
-        case = Case(
+    def likely_level(self, entry: Entry) -> LevelOfTheory:
+        """Guess the level of theory of a molecule that failed before it had atoms."""
+        traits = MoleculeTraits(
             built=entry.kind != "atoms", smiles=entry.kind == "smiles", solvent=entry.solvent
         )
         try:
-            return self._model(case)
+            return self._level(traits)
         except InputError:
-            return self._model(replace(case, solvent="gas"))
+            return self._level(replace(traits, solvent="gas"))
 
-    def _is_current(self, row: Row, task: Task) -> bool:
-        if not row.elements:  # it could not be read, or timed out, whatever the model
+    def _is_current(self, row: StoredRow, task: Task) -> bool:
+        if not row.elements:  # unreadable or timed out, which no level of theory changes
             return True
         try:
             if row.unique_id == task.key:
                 return self._is_current_in_first_release(row, task.entry)
-            case = Case(
+            traits = MoleculeTraits(
                 elements=row.elements,
                 built="geometry" in row.keys,
                 smiles=task.entry.kind == "smiles",
                 solvent=task.entry.solvent,
             )
-            return row.unique_id == unique_id(task.key, self._model(case))
-        except InputError:  # its solvent has left the table
+            return row.unique_id == unique_id(task.key, self._level(traits))
+        except InputError:  # the row's solvent is no longer in the table
             return False
 
-    def _is_current_in_first_release(self, row: Row, entry: Entry) -> bool:
-        if "need a closed shell" in str(row.keys.get("error", "")):  # today they have a spectrum
+    def _is_current_in_first_release(self, row: StoredRow, entry: Entry) -> bool:
+        if "need a closed shell" in str(row.keys.get("error", "")):  # 0.1 refused open shells
             return False
-        case = Case(
+        traits = MoleculeTraits(
             elements=row.elements,
             built=first_release.was_built(entry, row),
             smiles=entry.kind == "smiles",
             solvent=entry.solvent,
         )
         return self._as_in_first_release(
-            case, method=row.keys.get("method"), solvent=row.keys.get("solvent")
+            traits, method=row.keys.get("method"), solvent=row.keys.get("solvent")
         )
 
 
-def _keyed(entries: Iterable[Entry], settings: Settings) -> Iterator[tuple[str, Entry]]:
-    """A key does not depend on the place in the file, so a library may grow or be sorted.
+def _with_keys(
+    entries: Iterable[Entry], settings: ScreeningSettings
+) -> Iterator[tuple[str, Entry]]:
+    """Yield each entry with its key: the digest of the settings and the entry's contents.
 
-    Equal entries are told apart by counting them, on disk, so that the memory stays flat.
+    A key does not depend on the place in the file, so a library may grow or be sorted. Equal
+    entries are told apart by counting them, on disk, so that the memory stays flat.
     """
     with closing(sqlite3.connect("")) as seen:
         seen.execute("CREATE TABLE seen (digest TEXT PRIMARY KEY, count INTEGER) WITHOUT ROWID")
@@ -118,7 +120,7 @@ def _keyed(entries: Iterable[Entry], settings: Settings) -> Iterator[tuple[str, 
 
 
 def _as_json(content: Any) -> Any:
-    """What tells one structure from another. Stored databases depend on this."""
+    """Return the JSON values that identify a structure. Stored databases depend on them."""
     if not isinstance(content, Atoms):
         return content
     return {

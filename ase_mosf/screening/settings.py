@@ -1,4 +1,4 @@
-"""What a screening run does with each molecule."""
+"""The settings of a screening run, and the digest by which a later run recognises them."""
 
 import hashlib
 import json
@@ -17,22 +17,22 @@ from ..options.solvents import means_gas
 
 SOLVENT_OPTIONS = ("solvent", "solvent_model", "cavity_radius")
 #: The options that a prediction can honour.
-WITH_PREDICTION = {"solvent", "charge", "multiplicity", "nstates", "max_iterations"}
+PREDICTION_OPTIONS = {"solvent", "charge", "multiplicity", "nstates", "max_iterations"}
 DEFAULT_PROPERTIES = ["excitations", "polarizability", "first_hyperpolarizability"]
 DEFAULT_CONFORMERS = 10
-#: The defaults of release 0.1, whose keys therefore leave them out. They stay for good.
-FIRST_SOLVENT_MODEL, FIRST_THEORY = "A", "cis"
+#: The defaults of release 0.1. Its digests left them out, so all later digests must too.
+SOLVENT_MODEL_OF_0_1, THEORY_OF_0_1 = "A", "cis"
 
 
 @dataclass(frozen=True)
-class Settings:
-    """Checked settings. Two runs with equal ones do the same work."""
+class ScreeningSettings:
+    """What a screening run does with each molecule. Runs with equal settings do the same work."""
 
     #: The method and the solvent model if given, and the options that differ from their defaults.
     #: Leaving the rest out keeps a digest valid when a later release gains options.
     options: Mapping[str, Any]
     wanted: Wanted
-    #: A method, "none", or None for PM6 on the geometries that are built here.
+    #: The method that refines geometries, or "none". None means PM6, for built geometries only.
     optimize: str | None
     conformers: int
     seed: int
@@ -48,13 +48,14 @@ class Settings:
         conformers: Any,
         seed: Any,
         solvent_column: bool,
-    ) -> "Settings":
+    ) -> "ScreeningSettings":
+        """Check the arguments of `screen`. `solvent_column` tells if the library has solvents."""
         if options.get("embedding"):
             raise InputError("Screening is for molecules. Remove embedding.")
-        # With a solvent column, the options about the solvent have something to act on.
-        stand_in = solvent_column and options.get("solvent") is None
-        checked = Options.parse({**options, "solvent": "water"} if stand_in else options)
-        defaults = Options().as_dict() | ({"solvent": checked.solvent} if stand_in else {})
+        # If the library names solvents, options such as solvent_model are valid without `solvent`.
+        needs_placeholder = solvent_column and options.get("solvent") is None
+        checked = Options.parse({**options, "solvent": "water"} if needs_placeholder else options)
+        defaults = Options().as_dict() | ({"solvent": checked.solvent} if needs_placeholder else {})
         changed = {
             key: value for key, value in checked.as_dict().items() if value != defaults.get(key)
         }
@@ -66,7 +67,7 @@ class Settings:
         named = [name for name in ("method", "solvent_model") if options.get(name)]
         if checked.solvent_model == "auto":
             named = [name for name in named if name != "solvent_model"]
-        wanted = _wanted(checked, properties)
+        wanted = _wanted_properties(checked, properties)
         return cls(
             options=changed | {name: getattr(checked, name) for name in named},
             wanted=wanted,
@@ -78,12 +79,12 @@ class Settings:
 
     @property
     def predicts(self) -> bool:
-        """Whether a SMILES goes to `predict`, which has its own geometry and its own physics."""
-        own_route = self.optimize or self.seed or self.conformers != DEFAULT_CONFORMERS
-        return not own_route and set(self.options) <= WITH_PREDICTION
+        """Whether a SMILES goes to `predict`, which chooses its own geometry and method."""
+        custom_geometry = self.optimize or self.seed or self.conformers != DEFAULT_CONFORMERS
+        return not custom_geometry and set(self.options) <= PREDICTION_OPTIONS
 
     def options_for(self, solvent: Any) -> dict[str, Any]:
-        """With a molecule's own solvent. One such as "gas" means none."""
+        """Return the options with the solvent that a molecule states. "gas" means no solvent."""
         options = dict(self.options)
         if solvent and not means_gas(solvent):
             return options | {"solvent": solvent}
@@ -108,17 +109,20 @@ class Settings:
 
     @cached_property
     def digest(self) -> str:
-        """Of what was asked for; a row's model tells the rest. Stored databases depend on this."""
+        """The digest of what was asked for. Stored databases depend on it, so never change it."""
         asked = self.as_dict()
-        if asked["options"].get("solvent_model") == FIRST_SOLVENT_MODEL:
+        if asked["options"].get("solvent_model") == SOLVENT_MODEL_OF_0_1:
             del asked["options"]["solvent_model"]
-        if asked["options"].get("theory") == FIRST_THEORY:
+        if asked["options"].get("theory") == THEORY_OF_0_1:
             del asked["options"]["theory"]
         return digest(asked)
 
 
-def _wanted(options: Options, properties: Any) -> Wanted:
-    """By default, what the options leave possible. Asking for more would fail every molecule."""
+def _wanted_properties(options: Options, properties: Any) -> Wanted:
+    """Parse the properties, and refuse any that the options rule out for every molecule.
+
+    The default is those of `DEFAULT_PROPERTIES` that the options allow.
+    """
     # The options that rule out excited states, and those that rule out tensors.
     no_states = [name for name in ("ci", "half_electron") if getattr(options, name)]
     no_tensors = list(no_states)
@@ -144,5 +148,5 @@ def _wanted(options: Options, properties: Any) -> Wanted:
 
 
 def digest(*parts: Any) -> str:
-    """32 hexadecimal digits that stand for some JSON values. Stored databases depend on this."""
+    """Return a 32-digit hexadecimal hash of JSON values. Stored databases depend on it."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]

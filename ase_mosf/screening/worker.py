@@ -17,33 +17,33 @@ from typing import IO, Any, cast
 from ..formats.structures.entry import Entry
 from ..job import limits
 from .compute import Outcome, compute
-from .settings import Settings
+from .settings import ScreeningSettings
 
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
-#: The parent's search path comes along, so that the child imports the same package.
+#: The child's program. It takes the parent's search path, so that it imports the same package.
 START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 #: Bytes that a worker takes before it computes anything, and the least that it is allowed beyond.
 IDLE_MEMORY = 1.5e8
-#: A process may also be killed while it starts.
-STARTS = 3
+#: How often to try starting a process, which may be killed before it is ready.
+MAX_STARTS = 3
 
 
 def share_of(memory: float, workers: int) -> float:
-    """The bytes for each worker's calculation. One worker alone may take all that is free."""
+    """Return the bytes that each worker's calculation may take. A single worker has no limit."""
     return max(memory / workers - IDLE_MEMORY, IDLE_MEMORY) if workers > 1 else math.inf
 
 
 class Worker:
-    """The parent's end. The process starts when it is needed, and again after it has died."""
+    """The parent's handle on a child process, which starts on demand and restarts if it dies."""
 
     def __init__(self, memory: float = math.inf) -> None:
         self._memory = memory
         self._process: subprocess.Popen[bytes] | None = None
         self._closed = False
 
-    def compute(self, entry: Entry, settings: Settings, timeout: float | None) -> Outcome:
+    def compute(self, entry: Entry, settings: ScreeningSettings, timeout: float | None) -> Outcome:
         try:
             return cast(Outcome, self.call(timeout, _compute_within, self._memory, entry, settings))
         except TimeoutError:
@@ -54,8 +54,8 @@ class Worker:
             return Outcome(error=f"The worker died ({error}); it was killed or ran out of memory.")
 
     def call(self, timeout: float | None, function: Any, *arguments: Any) -> Any:
-        """Run a function in the process. Starting that does not count against the timeout."""
-        process, expired = self._running(), threading.Event()
+        """Run a function in the child. The child's start does not count against the timeout."""
+        process, expired = self._ensure_running(), threading.Event()
 
         def expire() -> None:
             expired.set()
@@ -79,19 +79,19 @@ class Worker:
                 self._stop()
 
     def close(self) -> None:
-        """For good; it may be called from another thread."""
+        """Kill the child and never restart it. Another thread may call this."""
         self._closed = True
         if process := self._process:
             process.kill()
 
-    def _running(self) -> "subprocess.Popen[bytes]":
+    def _ensure_running(self) -> "subprocess.Popen[bytes]":
         if not self._closed and self._process and self._process.poll() is None:
             return self._process
-        for _ in range(STARTS):
+        for _ in range(MAX_STARTS):
             if self._closed:
                 break
             self._stop()
-            # In a session of its own, Ctrl-C reaches only the parent, which then ends this.
+            # In a session of its own, Ctrl-C reaches only the parent, which then ends the child.
             self._process = subprocess.Popen(
                 [sys.executable, "-c", START, *sys.path],
                 stdin=subprocess.PIPE,
@@ -117,22 +117,22 @@ class Worker:
         self._stop()
 
 
-def _compute_within(memory: float, entry: Entry, settings: Settings) -> Outcome:
+def _compute_within(memory: float, entry: Entry, settings: ScreeningSettings) -> Outcome:
     limits.memory_share.set(memory)
     return compute(entry, settings)
 
 
 def serve() -> None:
-    """The child's end: answer requests until the parent is gone."""
+    """Run the child's loop: answer requests until the parent is gone."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not get among the answers
-    threading.Thread(target=_follow, args=[os.getppid()], daemon=True).start()
-    with suppress(ImportError):
-        from rdkit import rdBase
-        from rdkit.Chem import AllChem  # noqa: F401  (slow, so not on the first molecule's clock)
+    threading.Thread(target=_exit_with_parent, args=[os.getppid()], daemon=True).start()
+    # These imports are slow, and should not count against the first molecule's time limit.
+    import scipy.linalg  # noqa: F401
+    from rdkit import rdBase
+    from rdkit.Chem import AllChem  # noqa: F401
 
-        rdBase.DisableLog("rdApp.*")
-    import scipy.linalg  # noqa: F401  (likewise)
+    rdBase.DisableLog("rdApp.*")
 
     with suppress(EOFError, BrokenPipeError):
         _send(answers, "ready")
@@ -142,8 +142,8 @@ def serve() -> None:
     os._exit(0)
 
 
-def _follow(parent: int) -> None:
-    """A parent that is killed outright cannot end its children."""
+def _exit_with_parent(parent: int) -> None:
+    """Exit once the parent is gone, since a parent that is killed cannot end its children."""
     while os.getppid() == parent:
         time.sleep(0.5)
     os._exit(0)

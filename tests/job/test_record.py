@@ -10,7 +10,7 @@ from ase.units import Bohr, Hartree
 
 from ase_mosf import MOSF
 from ase_mosf.cli import main
-from ase_mosf.formats.summary import OF_EXCITATIONS
+from ase_mosf.formats.summary import EXCITATION_KEYS
 from ase_mosf.job import Job
 from ase_mosf.options import Options
 from ase_mosf.qcschema import run_qcschema
@@ -38,7 +38,7 @@ def test_every_view_holds_the_same(name, multiplicity, flags, properties, tmp_pa
     assert main(["run", str(path), "--json", *given, *flags]) == 0
     printed = json.loads(capsys.readouterr().out)
     if states := printed.pop("excitations", None):
-        printed |= {entry: states[key] for entry, key in OF_EXCITATIONS.items()}
+        printed |= {entry: states[key] for entry, key in EXCITATION_KEYS.items()}
     answer = run_qcschema(schema_input(atoms, properties=properties, **options))
     schema = answer.return_result | answer.extras["mosf"]
     screen(path, tmp_path / "one.db", method="INDO/S", properties=properties, workers=1, **options)

@@ -1,4 +1,4 @@
-"""A row holds for the model that made it, also if release 0.1 wrote it."""
+"""A row counts as done only at the level of theory that made it, also if release 0.1 wrote it."""
 
 import csv
 import os
@@ -23,7 +23,7 @@ from ase_mosf.options import Options, solvents
 from ase_mosf.prediction import correction
 from ase_mosf.screening import Counts, driver, export, screen
 from ase_mosf.screening.compute import Outcome, compute
-from ase_mosf.screening.settings import Settings
+from ase_mosf.screening.settings import ScreeningSettings
 from helpers import ROOT
 
 #: Release 0.1 wrote results.sql from these libraries, with --nstates 2. Never write it again.
@@ -66,7 +66,7 @@ def pool(tmp_path, monkeypatch):
 def plain_physics(request, monkeypatch):
     """Most of these tests are about rows without a prediction, as all of release 0.1 are."""
     if "prediction" not in request.node.name:
-        monkeypatch.setattr(Settings, "predicts", False)
+        monkeypatch.setattr(ScreeningSettings, "predicts", False)
 
 
 @pytest.fixture
@@ -76,7 +76,7 @@ def released():
 
 
 def change(what, monkeypatch):
-    """As a later release might: a parameter file, a solvent's constant, or the default model."""
+    """Change a parameter file, a solvent's constant or a default, as a later release might."""
     if what == "solvent_model":
         defaults = list(Options.__init__.__defaults__)
         defaults[Options.names().index(what)] = "B"
@@ -224,7 +224,6 @@ def test_a_retry_replaces_a_failed_row_of_the_release(released):
 
 
 def test_resuming_builds_nothing(released, monkeypatch):
-    monkeypatch.setattr(driver, "require", lambda *_: None)
     for name in ["rdkit", *(name for name in sys.modules if name.startswith("rdkit."))]:
         monkeypatch.setitem(sys.modules, name, None)
     assert [counts.skipped for counts in resume_release("csv xyz")] == [4, 2]

@@ -296,10 +296,10 @@ def test_csv_keeps_names_as_text(finished):
         export(finished, "table.csv", select="name>>")
 
 
-@pytest.mark.parametrize("with_rdkit", [True, False])
-def test_the_page_is_self_contained_and_escaped(finished, with_rdkit, monkeypatch):
-    if not with_rdkit:
-        monkeypatch.setitem(sys.modules, "rdkit", None)
+@pytest.mark.parametrize("readable_smiles", [True, False])
+def test_the_page_is_self_contained_and_escaped(finished, readable_smiles, monkeypatch):
+    if not readable_smiles:
+        monkeypatch.setattr("rdkit.Chem.MolFromSmiles", lambda _: None)  # the geometry is drawn
     export(finished, "page.html")
     tags, texts, parser = [], [], HTMLParser()
     parser.handle_starttag = lambda tag, attributes: tags.extend([tag, *dict(attributes)])

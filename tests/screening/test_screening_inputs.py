@@ -17,7 +17,7 @@ from ase_mosf import InputError
 from ase_mosf.formats.structures.entry import Entry
 from ase_mosf.molecules.reader import entries as entries_of
 from ase_mosf.screening.compute import compute
-from ase_mosf.screening.settings import Settings
+from ase_mosf.screening.settings import ScreeningSettings
 from helpers import assert_close, attached
 
 TABLE = 'name,smiles,charge,solvent\n"é, 1",CC=O,,water\n007,[OH-],-1,\n'
@@ -31,7 +31,7 @@ def read(folder, name, content):
 
 def outcome(entry, optimize=None, properties=None, seed=0, **options):
     entry = Entry(entry, "smiles", entry) if isinstance(entry, str) else entry
-    return compute(entry, Settings.parse(options, properties, optimize, 10, seed, True))
+    return compute(entry, ScreeningSettings.parse(options, properties, optimize, 10, seed, True))
 
 
 @pytest.mark.parametrize(

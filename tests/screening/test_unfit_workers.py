@@ -20,7 +20,7 @@ from ase_mosf.formats.structures.entry import Entry
 from ase_mosf.job import resources
 from ase_mosf.screening import driver, worker
 from ase_mosf.screening.installation import Installation
-from ase_mosf.screening.settings import Settings
+from ase_mosf.screening.settings import ScreeningSettings
 from helpers import ROOT
 
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -116,7 +116,7 @@ def test_a_lost_scheduler(cluster):
 
 
 def test_other_parameters_under_the_same_version(monkeypatch):
-    needed = Installation.like_this({})
+    needed = Installation.current(needs_d3=False)
     assert needed.shortfall() is None
     assert "not 7.0" in replace(needed, version="7.0").shortfall()
     shutil.copytree(ROOT / "ase_mosf", "other/ase_mosf")
@@ -152,7 +152,7 @@ def test_cores_and_memory_decide_the_number_of_workers(cores, memory, count, mon
 
 def test_a_molecule_beyond_its_workers_share_fails_alone():
     assert 1.5e9 < worker.share_of(8e9, workers=4) < 2e9
-    settings = Settings.parse({}, None, None, 10, 0, solvent_column=False)
+    settings = ScreeningSettings.parse({}, None, None, 10, 0, solvent_column=False)
     with closing(worker.Worker(memory=1e6)) as small:
         large, little = (
             small.compute(Entry(name, "atoms", molecule(name)), settings, timeout=None)
