@@ -129,3 +129,27 @@ def test_the_engine_needs_only_numpy_and_scipy():
 def test_only_the_surroundings_of_a_job_name_a_solvent_model():
     users = {module for module, others in GRAPH.items() if "engine.environment.onsager" in others}
     assert users == {"job.surroundings", "options.groups"}
+
+
+def reads_amplitudes(node):
+    """Whether a node reads the vectors of excited states. Orbitals have `vectors` too."""
+    if not isinstance(node, ast.Attribute):
+        return False
+    owner = ast.unparse(node.value)
+    if node.attr == "vectors":
+        return "states" in owner or "whole_levels" in owner
+    # The kernel of the learned model has amplitudes of another kind.
+    return node.attr == "amplitudes" and not owner.endswith(("constants", "hyperparameters"))
+
+
+def test_only_the_engine_reads_the_amplitudes_of_states():
+    above = [path for module, path in PATHS.items() if not module.startswith("engine")]
+    readers = [
+        (path.name, node.lineno)
+        for path in [*above, *ROOT.glob("fitting/**/*.py")]
+        for node in ast.walk(ast.parse(path.read_text()))
+        if reads_amplitudes(node)
+    ]
+    assert readers == []
+    engine = ast.parse(PATHS["engine.calculation"].read_text())
+    assert any(map(reads_amplitudes, ast.walk(engine)))

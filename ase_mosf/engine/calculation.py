@@ -7,17 +7,21 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from dataclasses import field as dataclass_field
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
+from .analysis.angular_momentum import rotatory_strengths
+from .analysis.transition_orbitals import Transition
 from .core.arrays import Array
 from .core.errors import InputError
 from .excited.active_space import ActiveSpace, Lowest
 from .excited.cas import CasSpace, cas_root
 from .excited.cis import Cis
 from .excited.equilibrium import relaxed_root
+from .excited.gradient import EnergyTerms
 from .excited.open_shell import Unrestricted, spin_window
 from .excited.root import Root, excited_root
 from .excited.rpa import Rpa
@@ -35,6 +39,8 @@ from .scf.mean_field import MeanField
 from .scf.orbitals import Determinant
 from .solvers.davidson import TOLERANCE, complete_levels
 from .solvers.linear import NotPositiveDefinite
+from .symmetry.groups import PointGroup
+from .symmetry.labels import state_labels
 
 Warn = Callable[[str], None]
 
@@ -73,7 +79,10 @@ class Excitation:
 
 @dataclass(frozen=True, eq=False)
 class Manifold:
-    """The excited states of one spin, and the response that they give."""
+    """The excited states of one spin, and the response that they give.
+
+    Code above the engine learns about the states here, and never reads their amplitudes.
+    """
 
     singles: Singles
     excitation: Excitation
@@ -112,6 +121,66 @@ class Manifold:
     def whole_levels(self) -> ExcitedStates:
         """`states`, and any that are degenerate with the last."""
         return self._found.first(complete_levels(self._found.energies, self._count))
+
+    def transition(self, index: int) -> Transition:
+        """The transition to one state, with its orbitals and the densities of hole and particle."""
+        energy, singles = float(self.states.energies[index]), self.singles
+        return Transition(energy, singles.holes, singles.particles, self.states.vectors[index])
+
+    def spins_squared(self) -> Array:
+        """<S^2> of each state."""
+        return self.singles.spins_squared(self.states.amplitudes)
+
+    def leading_configurations(self, weight: float) -> list[list[tuple[int, int, float]]]:
+        """Each state's largest single excitation, and then all others of at least this weight.
+
+        A configuration is its occupied orbital, its virtual orbital and its coefficient.
+        """
+        active, x = self.singles.active, self.states.amplitudes
+        weights = x**2
+        chosen = weights >= np.minimum(weight, weights.max(axis=(1, 2), keepdims=True))
+        states, i, a = np.nonzero(chosen)
+        order = np.lexsort((-weights[chosen].round(9), states))
+        columns = (c[order].tolist() for c in (active.occupied[i], active.virtual[a], x[chosen]))
+        found = zip(*columns, strict=True)
+        return [list(islice(found, count)) for count in np.bincount(states).tolist()]
+
+    def ci_coefficients(self) -> Array:
+        """The coefficients of the single excitations, for printing: (states, configurations)."""
+        return self.singles.active.flat(self.states.amplitudes)
+
+    def orbital_shares(self, index: int) -> tuple[Array, Array]:
+        """A state's hole by active occupied orbitals, and its particle by active virtual ones."""
+        weights = self.states.amplitudes[index] ** 2
+        return weights.sum(axis=1), weights.sum(axis=0)
+
+    def deferred_labels(self) -> Callable[[PointGroup], tuple[str, ...]]:
+        """A function for the states' symmetry labels, which keeps no large matrix alive."""
+        singles, channels = self.singles, self.singles.ground.channels
+        return partial(
+            state_labels,
+            basis=singles.hamiltonian.basis,
+            orbitals=(singles.holes, singles.particles),
+            spins=singles.spins,
+            amplitudes=self.states.amplitudes,
+            open_shell=[channel.filled for channel in channels] if len(channels) > 1 else [],
+        )
+
+    def deferred_rotatory_strengths(self) -> Callable[[], Array]:
+        """A function for the rotatory strengths of `whole_levels`, which lets go of `singles`."""
+        singles = self.singles
+        return partial(
+            rotatory_strengths,
+            singles.hamiltonian,
+            np.sqrt(singles.coulomb) * singles.holes,
+            singles.particles,
+            self.whole_levels,
+            self.counted_pairs,
+        )
+
+    def energy_terms(self, index: int) -> EnergyTerms:
+        """A state's energy in the ground state's frozen surroundings, ready to differentiate."""
+        return self.space.energy_terms(self.states.vectors[index])
 
     def root(self, index: int) -> Root:
         """One state, counted from 0, even beyond those that are wanted."""
@@ -154,7 +223,7 @@ class Manifold:
 
     @property
     def counted_pairs(self) -> Array:
-        """Those through which an excitation carries a dipole."""
+        """A mask of the pairs through which an excitation carries a dipole."""
         basis = self.singles.hamiltonian.basis
         return (basis.rows == basis.columns) | self.excitation.hybrid_dipoles
 

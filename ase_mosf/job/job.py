@@ -2,12 +2,10 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from functools import partial
 from typing import Final, NamedTuple
 
 import numpy as np
 
-from ..engine.analysis.angular_momentum import rotatory_strengths
 from ..engine.analysis.charge_model import check_cm2, cm2_charges
 from ..engine.calculation import Calculation, Manifold
 from ..engine.core.arrays import Array
@@ -27,7 +25,7 @@ from ..engine.symmetry.groups import PointGroup
 from ..engine.symmetry.labels import orbital_labels
 from ..options import Options
 from ..options.properties import TensorRequest, Wanted
-from ..results.excitations import Excitations, leading_configurations, spin_name
+from ..results.excitations import LISTED_WEIGHT, Configuration, Excitations, spin_name
 from ..results.tensors import TENSORS, Polarizability, Tensor
 from ..units import BOHR, HARTREE
 from . import citations, limits, memory, surroundings, wave_function
@@ -296,17 +294,8 @@ class Job:
 
     def excitations(self, spin: str | None = None) -> Excitations:
         manifold, bohr = self.manifold(spin), self.units.bohr
-        states, singles, active = manifold.states, manifold.singles, manifold.singles.active
-        multiplicity = self.molecule.multiplicity
-        # From the orbitals alone, so that the result does not keep the matrices of `singles` alive.
-        rotatory = partial(
-            rotatory_strengths,
-            self.hamiltonian,
-            np.sqrt(singles.coulomb) * singles.holes,
-            singles.particles,
-            manifold.whole_levels,
-            manifold.counted_pairs,
-        )
+        states, multiplicity = manifold.states, self.molecule.multiplicity
+        leading = manifold.leading_configurations(LISTED_WEIGHT)
         return Excitations(
             spin=spin_name(multiplicity) if multiplicity > 1 else spin or self.options.spin,
             energies=states.energies * self.units.hartree,
@@ -314,14 +303,12 @@ class Job:
             transition_dipoles=states.transition_moments(manifold.dipoles) * bohr,
             dipoles=self.scf_dipole + states.moment_changes(manifold.dipoles) * bohr,
             charges=self.hamiltonian.charges(self.ground.pairs + states.difference_densities),
-            configurations=leading_configurations(
-                states.amplitudes, active.occupied, active.virtual
-            ),
+            configurations=tuple(tuple(map(Configuration._make, state)) for state in leading),
             _band_offset=self.method.band_offset,
-            _symmetries=self._symmetry.labeller(singles, states.amplitudes),
-            _spin_squared=singles.spins_squared(states.amplitudes),
+            _symmetries=self._symmetry.labeller(manifold),
+            _spin_squared=manifold.spins_squared(),
             _first_beta=self.hamiltonian.basis.size if multiplicity > 1 else None,
-            _rotatory_strengths=rotatory,
+            _rotatory_strengths=manifold.deferred_rotatory_strengths(),
             _band_preference=self.method.band_preference,
             citations=citations.of_states(self.options, self.method),
         )

@@ -47,8 +47,8 @@ def check_state(job: Job, state: Any) -> int:
 
 def transition(job: Job, state: Any) -> Transition:
     """From the ground state to one of the job's states."""
-    index, manifold = check_state(job, state), job.manifold()
-    return Transition.to_state(manifold.singles, manifold.states, index)
+    index = check_state(job, state)
+    return job.manifold().transition(index)
 
 
 def state_name(job: Job, state: int) -> str:

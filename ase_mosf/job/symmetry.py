@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ..engine.calculation import Manifold
 from ..engine.core.arrays import Array
 from ..engine.core.basis import Basis
 from ..engine.core.molecule import Molecule
-from ..engine.excited.singles import Singles
 from ..engine.symmetry.groups import PointGroup, point_group, spherical
 from ..engine.symmetry.labels import state_labels
 from ..options import Options
@@ -53,12 +53,10 @@ class Symmetry:
             return spherical()
         return point_group(np.array(points), np.unique(kinds, return_inverse=True)[1], TOLERANCE)
 
-    def labeller(self, singles: Singles, amplitudes: Array) -> Callable[[], tuple[str, ...]]:
-        """Their labels on demand, without keeping the matrices of `singles` alive."""
-        basis, channels = singles.hamiltonian.basis, singles.ground.channels
-        open_shell = [channel.filled for channel in channels] if len(channels) > 1 else []
-        orbitals, spins = (singles.holes, singles.particles), singles.spins
-        return lambda: state_labels(self.group, basis, orbitals, spins, amplitudes, open_shell)
+    def labeller(self, manifold: Manifold) -> Callable[[], tuple[str, ...]]:
+        """A function for the labels of some states, which does not keep their manifold alive."""
+        labels = manifold.deferred_labels()
+        return lambda: labels(self.group)
 
     def of_states(
         self, basis: Basis, holes: Array, particles: Array, amplitudes: Array

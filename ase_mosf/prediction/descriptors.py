@@ -94,11 +94,10 @@ def _of_state(
     job: Job, skeleton: Skeleton, around: Environments, state: int
 ) -> tuple[Change, dict[str, float]]:
     manifold, hamiltonian, hartree = job.manifold(), job.hamiltonian, job.units.hartree
-    singles, states, basis = manifold.singles, manifold.states, hamiltonian.basis
-    x = states.amplitudes[state]
-    holes, particles = singles.holes @ x, singles.particles @ x.T
-    lost, gained = (basis.per_atom((c * c).sum(axis=1)) for c in (holes, particles))
-    resonance = (particles @ particles.T - holes @ holes.T) * hamiltonian.core
+    states, basis, excited = manifold.states, hamiltonian.basis, manifold.transition(state)
+    hole, particle = excited.hole_density(), excited.particle_density()
+    lost, gained = basis.per_atom(hole.diagonal()), basis.per_atom(particle.diagonal())
+    resonance = (particle - hole) * hamiltonian.core
     first, second = around.bonds.T
     bonds = 2 * hartree * basis.between_atoms(resonance)[first, second]
 
@@ -120,7 +119,7 @@ def _of_state(
         "exchange": hartree * np.vdot(transition, hamiltonian.coulomb(transition)),
         "overlap": np.sqrt(lost * gained).sum(),
         "extent": -np.log(((lost + gained) ** 2).sum()),
-        "lone pair": (holes[basis.angular == 0] ** 2).sum() ** 0.5,
+        "lone pair": hole.diagonal()[basis.angular == 0].sum() ** 0.5,
         "reorganisation": np.linalg.norm(bonds),
         "flattening": bonds @ twists,
         "twist": np.sqrt((lost + gained)[around.bonds].sum(axis=1) @ twists),

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -26,6 +25,8 @@ if TYPE_CHECKING:
 BRIGHT = 0.02
 #: States closer than this (eV) form one band.
 ONE_BAND = 0.01
+#: Beside a state's leading configuration, all of at least this weight are listed.
+LISTED_WEIGHT = 0.05
 #: A state whose <S^2> exceeds that of its spin by this much is marked.
 CONTAMINATED = 1.0
 
@@ -268,19 +269,6 @@ def spin_name(multiplicity: int) -> str:
 
 def multiplicity_of(spin: str) -> int:
     return SPIN_NAMES.index(spin) + 1 if spin in SPIN_NAMES else int(spin.partition("-")[0])
-
-
-def leading_configurations(
-    amplitudes: Array, occupied: Array, virtual: Array
-) -> tuple[tuple[Configuration, ...], ...]:
-    """The configurations to show, for amplitudes of shape (states, occupied, virtual)."""
-    weights = amplitudes**2
-    chosen = weights >= np.minimum(0.05, weights.max(axis=(1, 2), keepdims=True))
-    states, i, a = np.nonzero(chosen)
-    order = np.lexsort((-weights[chosen].round(9), states))
-    columns = (column[order].tolist() for column in (occupied[i], virtual[a], amplitudes[chosen]))
-    found = map(Configuration, *columns)
-    return tuple(tuple(islice(found, count)) for count in np.bincount(states).tolist())
 
 
 def band_strengths(energies: Array, strengths: Array) -> Array:

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ase_mosf.engine.analysis.transitions import moment_response
 from ase_mosf.engine.environment.external import UniformField
 from ase_mosf.engine.excited.gradient import relaxed_differences
 from ase_mosf.engine.hamiltonians.base import DensityMatrices
@@ -29,41 +30,21 @@ class Derivatives:
         self.adjoint = adjoint or Adjoint(ground.hamiltonian)
         self._density = ground.densities[0]
 
-    def excitations(self, manifold, amplitudes):
-        """Of x.A x. What a solvent adds to each state afterwards is held fixed."""
-        terms = [manifold.space.energy_terms(x[None]) for x in amplitudes]
-        relaxed = relaxed_differences(self.ground, terms, TOLERANCE)
-        return np.array(
-            [self._of_fock(r, t.coulomb, t.exchange) for r, t in zip(relaxed, terms, strict=True)]
-        )
+    def excitations(self, manifold, chosen):
+        """Differentiate some states' energies. What a solvent adds to each is held fixed."""
+        return self._energy_slopes([manifold.energy_terms(k) for k in chosen])
 
     def transition_dipoles(self, manifold, chosen):
-        """Of their lengths m.x, for singlets that are not degenerate.
-
-        The state changes by -(A - w)^-1 dA x, which makes -y.dA x with y = (A - w)^-1 m; and
-        4 y.A x is the difference of the expectation values for x + y and x - y.
-        """
-        singles, states = manifold.singles, manifold.states
-        dipoles, amplitudes = singles.represent(manifold.dipoles), states.amplitudes[chosen]
-        x = amplitudes.reshape(len(amplitudes), -1)
-        directions = x @ dipoles.from_ground.T
-        directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-        y = []
-        for w, state, m in zip(
-            states.energies[chosen], x, directions @ dipoles.from_ground, strict=True
-        ):
-            shifted = singles.matrix - w * np.eye(len(m)) + np.outer(state, state)
-            y.append(np.linalg.solve(shifted, m - (m @ state) * state).reshape(singles.shape))
-        both = self.excitations(manifold, np.concatenate([amplitudes - y, amplitudes + y]))
-        minus, plus = np.split(both, 2)
-        moved = np.sqrt(2) * np.einsum("kx,xkn->kn", directions, dipoles.apply(x))
+        """Differentiate the lengths of the transition dipoles of nondegenerate singlets."""
+        states = manifold.states
+        responses = [moment_response(manifold.space, states, manifold.dipoles, k) for k in chosen]
+        directions, minus, plus, orbital_gradients = zip(*responses, strict=True)
+        of_minus, of_plus = np.split(self._energy_slopes(minus + plus), 2)
         direct = [
-            direction @ self.adjoint.hybrid_dipoles(density)
-            for direction, density in zip(
-                directions, states.transition_densities[chosen], strict=True
-            )
+            direction @ self.adjoint.hybrid_dipoles(states.transition_densities[k])
+            for direction, k in zip(directions, chosen, strict=True)
         ]
-        return (minus - plus) / 4 + self._of_rotations(moved) + direct
+        return (of_minus - of_plus) / 4 + self._of_rotations(np.array(orbital_gradients)) + direct
 
     def dipole(self):
         (orbitals,) = self.ground.channels
@@ -89,6 +70,13 @@ class Derivatives:
             state.pairs
         )
         return state.dipole, row
+
+    def _energy_slopes(self, terms):
+        """Differentiate the energies that some `EnergyTerms` describe."""
+        relaxed = relaxed_differences(self.ground, terms, TOLERANCE)
+        return np.array(
+            [self._of_fock(r, t.coulomb, t.exchange) for r, t in zip(relaxed, terms, strict=True)]
+        )
 
     def _of_rotations(self, sources):
         """Of sources . x, for the orbitals' rotation x."""

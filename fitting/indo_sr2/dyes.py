@@ -77,8 +77,8 @@ def maxima(case, method, derivatives):
         rows += [Row(kind, energies[k] - job.method.band_offset, e, w) for kind, k, e, w in wanted]
         if derivatives:
             own = Derivatives(ground, adjoint)
-            amplitudes, adjoint = manifold.states.amplitudes[[w[1] for w in wanted]], own.adjoint
-            slopes += list(HARTREE * own.excitations(manifold, amplitudes) - OFFSET)
+            chosen, adjoint = [k for _, k, _, _ in wanted], own.adjoint
+            slopes += list(HARTREE * own.excitations(manifold, chosen) - OFFSET)
     if len(case.reference) == 2 and len(rows) == 2 and not case.charge:
         apolar, polar = rows
         rows.append(

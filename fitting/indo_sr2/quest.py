@@ -101,13 +101,14 @@ def matched(molecule, job):
 
 def _pi_hole(job, points):
     """The share of each state's hole in p orbitals normal to the molecule's plane or line."""
-    singles, basis = job.manifold().singles, job.hamiltonian.basis
+    manifold, basis = job.manifold(), job.hamiltonian.basis
     heavy = points[job.molecule.numbers > 1] if len(points) > 6 else points
     moments, axes = np.linalg.eigh(np.cov(heavy.T))
     normals = axes[:, : 1 + (moments[1] < 1e-3)]
     p_orbitals = basis.first[basis.sizes > 1, None] + np.arange(1, 4)
-    holes = (singles.holes @ job.manifold().states.amplitudes)[:, p_orbitals]
-    return (np.einsum("kaxv,xn->kanv", holes, normals) ** 2).sum(axis=(1, 2, 3))
+    holes = [manifold.transition(k).hole_density() for k in range(len(manifold.states.energies))]
+    blocks = np.array(holes)[:, p_orbitals[:, :, None], p_orbitals[:, None]]
+    return np.einsum("kaxy,xn,yn->k", blocks, normals, normals)
 
 
 def _spurious(energies, lowest, known):
@@ -160,8 +161,8 @@ def states_of(case, method, derivatives):
             for s, k in bright
         ]
         if derivatives:
-            of, amplitudes = Derivatives(ground), manifold.states.amplitudes[[w[2] for w in wanted]]
-            slopes = list(HARTREE * of.excitations(manifold, amplitudes))
+            of, chosen = Derivatives(ground), [k for _, _, k, _ in wanted]
+            slopes = list(HARTREE * of.excitations(manifold, chosen))
             slopes += (
                 list(of.transition_dipoles(manifold, [k for _, k in bright])) if bright else []
             )

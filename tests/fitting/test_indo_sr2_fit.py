@@ -50,7 +50,7 @@ def test_slopes_of_the_states_against_finite_differences():
         return np.array([manifold.states.energies, lengths])
 
     of = derivatives.Derivatives(here.singles.ground)
-    slopes = of.excitations(here, here.states.amplitudes), of.transition_dipoles(here, [0, 1, 2])
+    slopes = of.excitations(here, [0, 1, 2]), of.transition_dipoles(here, [0, 1, 2])
     for found, expected in zip(slopes, (values(up) - values(down)) / 2e-3, strict=True):
         assert_tensor(found @ direction, expected, 5e-3)
 

@@ -18,7 +18,6 @@ from ase_mosf import InputError, MOSFWarning, formats
 from ase_mosf.calculator.mosf import job_for
 from ase_mosf.engine.analysis.gaussian_fit import gaussian_expansion
 from ase_mosf.engine.analysis.real_space import Grid, RealSpace
-from ase_mosf.engine.analysis.transition_orbitals import Transition
 from ase_mosf.engine.core.basis import Basis, Shell
 from ase_mosf.engine.core.molecule import Molecule
 from ase_mosf.formats import cube, molden
@@ -150,7 +149,7 @@ def test_a_density_integrates_to_its_electron_count(written, subject, options, e
 def test_transition_orbitals_give_back_the_state(theory, seed, state):
     calculation = engine(distorted("H2CO", seed), theory=theory, active_space=(5, 3))
     states, hamiltonian = calculation.manifold().states, calculation.hamiltonian
-    transition = Transition.to_state(calculation.manifold().singles, states, state)
+    transition = calculation.manifold().transition(state)
     weights, holes, particles = transition.natural_orbitals()
     both = np.hstack([holes, particles])
     assert_close(both.T @ both, np.eye(6), 1e-9)

@@ -6,14 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Array, fixing_signs
-from ..excited.singles import Singles
-from ..excited.space import ExcitedStates
 
 #: Orbitals that gain or lose fewer electrons than this are left out of a difference density.
 EMPTY = 1e-10
 
 
-class Pairs(NamedTuple):
+class NaturalOrbitals(NamedTuple):
     """Natural transition orbitals (columns), the pair of the largest weight first."""
 
     weights: Array
@@ -23,7 +21,7 @@ class Pairs(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Transition:
-    """From the ground state to one excited state."""
+    """The transition from the ground state to one excited state."""
 
     energy: float
     #: The active orbitals, (N, o) and (N, v).
@@ -32,12 +30,17 @@ class Transition:
     #: x for CIS; x and y for the RPA: (1 or 2, o, v).
     amplitudes: Array
 
-    @classmethod
-    def to_state(cls, singles: Singles, states: ExcitedStates, index: int) -> "Transition":
-        energy = float(states.energies[index])
-        return cls(energy, singles.holes, singles.particles, states.vectors[index])
+    def hole_density(self) -> Array:
+        """The density matrix of the hole, C_occ (x x^T + y y^T) C_occ^T, (N, N)."""
+        holes = self.occupied @ np.hstack([*self.amplitudes])
+        return holes @ holes.T
 
-    def natural_orbitals(self) -> Pairs:
+    def particle_density(self) -> Array:
+        """The density matrix of the excited electron, C_virt (x^T x + y^T y) C_virt^T, (N, N)."""
+        particles = self.virtual @ np.vstack([*self.amplitudes]).T
+        return particles @ particles.T
+
+    def natural_orbitals(self) -> NaturalOrbitals:
         """The singular vectors of x + y, and the squared singular values scaled to add up to 1.
 
         The transition density sum (x + y)_ia phi_i phi_a is then proportional to
@@ -46,7 +49,7 @@ class Transition:
         left, values, right = np.linalg.svd(self.amplitudes.sum(axis=0), full_matrices=False)
         holes, particles = self.occupied @ left, self.virtual @ right.T
         signs = fixing_signs(holes.T).T
-        return Pairs(values**2 / (values @ values), holes * signs, particles * signs)
+        return NaturalOrbitals(values**2 / (values @ values), holes * signs, particles * signs)
 
     def density_change(self) -> tuple[Array, Array]:
         """The unrelaxed difference density, as orbitals (N, k) and the electrons each gains.

@@ -29,10 +29,9 @@ def further_files(study: Study) -> Iterator[tuple[Path, Iterable[str]]]:
                 lines = _map(study, name, states.energies[k], states.charges[k])
                 yield source.with_suffix(f".map-{name}.xyz"), lines
             if settings["densities"]:
-                manifold = study.job.manifold(states.spin)
-                singles, x = manifold.singles, manifold.states.amplitudes[k]
-                gained, lost = singles.particles @ x.T, singles.holes @ x
-                density = 2 * study.job.ground.densities[0] + gained @ gained.T - lost @ lost.T
+                transition = study.job.manifold(states.spin).transition(k)
+                change = transition.particle_density() - transition.hole_density()
+                density = 2 * study.job.ground.densities[0] + change
                 lines = WIDE_PAGE.matrix(f"Density matrix of {name}", density, orbital_names(study))
                 yield source.with_suffix(f".density-{name}.txt"), lines
 

@@ -236,7 +236,7 @@ def _states(study: Study, letter: str, states: Excitations) -> Iterator[str]:
             pairs = np.array(np.meshgrid(space.occupied, space.virtual, indexing="ij"))
             yield from PAGE.matrix(
                 f"{title} coefficients of the {spin} states",
-                space.flat(job.manifold(spin).states.amplitudes).T ** power,
+                job.manifold(spin).ci_coefficients().T ** power,
                 [f"{i + 1:4d}->{a + 1}" for i, a in space.flat(pairs).T],
                 names,
                 ("eV", states.energies),

@@ -5,8 +5,8 @@ from itertools import product
 
 import numpy as np
 
+from ....engine.analysis.transitions import moments_between
 from ....engine.core.arrays import fixing_signs
-from ....results.excitations import leading_configurations
 from ...layout import heading, numbers
 from .. import needs
 from ..jobs import charged_states
@@ -64,7 +64,7 @@ def _repulsion_integrals(run: Context) -> Iterator[str]:
 
 
 def spectrum(run: Context) -> Iterator[str]:
-    constants, space, manifold = run.constants, run.calculation.active_space, run.job.manifold()
+    constants, manifold = run.constants, run.job.manifold()
     states, dipoles = manifold.states, manifold.dipoles
     count = min(run.settings["states"], len(states.energies))
     strengths = states.oscillator_strengths(dipoles)
@@ -73,15 +73,14 @@ def spectrum(run: Context) -> Iterator[str]:
 
     yield from heading(f"Transitions to the {count} lowest {run.settings['spin']} states")
     yield "State        eV       cm-1        nm         f    Main configurations"
-    leading = leading_configurations(states.amplitudes[:count], space.occupied, space.virtual)
+    leading = manifold.leading_configurations(MAIN_COEFFICIENT**2)
     for k, energy in enumerate(states.energies[:count]):
         line = f"{k + 1:5d}{numbers([energy * constants.units.hartree], 10, 5)}"
         line += numbers([energy * constants.wavenumber], 11, 2)
         line += numbers([constants.reciprocal(energy)], 10, 3) + numbers([strengths[k]], 10, 6)
-        for rank, (i, a, c) in enumerate(leading[k]):
-            if rank == 0 or abs(c) > MAIN_COEFFICIENT:
-                yield f"{line}{i + 1:6d} ->{a + 1:5d}{c:10.5f} ({c * c:4.0%})"
-                line = " " * len(line)
+        for i, a, c in leading[k]:
+            yield f"{line}{i + 1:6d} ->{a + 1:5d}{c:10.5f} ({c * c:4.0%})"
+            line = " " * len(line)
 
     if (group := run.job.point_group.name) != "C1":
         labels = run.job.excitations().symmetries[:count]
@@ -110,8 +109,7 @@ def _transition_moments(run: Context, count: int) -> Iterator[str]:
     if not needs.tensor("", 2, 3).met(run.deck):
         run.warn(settings.says("moments", "Moments between excited states need beta or gamma."))
         return
-    vectors = states.amplitudes[:count].reshape(count, -1)
-    moments = -manifold.singles.represent(dipoles).apply(vectors) @ vectors.T
+    moments = -moments_between(manifold.singles, states.first(count), dipoles)
     yield from heading("Moments between excited states, -<e|mu - mu0|e'> (atomic units)")
     yield f"     e    e'{'x':>12}{'y':>12}{'z':>12}"
     for k in range(count):
@@ -120,10 +118,14 @@ def _transition_moments(run: Context, count: int) -> Iterator[str]:
 
 def _charges(run: Context) -> Iterator[str]:
     """Each state's charges as in MOS-F: a mean over configurations, without cross terms."""
-    singles, per_atom = run.calculation.manifold().singles, run.hamiltonian.basis.per_atom
-    holes, particles = per_atom(singles.holes.T**2), per_atom(singles.particles.T**2)
-    for k, x in enumerate(run.job.manifold().states.amplitudes[: charged_states(run.settings)], 1):
-        change = (x * x).sum(axis=1) @ holes - (x * x).sum(axis=0) @ particles
+    manifold, per_atom = run.job.manifold(), run.hamiltonian.basis.per_atom
+    holes, particles = (
+        per_atom(manifold.singles.holes.T**2),
+        per_atom(manifold.singles.particles.T**2),
+    )
+    for k in range(1, min(charged_states(run.settings), len(manifold.states.energies)) + 1):
+        lost, gained = manifold.orbital_shares(k - 1)
+        change = lost @ holes - gained @ particles
         yield from heading(f"Atomic charges of state {k}")
         yield from by_atom(run, run.job.ground.charges + change)
         yield from heading(f"Atomic charges of state {k} minus those of the ground state")
