@@ -20,10 +20,10 @@ from .core.errors import InputError
 from .excited.active_space import ActiveSpace, Lowest
 from .excited.cas import CasSpace, cas_root
 from .excited.cis import Cis
-from .excited.equilibrium import relaxed_root
-from .excited.gradient import EnergyTerms
+from .excited.equilibrium import relaxed_root, solvated_terms
+from .excited.gradient import EnergyTerms, excitation_gradient
 from .excited.open_shell import Unrestricted, spin_window
-from .excited.root import Root, excited_root
+from .excited.root import DEGENERATE_STATES, Root, excited_root, separation
 from .excited.rpa import Rpa
 from .excited.singles import Singles, Singlets, Triplets
 from .excited.space import ExcitationSpace, ExcitedStates
@@ -181,6 +181,22 @@ class Manifold:
     def energy_terms(self, index: int) -> EnergyTerms:
         """A state's energy in the ground state's frozen surroundings, ready to differentiate."""
         return self.space.energy_terms(self.states.vectors[index])
+
+    def excitation_gradient(self, index: int) -> Array:
+        """The gradient of a state's vertical energy, with what a solvent adds to it: (atoms, 3)."""
+        states, ground = self._found, self.singles.ground
+        if separation(states.frozen_energies, index) < DEGENERATE_STATES:
+            raise InputError(
+                f"State {index} is degenerate with another, so its energy has no gradient. "
+                "Distort the molecule a little to break its symmetry."
+            )
+        space, solvent = self.space, ground.field.solvent
+        if solvent and solvent.follows_roots and isinstance(space, Cis):
+            terms = solvated_terms(space, solvent, states, index, self.counted_pairs, optical=True)
+        else:
+            terms = self.energy_terms(index)
+        # The orbitals' response need not be much more exact than the state that drives it.
+        return excitation_gradient(ground, terms, self.excitation.tolerance / 10)
 
     def root(self, index: int) -> Root:
         """One state, counted from 0, even beyond those that are wanted."""
@@ -354,9 +370,9 @@ class Calculation:
             raise InputError(f"There is no root {self.root}: the states are numbered 0 to {size}.")
         return self.manifold().root(self.root - 1)
 
-    def check_gradient(self) -> None:
-        """Refuse, before any work, a state whose derivative would not be the exact one."""
-        excited = self.root > 0 and self.cas is None
+    def check_gradient(self, excited: bool = False) -> None:
+        """Refuse, before any work, an inexact derivative: of `state`, or of any `excited` one."""
+        excited = excited or (self.root > 0 and self.cas is None)
         if excited:
             self.excitation.theory.space.check_gradient()
         for environment in self.field.environments:

@@ -14,6 +14,7 @@ from ase import Atoms
 from ase.constraints import FixAtoms
 
 from ..engine.core.arrays import Array, Indices
+from ..engine.core.derivatives import HESSIAN_STEP, finite_differences
 from ..engine.core.errors import ConvergenceError, InputError
 from ..extras import require
 from ..units import BOHR, HARTREE
@@ -22,7 +23,6 @@ from .internal_coordinates import model_hessian
 #: From positions to the energy and its gradient, (atoms, 3).
 Energy = Callable[[Array], tuple[float, Array]]
 
-HESSIAN_STEP = 0.001
 #: A smaller curvature, as of a methyl group that turns freely, has no sign that can be trusted.
 FLAT = 0.01
 #: No trial step changes a variable by more.
@@ -242,12 +242,10 @@ class _Space:
             atoms = Atoms(self.numbers, self.chart.positions(variables))
             hessian = moves.T @ model_hessian(atoms) @ moves + 0.001 * np.eye(moves.shape[1])
         else:
-            central, rows = kind == "central", []
-            for step in HESSIAN_STEP * self.basis.T:
-                behind = variables - step if central else variables
-                rows.append(self.gradient(variables + step) - self.gradient(behind))
-            span = 2 * HESSIAN_STEP if central else HESSIAN_STEP
-            hessian = np.array(rows) @ self.basis / span
+            rows = finite_differences(
+                self.gradient, variables, self.basis.T, HESSIAN_STEP, central=kind == "central"
+            )
+            hessian = rows @ self.basis
         hessian[-1, -1] = 100.0
         return (hessian + hessian.T) / 2
 

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 import numpy as np
 
 from ..engine.analysis.charge_model import check_cm2, cm2_charges
 from ..engine.calculation import Calculation, Manifold
 from ..engine.core.arrays import Array
+from ..engine.core.derivatives import HESSIAN_STEP, finite_differences
 from ..engine.core.errors import ConvergenceError, InputError
 from ..engine.core.molecule import Molecule
+from ..engine.core.validators import INDEX
 from ..engine.environment.base import Solvent
 from ..engine.excited.active_space import ActiveSpace, Lowest
 from ..engine.excited.root import Root
@@ -184,16 +186,53 @@ class Job:
     def forces(self) -> Array:
         """Minus the derivative of the energy, (atoms, 3)."""
         self.calculation.check_gradient()
-        return self._forces(self.state.gradient)
+        return -self._gradient(self.state.gradient)
 
     def source_forces(self) -> Array:
         """The molecule's forces on the point charges, (charges, 3)."""
         self.calculation.check_gradient()
-        return self._forces(self.state.source_gradient)
+        return -self._gradient(self.state.source_gradient)
 
-    def _forces(self, gradient: Callable[[], Array]) -> Array:
+    def excitation_gradient(self, state: int, spin: str | None = None) -> Array:
+        """The gradient of `excitations(spin).energies[state]` in eV/Angstrom, (atoms, 3).
+
+        This is the excited state's gradient less the ground state's. In a solvent only the
+        solvent's electrons follow the excitation, whereas the forces of a `root` let all of it
+        relax. The job's own SCF and states are used, so the result is as converged as they are.
+
+        Raises InputError for a degenerate state, an open shell, the RPA, and surroundings that
+        have no exact gradient.
+        """
+        self.need_closed_shell("Gradients of excitation energies")
+        self.calculation.check_gradient(excited=True)
+        index, manifold = self.state_index(state), self.manifold(spin)
+        return self._gradient(lambda: manifold.excitation_gradient(index))
+
+    def _gradient(self, in_atomic_units: Callable[[], Array]) -> Array:
         with self._running():
-            return -_finite(gradient()) * self.units.hartree / self.units.bohr
+            return _finite(in_atomic_units()) * self.units.hartree / self.units.bohr
+
+    def hessian(self) -> Array:
+        """The Hessian by central differences of the forces: eV/Angstrom^2, (3 atoms, 3 atoms)."""
+        molecule = self.molecule
+        self.forces()  # if there are none, say so at once
+
+        def gradient(positions: Array) -> Array:
+            displaced = Job(
+                self.options,
+                molecule.numbers,
+                positions.reshape(-1, 3),
+                charge=molecule.charge,
+                multiplicity=molecule.multiplicity,
+                warn=lambda message: None,  # they would repeat this job's own
+                method=self.method,
+                near=self.ground,
+            )
+            return -displaced.forces().ravel()
+
+        start = self.positions.ravel()
+        rows = finite_differences(gradient, start, np.eye(len(start)), HESSIAN_STEP)
+        return (rows + rows.T) / 2
 
     @property
     def charges(self) -> Array:
@@ -269,6 +308,18 @@ class Job:
     def need_closed_shell(self, what: str) -> None:
         if (multiplicity := self.molecule.multiplicity) > 1:
             raise InputError(f"{what} need a closed shell, but the multiplicity is {multiplicity}.")
+
+    def state_index(self, state: Any) -> int:
+        """Check that a state, counted from 0, is among those that the job computes."""
+        size, count = self.active_space.size, self.calculation.state_count
+        index = int(INDEX.parse("state", state))
+        if index >= count:
+            advice = " Raise nstates." if index < size else ""
+            raise InputError(
+                f"There is no state {index}: the excited states are numbered 0 to {count - 1}."
+                + advice
+            )
+        return index
 
     def check_excitations(self, spin: str | None = None) -> None:
         """Raise now if the excited states are out of reach."""

@@ -33,16 +33,9 @@ def orbital_index(job: Job, orbital: Any, spin: int) -> int:
 
 
 def check_state(job: Job, state: Any) -> int:
-    """The index, from 0, of one of the job's excited states."""
+    """The index, from 0, of an excited state that has transition orbitals."""
     job.need_closed_shell("Transition orbitals and densities")
-    size, count = job.active_space.size, job.calculation.state_count
-    index = int(Number(0, whole=True).parse("state", state))
-    if index >= count:
-        advice = " Raise nstates." if index < size else ""
-        raise InputError(
-            f"There is no state {index}: the excited states are numbered 0 to {count - 1}.{advice}"
-        )
-    return index
+    return job.state_index(state)
 
 
 def transition(job: Job, state: Any) -> Transition:

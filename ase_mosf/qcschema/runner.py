@@ -10,7 +10,6 @@ from qcelemental.models import v2
 from .. import __version__
 from ..engine.core.errors import InputError
 from ..job import Job
-from ..job.hessian import hessian
 from ..job.notices import NOT_FOR_GEOMETRIES
 from ..job.record import record_of
 from ..options import Options
@@ -85,7 +84,7 @@ def compute(atomic_input: v2.AtomicInput, memory_limit: float | None = None) -> 
         if job.method.spectroscopic:
             job.warn(NOT_FOR_GEOMETRIES.format(options.method))
     if driver == "hessian":
-        derivatives["return_hessian"] = hessian(job) * BOHR**2 / HARTREE
+        derivatives["return_hessian"] = job.hessian() * BOHR**2 / HARTREE
     record = record_of(job, wanted)
     results = property_results(record)
     solvation: dict[str, Any] = {

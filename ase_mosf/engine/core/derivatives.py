@@ -1,4 +1,4 @@
-"""Exact derivatives of short formulas, and the step from pair terms to atoms."""
+"""Derivatives by a complex step or by finite differences, and from pair terms to atoms."""
 
 from collections.abc import Callable
 
@@ -7,6 +7,8 @@ import numpy as np
 from .arrays import Array, Indices
 
 STEP = 1e-30
+#: The step, in Angstrom or radians, of the finite differences that give a Hessian.
+HESSIAN_STEP = 0.001
 
 
 def slope(function: Callable[[Array], Array], x: Array, direction: Array | float = 1.0) -> Array:
@@ -16,6 +18,21 @@ def slope(function: Callable[[Array], Array], x: Array, direction: Array | float
     (Squire and Trapp, SIAM Rev. 40, 110 (1998)), and no formula is written twice.
     """
     return function(x + 1j * STEP * direction).imag / STEP
+
+
+def finite_differences(
+    function: Callable[[Array], Array | float],
+    x: Array,
+    directions: Array,
+    step: float,
+    central: bool = True,
+) -> Array:
+    """A function's derivative along each direction, by central or by forward differences."""
+    if central:
+        rises = [function(x + step * u) - function(x - step * u) for u in directions]
+        return np.array(rises) / (2 * step)
+    here = function(x)
+    return np.array([function(x + step * u) - here for u in directions]) / step
 
 
 def onto_atoms(count: int, a: Indices, b: Indices, vectors: Array) -> Array:

@@ -35,8 +35,12 @@ class Environment(ABC):
         """The derivative of the interaction energy by the atoms' positions, (atoms, 3)."""
 
     def relaxed_gradient(self, pairs: Array, relaxed: Array) -> Array:
-        """`gradient`, plus that of a `relaxed` difference density in the SCF's potential."""
-        return to_first_order(self.gradient, pairs, relaxed)
+        """The sum of `gradient` and `difference_gradient`."""
+        return self.gradient(pairs) + self.difference_gradient(pairs, relaxed)
+
+    def difference_gradient(self, pairs: Array, change: Array) -> Array:
+        """The gradient of a difference density's energy in the SCF's potential, (atoms, 3)."""
+        return linear_term(self.gradient, pairs, change)
 
     def source_gradient(self, pairs: Array) -> Array:
         """The derivative of the interaction energy by the positions of its own sources, (k, 3).
@@ -97,7 +101,7 @@ class Solvent(Environment):
         return iter(())
 
 
-def to_first_order(gradient: Callable[[Array], Array], pairs: Array, change: Array) -> Array:
-    """An environment's gradient at a density, plus the term that is linear in a change of it."""
+def linear_term(gradient: Callable[[Array], Array], pairs: Array, change: Array) -> Array:
+    """The term of an environment's gradient that is linear in a change of the density."""
     # The energy is at most quadratic, so the central difference is exact.
-    return gradient(pairs) + (gradient(pairs + change) - gradient(pairs - change)) / 2
+    return (gradient(pairs + change) - gradient(pairs - change)) / 2

@@ -84,6 +84,10 @@ class Pcm(Solvent):
             np.array([moments, uniform]), np.array([partners, by_capacitance * uniform])
         )
 
+    def difference_gradient(self, pairs: Array, change: Array) -> Array:
+        partners = -self.scaling(optical=False) * (self._to_moments @ change)
+        return self.cavity.gradient(self._moments(pairs)[None], partners[None])
+
     def response_gradient(self, change: Array, optical: bool) -> Array:
         moments = (self._to_moments @ change)[None]
         return self.cavity.gradient(moments, -self.scaling(optical) / 2 * moments)

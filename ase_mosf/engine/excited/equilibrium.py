@@ -10,6 +10,8 @@ would polarise itself, and a coumarin's Stokes shift in acetonitrile would be fo
 So S is not stationary in x, and the gradient needs multipliers z, with z.x = 0:
 
     L = x.A x + S + z.A x,   (A - w) z = -dS/dx
+
+A state that has just absorbed has the same L, with R_optical in place of R_static.
 """
 
 from dataclasses import replace
@@ -24,7 +26,7 @@ from ..solvers.linear import NotPositiveDefinite
 from .cis import Cis
 from .gradient import EnergyTerms
 from .resolvent import resolve_beyond
-from .root import Emission, Root, excited_root
+from .root import Emission, Root, excited_root, separation
 from .singles import Singles
 from .space import ExcitedStates
 
@@ -46,25 +48,22 @@ def relaxed_root(space: Cis, states: ExcitedStates, index: int, felt: Array) -> 
     return replace(
         vertical,
         energy=singles.ground.energy + energy,
-        separation=np.abs(np.delete(frozen, index) - frozen[index]).min(initial=np.inf),
+        separation=separation(frozen, index),
         # The ground state is then left in the slow part of the excited state's polarisation.
         emission=Emission(energy + static - optical, t[0]),
-        energy_terms=partial(_energy_terms, space, solvent, states, index, felt),
+        energy_terms=partial(solvated_terms, space, solvent, states, index, felt, optical=False),
     )
 
 
-def _energy_terms(
-    space: Cis, solvent: Solvent, states: ExcitedStates, index: int, felt: Array
+def solvated_terms(
+    space: Cis, solvent: Solvent, states: ExcitedStates, index: int, felt: Array, optical: bool
 ) -> EnergyTerms:
-    """Those of L."""
+    """The terms of L, with the solvent's `optical` or its static response to d."""
     singles, amplitudes = space.singles, states.amplitudes[index]
-    active, basis, x = (
-        singles.active,
-        singles.hamiltonian.basis,
-        singles.active.flat(amplitudes[None]),
-    )
+    active, basis = singles.active, singles.hamiltonian.basis
+    x = active.flat(amplitudes[None])
     d, t = singles.difference_densities(x) * felt, singles.transition_densities(x) * felt
-    of_d, of_t = solvent.respond(d, optical=False) * felt, solvent.respond(t, optical=True) * felt
+    of_d, of_t = solvent.respond(d, optical) * felt, solvent.respond(t, optical=True) * felt
 
     slope = 2 * (singles.represent(of_d).apply(x)[0] + singles.from_ground(of_t))
     half = active.grid(_multipliers(singles, states, index, slope)) / 2
@@ -78,7 +77,7 @@ def _energy_terms(
     derivative[:, active.virtual] += potential @ singles.holes @ amplitudes
 
     def by_the_cavity() -> Array:
-        gradient = solvent.response_gradient(d[0], optical=False)
+        gradient = solvent.response_gradient(d[0], optical)
         return gradient + 2 * solvent.response_gradient(t[0], optical=True)
 
     return EnergyTerms(

@@ -46,15 +46,38 @@ class EnergyTerms(NamedTuple):
 
 
 def state_gradient(ground: GroundState, terms: EnergyTerms, relaxed: Array) -> Array:
-    """dE/dR, (atoms, 3), in O(N^3), for a state with the `relaxed` difference density T + Z."""
-    relaxed_pairs, scf = ground.hamiltonian.basis.pairs_of(relaxed), ground.density_matrices
+    """The gradient dE/dR of a state with the `relaxed` density T + Z: (atoms, 3), in O(N^3)."""
+    scf, added = ground.density_matrices, _difference_matrices(ground, terms, relaxed)
     matrices = DensityMatrices(
-        total=scf.total + relaxed,
-        coulomb=[*scf.coulomb, (relaxed_pairs, ground.pairs), *terms.coulomb],
-        exchange=[*scf.exchange, (relaxed, ground.densities[0]), *terms.exchange],
+        total=scf.total + added.total,
+        coulomb=[*scf.coulomb, *added.coulomb],
+        exchange=[*scf.exchange, *added.exchange],
     )
+    relaxed_pairs = ground.hamiltonian.basis.pairs_of(relaxed)
     gradient = ground.field.gradient(matrices, ground.pairs, relaxed_pairs)
     return gradient + terms.further_gradient() if terms.further_gradient else gradient
+
+
+def excitation_gradient(ground: GroundState, terms: EnergyTerms, tolerance: float) -> Array:
+    """d(E - E_SCF)/dR, (atoms, 3). No term of the SCF's own gradient is computed."""
+    (relaxed,) = relaxed_differences(ground, [terms], tolerance)
+    gradient = ground.hamiltonian.gradient(_difference_matrices(ground, terms, relaxed))
+    relaxed_pairs = ground.hamiltonian.basis.pairs_of(relaxed)
+    for environment in ground.field.environments:
+        gradient += environment.difference_gradient(ground.pairs, relaxed_pairs)
+    return gradient + terms.further_gradient() if terms.further_gradient else gradient
+
+
+def _difference_matrices(
+    ground: GroundState, terms: EnergyTerms, relaxed: Array
+) -> DensityMatrices:
+    """The density matrices of tr((T + Z) F) + W, for the `relaxed` difference density T + Z."""
+    return DensityMatrices(
+        total=relaxed,
+        coulomb=[(ground.hamiltonian.basis.pairs_of(relaxed), ground.pairs), *terms.coulomb],
+        exchange=[(relaxed, ground.densities[0]), *terms.exchange],
+        with_cores=False,
+    )
 
 
 def relaxed_differences(
@@ -82,7 +105,7 @@ def relaxed_differences(
 
 
 def _orbital_gradient(ground: GroundState, terms: EnergyTerms) -> Array:
-    """g, (N, N)."""
+    """The orbital gradient g, (N, N)."""
     derivative = ground.orbitals.T @ terms.orbital_derivative
     derivative += 2 * ground.orbital_energies[:, None] * terms.difference
     return (derivative - derivative.T) / 2

@@ -72,6 +72,11 @@ class Root:
         return terms, relaxed_differences(self.ground, [terms])[0]
 
 
+def separation(energies: Array, index: int) -> float:
+    """The distance from one energy to the nearest other."""
+    return float(np.abs(np.delete(energies, index) - energies[index]).min(initial=np.inf))
+
+
 def excited_root(space: ExcitationSpace, states: ExcitedStates, index: int) -> Root:
     """One of the states as it is. They must go beyond `index`, if there are more."""
     singles, energy = space.singles, states.energies[index]
@@ -81,7 +86,7 @@ def excited_root(space: ExcitationSpace, states: ExcitedStates, index: int) -> R
         pairs=singles.ground.pairs + states.difference_densities[index],
         spin_populations=singles.spin_populations(states.amplitudes[index]),
         spin_squared=float(singles.spins_squared(states.amplitudes[[index]])[0]),
-        separation=np.abs(np.delete(states.energies, index) - energy).min(initial=np.inf),
+        separation=separation(states.energies, index),
         energy_terms=partial(space.energy_terms, states.vectors[index]),
         emission=Emission(energy, states.transition_densities[index]),
     )

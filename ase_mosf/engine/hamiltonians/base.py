@@ -28,6 +28,8 @@ class DensityMatrices(NamedTuple):
     coulomb: Sequence[tuple[Array, Array]]
     #: Matrices, which need not be symmetric.
     exchange: Sequence[tuple[Array, Array]]
+    #: False for the difference of two states, in which E_cores cancels.
+    with_cores: bool = True
 
 
 class ClassicalTerm(Protocol):

@@ -83,7 +83,7 @@ class Mindo3(ZeroDifferentialOverlap):
         return np.zeros_like(distances)
 
     def gradient(self, densities: DensityMatrices) -> Array:
-        return super().gradient(densities) + self.cores.gradient()
+        return super().gradient(densities) + (self.cores.gradient() if densities.with_cores else 0)
 
 
 @dataclass(frozen=True, kw_only=True)

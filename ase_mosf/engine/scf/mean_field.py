@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Array
-from ..environment.base import Environment, Solvent, to_first_order
+from ..environment.base import Environment, Solvent, linear_term
 from ..hamiltonians.base import ClassicalTerm, DensityMatrices, Hamiltonian
 
 
@@ -135,7 +135,8 @@ class MeanField:
         """
         gradients = [environment.source_gradient for environment in self.environments]
         parts = [
-            g(pairs) if relaxed is None else to_first_order(g, pairs, relaxed) for g in gradients
+            g(pairs) if relaxed is None else g(pairs) + linear_term(g, pairs, relaxed)
+            for g in gradients
         ]
         return np.concatenate([np.zeros((0, 3)), *parts])
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...engine.core.arrays import Array, Indices
+from ...engine.core.derivatives import finite_differences
 from ...engine.core.errors import InputError
 from ...engine.scf.control import Control
 from ...formats.inputs.mopac_cards import SPARKLES
@@ -80,11 +81,9 @@ class Surface:
             energy = self.energy(positions)
         sparkles = np.flatnonzero(self.numbers == 0)
         for row in sparkles[1:]:
-            for axis in range(3):
-                step = np.zeros_like(positions)
-                step[row, axis] = SPARKLE_STEP
-                rise = self.energy(positions + step) - self.energy(positions - step)
-                gradient[row, axis] = rise / (2 * SPARKLE_STEP)
+            directions = np.zeros((3, *positions.shape))
+            directions[:, row] = np.eye(3)
+            gradient[row] = finite_differences(self.energy, positions, directions, SPARKLE_STEP)
         gradient[sparkles[:1]] = -gradient.sum(axis=0)  # there is no net force
         return energy, gradient
 

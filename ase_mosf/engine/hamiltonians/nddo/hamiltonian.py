@@ -149,10 +149,13 @@ class Nddo(Hamiltonian):
         (mn| and (nm| are one integral, so their weights are added up into that of one product.
         """
         basis, core_charges = self.basis, self.core_charges
-        gradient = self.cores.gradient()
-        gradient += self._resonance.gradient(self.molecule, basis, densities.total)
+        gradient = self._resonance.gradient(self.molecule, basis, densities.total)
+        if densities.with_cores:
+            gradient += self.cores.gradient()
         if self._sparkles:
-            gradient += self._sparkles.gradient(basis.pairs_of(densities.total))
+            gradient += self._sparkles.gradient(
+                basis.pairs_of(densities.total), densities.with_cores
+            )
 
         (density,) = self._folded(basis.pairs_of(densities.total[None]))
         coulomb = [self._folded(np.array(factors)) for factors in densities.coulomb]

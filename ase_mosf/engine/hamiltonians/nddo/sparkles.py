@@ -77,13 +77,13 @@ class SparkleTerms:
             matrices[:, mu, nu] = matrices[:, nu, mu] = potential
         return operator
 
-    def gradient(self, pairs: Array) -> Array:
-        """The derivative of the core repulsion and the attraction by the atoms' positions.
+    def gradient(self, pairs: Array, with_cores: bool) -> Array:
+        """The gradient of the attraction, and perhaps of the core repulsion, (atoms, 3).
 
         `pairs` is the one-centre part of the total density.
         """
         r, count = self._distances, len(self._charges)
-        along = slope(self._core_energies, r) / r * self._units.bohr**2
+        along = with_cores * slope(self._core_energies, r) / r * self._units.bohr**2
         gradient = -np.einsum("aq,aqx->ax", along.reshape(-1, count), self._bonds)
         for block, diatomics in self._diatomics():
             density, (mu, nu) = block.stacked(pairs), distributions(diatomics.sizes[0])

@@ -162,7 +162,8 @@ class ZeroDifferentialOverlap(Hamiltonian):
             exchange_gamma = integrals.matrix(self.exchange_formula, r)
             repulsion = basis.per_atom(coulomb_density * gamma - exchange_density * exchange_gamma)
             attraction = populations[:, None] * self.core_attraction(r, gamma)
-            return basis.per_atom((repulsion - attraction).T) + self.core_pair_energies(r) / 2
+            cores = self.core_pair_energies(r) / 2 if densities.with_cores else 0.0
+            return basis.per_atom((repulsion - attraction).T) + cores
 
         de_dr = slope(pair_energies, distances)
         de_ds = self.resonance_density(densities.total) * slope(
