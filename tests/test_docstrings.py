@@ -3,6 +3,7 @@
 import doctest
 import inspect
 import pkgutil
+import pydoc
 import re
 import runpy
 import warnings
@@ -10,7 +11,8 @@ from importlib import import_module
 
 import pytest
 
-from ase_mosf import MOSFWarning
+from ase_mosf import MOSF, MOSFWarning
+from ase_mosf.options.vocabulary import MEANINGS
 from helpers import ROOT
 
 PAGE = (ROOT / "docs/api.md").read_text()
@@ -54,3 +56,19 @@ def test_the_example_is_true(name, tmp_path, monkeypatch, workers_in_process):
         failed, tried = doctest.DocTestRunner(verbose=False).run(example)
     assert tried
     assert not failed
+
+
+def test_help_shows_every_option_with_its_default_and_meaning():
+    page = pydoc.render_doc(MOSF, renderer=pydoc.plaintext)
+    text = " ".join(re.sub(r"(?m)^ \|", "", page).split())
+    parameters = inspect.signature(MOSF).parameters
+    for name, meaning in MEANINGS.items():
+        assert f"`{name}={parameters[name].default!r}` {meaning}" in text
+    assert "`nstates=10` How many excited states" in text
+
+
+def test_the_signature_holds_the_real_defaults():
+    defaults = {name: p.default for name, p in inspect.signature(MOSF).parameters.items()}
+    assert defaults.keys() == {"atoms", "label", "directory", "restart", *MEANINGS}
+    assert defaults["method"] == "INDO/S"
+    assert MOSF(**defaults).todict() == MOSF().todict()

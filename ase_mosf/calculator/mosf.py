@@ -1,5 +1,6 @@
 """The ASE calculator."""
 
+import inspect
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any
@@ -13,6 +14,7 @@ from ..job import Job, citations
 from ..job.initial_state import check_stored_charge
 from ..job.notices import NOT_FOR_GEOMETRIES, warn_user
 from ..options import Options
+from ..options.vocabulary import describe_options
 from . import restart_files, standard_results
 from .embedded_charges import EmbeddedCharges
 from .errors import InputError, ase_errors
@@ -29,8 +31,8 @@ __all__ = ["MOSF", "job_for", "job_of"]
 class MOSF(Getters):
     """The ASE calculator: energies, charges, spectra and (hyper)polarizabilities.
 
-    The keywords are listed in docs/options.md. ASE's own getters give eV, Angstrom and e. Without
-    `atoms`, a getter answers for the current state of the atoms that the calculator is attached to.
+    The options are keywords, and are listed below. ASE's own getters give eV, Angstrom and e.
+    Without `atoms`, a getter answers for the current state of the calculator's own atoms.
 
     ASE's `label` and `directory` say where `write` saves the calculator. `restart` names such a
     file to start from, if it exists; `atoms` then get its positions and cell.
@@ -62,6 +64,7 @@ class MOSF(Getters):
         restart: Label | None = None,
         **options: Any,
     ) -> None:
+        """Check the options, which the class's own help describes. Nothing is computed yet."""
         self._warned_of_forces = False
         super().__init__()
         saved = self._set(options | {"label": label, "directory": directory, "restart": restart})
@@ -262,6 +265,20 @@ class MOSF(Getters):
 
         job = self._crystal_job(atoms)
         return Crystal([_attached_to(part) for part in job.jobs], job)
+
+
+def _signature_with_options() -> inspect.Signature:
+    """The constructor's signature, with each option and its default in place of `**options`."""
+    *own, _ = inspect.signature(MOSF.__init__).parameters.values()
+    options = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=getattr(Options, name))
+        for name in Options.names()
+    ]
+    return inspect.Signature([*own, *options])
+
+
+MOSF.__doc__ = inspect.cleandoc(MOSF.__doc__ or "") + "\n" + describe_options()
+MOSF.__init__.__signature__ = _signature_with_options()  # type: ignore[attr-defined]
 
 
 def job_of(calc: Any, atoms: Atoms | None) -> AbstractContextManager[Job]:

@@ -16,8 +16,8 @@ def find_deck(name: str) -> Path | None:
 
 def run(names: Sequence[str], commands: Collection[str]) -> int:
     """Run the named deck into a .oms file beside it, or standard input into standard output."""
-    from ..formats.text import encode, located, naming, read_bytes, whole_file
-    from ..programs.mosf.run import refuse_overwriting, run_deck
+    from ..formats.text import encode, located, naming, read_bytes, spare_inputs, whole_file
+    from ..programs.mosf.run import RENAME_THE_DECK, run_deck
 
     source = _source(names, commands) if names else None
     name = source or "standard input"
@@ -33,7 +33,8 @@ def run(names: Sequence[str], commands: Collection[str]) -> int:
                 )
                 sys.stdout.flush()
             else:
-                refuse_overwriting(source, target := source.with_suffix(".oms"))
+                target = source.with_suffix(".oms")
+                spare_inputs(target, {"deck": source}, RENAME_THE_DECK)
                 with whole_file(target) as report:
                     report.write(run_deck(read_bytes(source), source, warn_in_deck, tell))
     except ConvergenceError as error:

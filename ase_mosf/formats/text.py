@@ -282,11 +282,12 @@ def located(source: object, message: str) -> str:
     return f"{source}{', ' if message.startswith('line ') else ': '}{message}"
 
 
-def spare_inputs(output: Path, inputs: Mapping[str, Path]) -> None:
-    """By its name or through a link, an output could be one of the inputs, given by their roles."""
+def spare_inputs(output: Path, inputs: Mapping[str, Path], advice: str = "") -> None:
+    """Refuse an output that is, by name or through a link, one of the inputs, given by role."""
     for role, source in inputs.items():
         if output.exists() and output.samefile(source):
-            raise InputError(f"The output {output} would overwrite the {role} file.")
+            message = f"The output {output} would overwrite the {role} file. {advice}"
+            raise InputError(message.rstrip())
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from ..engine.core.settings import Settings, setting
+from ..engine.core.settings import OptionGroup, setting
 from ..engine.core.validators import (
     CHARGES,
     COUNT,
@@ -25,7 +25,7 @@ from .solvents import SolventName
 
 
 @dataclass(frozen=True)
-class Everyday(Settings):
+class Everyday(OptionGroup):
     """What most calculations need."""
 
     title: ClassVar[str] = "Everyday options"
@@ -60,7 +60,7 @@ class Everyday(Settings):
 
 
 @dataclass(frozen=True)
-class States(Settings):
+class StateOptions(OptionGroup):
     """How excited states are found, and which state counts."""
 
     title: ClassVar[str] = "Excited and correlated states"
@@ -107,7 +107,7 @@ class States(Settings):
 
 
 @dataclass(frozen=True)
-class Surroundings(Settings):
+class Surroundings(OptionGroup):
     """The cavity of a solvent, and fixed potentials."""
 
     title: ClassVar[str] = "Surroundings"
@@ -137,7 +137,7 @@ class Surroundings(Settings):
 
 
 @dataclass(frozen=True)
-class Crystals(Settings):
+class Crystals(OptionGroup):
     """A periodic cell of molecules."""
 
     title: ClassVar[str] = "Crystals"
@@ -158,7 +158,7 @@ class Crystals(Settings):
 
 
 @dataclass(frozen=True)
-class Conventions(Settings):
+class Conventions(OptionGroup):
     """Whose conventions hold, and how long the SCF may try."""
 
     title: ClassVar[str] = "Conventions and limits"
@@ -185,6 +185,13 @@ class Conventions(Settings):
 
 @dataclass(frozen=True)
 class AllGroups(
-    NddoSettings, NdolSettings, ZdoSettings, Conventions, Crystals, Surroundings, States, Everyday
+    NddoSettings,
+    NdolSettings,
+    ZdoSettings,
+    Conventions,
+    Crystals,
+    Surroundings,
+    StateOptions,
+    Everyday,
 ):
     """One flat set of keywords. A dataclass lists the fields of its last base first."""

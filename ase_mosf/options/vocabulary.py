@@ -1,6 +1,7 @@
 """All options as one flat, checked set."""
 
 import copy
+import textwrap
 from collections.abc import Mapping
 from dataclasses import fields
 from functools import cached_property
@@ -8,7 +9,7 @@ from inspect import get_annotations
 from typing import Any
 
 from ..engine.core.errors import InputError, suggestion
-from ..engine.core.settings import Settings
+from ..engine.core.settings import OptionGroup
 from ..engine.core.validators import Kind
 from ..engine.hamiltonians.base import Method
 from ..engine.hamiltonians.methods import METHODS
@@ -95,5 +96,18 @@ MEANINGS: dict[str, str] = {option.name: option.metadata["meaning"] for option i
 GROUPS: dict[str, list[str]] = {
     group.title: [name for name in get_annotations(group) if name in KINDS]
     for group in reversed(AllGroups.__bases__)
-    if issubclass(group, Settings)
+    if issubclass(group, OptionGroup)
 }
+
+
+def describe_options() -> str:
+    """Every option with its default, its meaning and its values, as text for a docstring."""
+    lines = []
+    for title, names in GROUPS.items():
+        lines += ["", f"**{title}**", ""]
+        for name in names:
+            lines.append(f"`{name}={getattr(Options, name)!r}`")
+            text = f"{MEANINGS[name]} Takes {KINDS[name].describe()}."
+            wrapped = textwrap.wrap(text, 88, break_on_hyphens=False)
+            lines += [f"    {line}" for line in wrapped]
+    return "\n".join(lines)

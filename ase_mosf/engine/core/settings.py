@@ -12,7 +12,7 @@ def setting(default: Any, kind: Kind, meaning: str) -> Any:
 
 
 @dataclass(frozen=True)
-class Settings:
+class OptionGroup:
     """Checked values, each plain JSON in its canonical spelling. None means "not given"."""
 
     #: The heading of the group in the manual and in `--help`.
@@ -23,7 +23,7 @@ class Settings:
         return [declared.name for declared in fields(cls)]
 
     @classmethod
-    def taken_from(cls, options: "Settings") -> Self:
+    def taken_from(cls, options: "OptionGroup") -> Self:
         """This group's part of a larger set of settings."""
         return cls(**{name: getattr(options, name) for name in cls.names()})
 

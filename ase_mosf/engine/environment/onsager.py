@@ -16,7 +16,7 @@ from ..hamiltonians.base import Hamiltonian
 from .base import Solvent
 
 
-class Model(NamedTuple):
+class ShiftFormula(NamedTuple):
     """With d the change of the dipole, a state shifts by -g(n^2) (square d.d + cross mu0.d)."""
 
     #: The share of the reaction field that enters the Fock operator.
@@ -26,10 +26,10 @@ class Model(NamedTuple):
 
 
 MODELS = {
-    "onsager": Model(share=1.0),
-    "A": Model(share=1.0, square=0.5),
-    "B": Model(share=0.5, square=0.5, cross=0.5),
-    "B1": Model(share=0.5, square=0.25),
+    "onsager": ShiftFormula(share=1.0),
+    "A": ShiftFormula(share=1.0, square=0.5),
+    "B": ShiftFormula(share=0.5, square=0.5, cross=0.5),
+    "B1": ShiftFormula(share=0.5, square=0.25),
 }
 #: A smaller potential drop across the molecule (2.7 eV) cannot move an electron.
 HARMLESS_DROP = 0.1

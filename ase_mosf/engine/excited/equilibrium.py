@@ -26,7 +26,7 @@ from ..solvers.linear import NotPositiveDefinite
 from .cis import Cis
 from .gradient import EnergyTerms
 from .resolvent import resolve_beyond
-from .root import Emission, Root, excited_root, separation
+from .root import Root, VerticalEmission, excited_root, separation
 from .singles import Singles
 from .space import ExcitedStates
 
@@ -50,7 +50,7 @@ def relaxed_root(space: Cis, states: ExcitedStates, index: int, felt: Array) -> 
         energy=singles.ground.energy + energy,
         separation=separation(frozen, index),
         # The ground state is then left in the slow part of the excited state's polarisation.
-        emission=Emission(energy + static - optical, t[0]),
+        emission=VerticalEmission(energy + static - optical, t[0]),
         energy_terms=partial(solvated_terms, space, solvent, states, index, felt, optical=False),
     )
 

@@ -17,7 +17,7 @@ from .space import ExcitationSpace, ExcitedStates
 DEGENERATE_STATES = 2e-5
 
 
-class Emission(NamedTuple):
+class VerticalEmission(NamedTuple):
     """The vertical transition from a root down to the ground state."""
 
     energy: float
@@ -38,7 +38,7 @@ class Root:
     separation: float
     energy_terms: Callable[[], EnergyTerms]
     #: None for a root of the CAS-CI.
-    emission: Emission | None = None
+    emission: VerticalEmission | None = None
 
     @property
     def charges(self) -> Array:
@@ -88,5 +88,5 @@ def excited_root(space: ExcitationSpace, states: ExcitedStates, index: int) -> R
         spin_squared=float(singles.spins_squared(states.amplitudes[[index]])[0]),
         separation=separation(states.energies, index),
         energy_terms=partial(space.energy_terms, states.vectors[index]),
-        emission=Emission(energy, states.transition_densities[index]),
+        emission=VerticalEmission(energy, states.transition_densities[index]),
     )

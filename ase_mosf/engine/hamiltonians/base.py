@@ -12,7 +12,7 @@ from ..core.arrays import Array, Indices
 from ..core.basis import Basis
 from ..core.elements import SYMBOLS
 from ..core.molecule import Molecule
-from ..core.settings import Settings
+from ..core.settings import OptionGroup
 from ..integrals.dipole import atomic_dipoles
 from ..parameters import Units, digest, load
 
@@ -181,7 +181,7 @@ class Method(ABC):
     """A method with one parameter set and the user's settings. It builds the Hamiltonians."""
 
     #: The settings of its family.
-    settings: Settings
+    settings: OptionGroup
     name: str = ""
     parameter_set: str = ""
     #: Whether it is meant for spectra alone, so that its forces mean little.
@@ -226,7 +226,7 @@ class Method(ABC):
         """Which of its family's settings mean something for it."""
         return frozenset(self.settings.names())
 
-    def with_settings(self, options: Settings) -> Self:
+    def with_settings(self, options: OptionGroup) -> Self:
         """The method with its family's part of the user's options."""
         return replace(self, settings=self.settings.taken_from(options))
 

@@ -17,7 +17,7 @@ from ..layout import Page, heading, numbers
 from .geometry import NAMES, Geometry
 from .keywords import KEYWORDS, SPINS, Keywords
 from .settings import KCAL
-from .surface import Surface
+from .surface import EnergySurface
 
 PAGE = Page(100)
 LISTED_STATES = 20
@@ -49,7 +49,7 @@ def steps(found: Found) -> Iterator[str]:
 
 
 def results(
-    keywords: Keywords, geometry: Geometry, surface: Surface, variables: Array
+    keywords: Keywords, geometry: Geometry, surface: EnergySurface, variables: Array
 ) -> Iterator[str]:
     positions = geometry.positions(variables)
     names = [f"{k + 1:4d} {geometry.labels[k]:2}" for k in geometry.kept]
@@ -132,7 +132,7 @@ def _geometry(
 
 
 def _charges(
-    keywords: Keywords, surface: Surface, positions: Array, job: Job | None, names: list[str]
+    keywords: Keywords, surface: EnergySurface, positions: Array, job: Job | None, names: list[str]
 ) -> Iterator[str]:
     model = " of Charge Model 2" if "CM2" in keywords else ""
     yield from heading(f"Charges{model}")

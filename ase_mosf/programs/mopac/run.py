@@ -28,7 +28,7 @@ from . import report
 from .geometry import Geometry, read_geometry
 from .keywords import USE_RUN, Keywords, read_keywords
 from .settings import controls_of, options_of, parameter_files
-from .surface import Surface
+from .surface import EnergySurface
 
 FOLLOWS = "The parameters and defaults are those of MOPAC 5.022mn. For OpenMOPAC's, use mosf run."
 #: Without GEO-OK, atoms may come no closer (Angstrom). Two hydrogen atoms are let off, for H2.
@@ -52,11 +52,11 @@ def run_deck(source: Path, warn: Warn) -> Path:
             deck, keywords, geometry = _read(source, note)
             files, target = parameter_files(keywords, source.parent), source.with_suffix(".out")
             spare_inputs(target, {"input": source, **files})
-            surface = Surface(
+            surface = EnergySurface(
                 geometry.symbols,
                 options_of(keywords, geometry, files),
                 note,
-                keywords.value("SCFCRT", Surface.criterion),
+                keywords.value("SCFCRT", EnergySurface.criterion),
             )
             with whole_file(target) as output:
                 lines = [
@@ -130,7 +130,7 @@ def _geometry(deck: mopac_cards.Cards, keywords: Keywords, warn: Warn) -> Geomet
     return geometry
 
 
-def _compute(keywords: Keywords, geometry: Geometry, surface: Surface) -> Iterator[str]:
+def _compute(keywords: Keywords, geometry: Geometry, surface: EnergySurface) -> Iterator[str]:
     variables, start = geometry.start, geometry.positions(geometry.start)
     controls = controls_of(keywords, geometry, surface.warn)
     if not surface.numbers.any():
@@ -155,7 +155,9 @@ def _compute(keywords: Keywords, geometry: Geometry, surface: Surface) -> Iterat
     yield from report.results(keywords, geometry, surface, variables)
 
 
-def _search(geometry: Geometry, surface: Surface, controls: Controls) -> tuple[Geometry, Found]:
+def _search(
+    geometry: Geometry, surface: EnergySurface, controls: Controls
+) -> tuple[Geometry, Found]:
     """A Z-matrix breaks down when atoms come into line. If it holds nothing, do without it."""
     spare = geometry.references is not None and geometry.all_free
     try:

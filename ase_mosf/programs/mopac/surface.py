@@ -22,7 +22,7 @@ SPARKLE_STEP = 0.0005  # Angstrom
 
 
 @dataclass(eq=False)
-class Surface:
+class EnergySurface:
     """Positions are those of `symbols`. Each SCF starts from the one before."""
 
     symbols: list[str]

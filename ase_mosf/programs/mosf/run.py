@@ -6,14 +6,15 @@ from pathlib import Path
 
 from ... import __version__
 from ...engine.core import progress
-from ...engine.core.errors import InputError
-from ...formats.text import Warn
+from ...formats.text import Warn, spare_inputs
 from ...job.running import running
 from ..layout import heading
 from . import pictures, report
 from .deck import effective, read_deck
 from .jobs import job_of
 from .report.context import Context
+
+RENAME_THE_DECK = "Rename the deck to end in .mos."
 
 
 def run_deck(content: bytes, source: Path | None, warn: Warn, tell: Callable[[str], None]) -> str:
@@ -39,7 +40,7 @@ def _lines(
     run = Context(deck, job_of(deck, note), note, tell if verbose else lambda step: None)
     files = pictures.destinations(run, source.with_suffix("") if source else Path("TestMOS"))
     for path in files.values():
-        refuse_overwriting(source, path)
+        spare_inputs(path, {"deck": source} if source else {}, RENAME_THE_DECK)
 
     yield f"ase-mosf {__version__}: semiempirical spectroscopy"
     encoding = "" if deck.encoding == "UTF-8" else f", read as {deck.encoding}"
@@ -59,11 +60,3 @@ def _lines(
         for message in warnings:
             yield from run.page.prose(message, "  ")
     yield from ("", "The job ended normally.")
-
-
-def refuse_overwriting(source: Path | None, output: Path) -> None:
-    """By its name or through a link, an output could be the deck itself."""
-    if source and output.exists() and output.samefile(source):
-        raise InputError(
-            f"The output {output.name} would overwrite the deck. Rename the deck to end in .mos."
-        )

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 from ...core.elements import NUMBERS
 from ...core.errors import InputError
-from ...core.settings import Settings, setting
+from ...core.settings import OptionGroup, setting
 from ...core.validators import (
     CHARGES,
     INDEX,
@@ -87,7 +87,7 @@ HHON = Either(Flag(), _SetName(load("hhon")), _Gaussians(ListOf(Number(), 3)))
 
 
 @dataclass(frozen=True)
-class NddoSettings(Settings):
+class NddoSettings(OptionGroup):
     """The variants and corrections of the MOPAC programs."""
 
     title: ClassVar[str] = "NDDO methods"

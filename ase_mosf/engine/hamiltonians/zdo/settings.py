@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from ...core.elements import NUMBERS, SYMBOLS
-from ...core.settings import Settings, setting
+from ...core.settings import OptionGroup, setting
 from ...core.validators import INDEX, Choice, Either, Flag, ListOf, Number, Record, Table
 from ...integrals.two_centre import FORMULAS
 from ...parameters.names import TARGETS, allowed_range
@@ -25,7 +25,7 @@ def _atom_key(name: str, key: Any) -> str:
 
 
 @dataclass(frozen=True)
-class ZdoSettings(Settings):
+class ZdoSettings(OptionGroup):
     """Departures from a method's own formulas and tables."""
 
     title: ClassVar[str] = "INDO and CNDO methods"
