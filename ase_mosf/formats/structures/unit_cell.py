@@ -7,7 +7,7 @@ from ..text import Line
 
 
 def cell_of(parameters: list[float], line: Line) -> Cell | None:
-    """None for the cube of 1 or 0 Angstrom that programs write for a molecule without a cell."""
+    """Return the cell, or None for the cube of 1 or 0 Angstrom that stands for no cell."""
     lengths, angles = np.array(parameters[:3]), np.array(parameters[3:])
     if (lengths == 1).all() or not lengths.any():
         return None

@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -12,13 +13,12 @@ from ase.cell import Cell
 
 from ...engine.core.arrays import Array
 from ...engine.core.errors import InputError
-from ...formats.structures.cif_blocks import Block, Value, blocks
+from ...formats.structures.cif import Block, Value, blocks, symmetry_operators
 from ...formats.structures.entry import Entry, Source
 from ...formats.structures.unit_cell import cell_of
 from ...formats.text import Line, Warn, quoted
-from .atom_names import candidates, chosen
-from .cif_symmetry import operators
-from .connection_table import ConnectionTable, Site, check_size, element
+from ...job.limits import MAX_ATOMS
+from .atom_names import candidates, chosen, element
 
 CELL = [
     *(f"_cell_length_{axis}" for axis in "abc"),
@@ -31,13 +31,12 @@ COORDINATES = (
     ("_chem_comp_atom_", "pdbx_model_cartn_{}_ideal"),
     ("_chem_comp_atom_", "model_cartn_{}"),
 )
-NAMES = ("_chemical_name_common", "_chem_comp_name")
+HEAVY_HYDROGEN_MASSES = {"D": 2.014102, "T": 3.016049}
 #: Images of an atom that lie within this many Angstrom are one atom, on a special position.
 SAME_PLACE = 0.1
 
 
-@dataclass(frozen=True)
-class Row:
+class AtomSite(NamedTuple):
     """An atom of the asymmetric unit."""
 
     line: Line
@@ -49,9 +48,9 @@ class Row:
 
 
 def entries(source: Source) -> Iterator[Entry]:
-    """Blocks without atoms, such as data_global, are passed over."""
+    """Yield an entry for each block that has atoms, which data_global has not."""
     for block in blocks(source.lines()):
-        if not any(table + tag.format("x") in block.columns for table, tag in COORDINATES):
+        if not any(table + tag.format("x") in block.statements for table, tag in COORDINATES):
             continue
         try:
             yield _entry(block)
@@ -61,31 +60,33 @@ def entries(source: Source) -> Iterator[Entry]:
 
 def _entry(block: Block) -> Entry:
     warnings: list[str] = []
-    rows, is_fractional = _rows(block)
-    _refuse_disorder(rows)
-    positions = np.array([row.coordinates for row in rows])
+    sites, is_fractional = _sites(block)
+    _refuse_disorder(sites)
+    positions = np.array([site.coordinates for site in sites])
     if is_fractional and not block.value(*CELL) and _are_in_angstrom(positions):
         warnings.append("There is no cell, so the fractional coordinates were taken as Angstrom.")
         is_fractional = False
     cell = _cell(block, is_needed=is_fractional)
     if cell is not None:
         scaled = positions if is_fractional else cell.scaled_positions(positions)
-        rows, scaled = _whole_cell(rows, scaled, operators(block, cell, warnings.append), cell)
+        operators = symmetry_operators(block, cell, warnings.append)
+        sites, scaled = _whole_cell(sites, scaled, operators, cell)
         positions = scaled @ cell.array
-    symbols = chosen([row.elements for row in rows], positions, cell)
-    atoms = ConnectionTable(list(map(Site.of_element, symbols, positions))).atoms()
-    if cell is not None:
-        atoms.cell, atoms.pbc = cell, True
+    symbols = chosen([site.elements for site in sites], positions, cell)
+    elements = ["H" if symbol in HEAVY_HYDROGEN_MASSES else symbol for symbol in symbols]
+    atoms = Atoms(elements, positions, cell=cell, pbc=cell is not None)
+    if elements != symbols:
+        atoms.set_masses([HEAVY_HYDROGEN_MASSES.get(symbol) for symbol in symbols])
     _compare_with_formula(block, atoms, warnings.append)
-    charges = [row.charge for row in rows if row.charge is not None]
+    charges = [site.charge for site in sites if site.charge is not None]
     stated = {"charge": sum(charges)} if charges and cell is None else {}
-    name = block.value(*NAMES)
+    name = block.value("_chemical_name_common", "_chem_comp_name")
     entry = Entry.of_atoms(atoms, name.text.strip() if name else block.name, stated)
     return replace(entry, warnings=tuple(warnings))
 
 
 def _are_in_angstrom(coordinates: Array) -> bool:
-    """Open Babel writes a molecule so. No bond is most of a cell long."""
+    """Tell Angstrom, which Open Babel writes, from fractions: no bond is most of a cell long."""
     return len(coordinates) > 1 and scipy.spatial.distance.pdist(coordinates).min() > 0.7
 
 
@@ -98,20 +99,20 @@ def _cell(block: Block, is_needed: bool) -> Cell | None:
         if value is None:
             raise block.line.error(f"The block has no {tag}.")
         parameters.append(value.number(tag))
-    cell = cell_of(parameters, block.columns[CELL[0]][0].line)
+    cell = cell_of(parameters, block.column(CELL[0])[0].line)
     if cell is None and is_needed:
         raise block.line.error("The coordinates are fractional, but the cell is a placeholder.")
     return cell
 
 
-def _rows(block: Block) -> tuple[list[Row], bool]:
-    """The atoms, and whether their coordinates are fractional."""
+def _sites(block: Block) -> tuple[list[AtomSite], bool]:
+    """Return the listed atoms, and whether their coordinates are fractional."""
     given = [(t, tag) for t, tag in COORDINATES if block.column(t + tag.format("x"))]
     if not given:
         raise block.line.error("The block lists no coordinates.")
     table, coordinate = given[0]
     xs = block.column(table + coordinate.format("x"))
-    check_size(len(xs), xs[0].line)
+    _check_size(len(xs), xs[0].line)
 
     def column(*names: str) -> list[Value]:
         values = block.column(*(table + name for name in names))
@@ -124,14 +125,14 @@ def _rows(block: Block) -> tuple[list[Row], bool]:
     axes = [column(coordinate.format(axis)) for axis in "xyz"]
     labels, types = column("label", "label_atom_id", "atom_id"), column("type_symbol")
     occupancies, charges = column("occupancy"), column("pdbx_formal_charge", "charge")
-    rows = []
+    sites = []
     for k, flag in enumerate(column("calc_flag")):
         occupancy = occupancies[k].number("An occupancy") if occupancies[k].is_given else 1.0
         if flag.text.lower() == "dum":
             continue
         line, charge = xs[k].line, charges[k]
-        rows.append(
-            Row(
+        sites.append(
+            AtomSite(
                 line=line,
                 label=(labels[k] if labels[k].is_given else types[k]).text,
                 elements=_elements(types[k], labels[k]),
@@ -140,21 +141,26 @@ def _rows(block: Block) -> tuple[list[Row], bool]:
                 charge=line.integer(charge.text, "A charge") if charge.is_given else None,
             )
         )
-    if not rows:
+    if not sites:
         raise xs[0].line.error("There are only dummy atoms.")
-    return rows, coordinate.startswith("fract")
+    return sites, coordinate.startswith("fract")
+
+
+def _check_size(count: int, line: Line) -> None:
+    if count > MAX_ATOMS:
+        raise line.error(f"There are {count} atoms, and the limit is {MAX_ATOMS}.")
 
 
 def _elements(kind: Value, label: Value) -> tuple[str, ...]:
-    """The charge in a type such as O2- chooses a scattering factor, and is not the atom's own."""
+    """Return the elements that a site may be. The 2- of O2- only chooses a scattering factor."""
     if symbol := element(re.sub(r"[\d.]*[+-]?\d*$", "", kind.text[:20])):
         return (symbol,)
     name = kind if kind.is_given else label
     return candidates(name.text, name.line)
 
 
-def _refuse_disorder(rows: list[Row]) -> None:
-    if partial := [row for row in rows if row.occupancy < 0.99]:
+def _refuse_disorder(sites: list[AtomSite]) -> None:
+    if partial := [site for site in sites if site.occupancy < 0.99]:
         others = f", and {len(partial) - 1} more sites are partly filled" if partial[1:] else ""
         raise partial[0].line.error(
             f"The crystal is disordered: {quoted(partial[0].label)} has the occupancy "
@@ -164,24 +170,24 @@ def _refuse_disorder(rows: list[Row]) -> None:
 
 
 def _whole_cell(
-    rows: list[Row], scaled: Array, symmetry: Array, cell: Cell
-) -> tuple[list[Row], Array]:
-    """Each atom with all its images, as ASE orders them. Some files list images as well."""
-    origins: list[Row] = []
+    sites: list[AtomSite], scaled: Array, operators: Array, cell: Cell
+) -> tuple[list[AtomSite], Array]:
+    """Return each site's images, in ASE's order, with their sites. Some files list images too."""
+    origins: list[AtomSite] = []
     places = np.empty((0, 3))
-    for row, position in zip(rows, scaled, strict=True):
+    for site, position in zip(sites, scaled, strict=True):
         if len(same := np.flatnonzero(_coincide(places, position, cell))):
-            if (other := origins[same[0]]).elements != row.elements:
-                raise row.line.error(
-                    f"The crystal is disordered: {quoted(row.label)} and {quoted(other.label)} "
+            if (other := origins[same[0]]).elements != site.elements:
+                raise site.line.error(
+                    f"The crystal is disordered: {quoted(site.label)} and {quoted(other.label)} "
                     "share a site. Keep one of them."
                 )
             continue
-        images = (symmetry[:, :, :3] @ (position % 1) + symmetry[:, :, 3] % 1) % 1
+        images = (operators[:, :, :3] @ (position % 1) + operators[:, :, 3] % 1) % 1
         repeats = np.tril(_coincide(images[:, None], images, cell), -1).any(axis=1)
         places = np.vstack([places, images[~repeats]])
-        origins += [row for _ in images[~repeats]]
-        check_size(len(places), row.line)
+        origins += [site for _ in images[~repeats]]
+        _check_size(len(places), site.line)
     return origins, places
 
 
@@ -191,7 +197,7 @@ def _coincide(first: Array, second: Array, cell: Cell) -> Array:
 
 
 def _compare_with_formula(block: Block, atoms: Atoms, warn: Warn) -> None:
-    """X-rays often miss hydrogens, which the formula counts all the same."""
+    """Refuse a structure that lacks its formula's hydrogens, which X-rays often miss."""
     value = block.value("_chemical_formula_sum", "_chem_comp_formula")
     formula = _formula(value.text) if value else {}
     found = Counter(atoms.get_chemical_symbols())
@@ -218,7 +224,7 @@ def _compare_with_formula(block: Block, atoms: Atoms, warn: Warn) -> None:
 
 
 def _formula(text: str) -> dict[str, float]:
-    """Empty unless it is a plain sum, such as C6 H5 N O2."""
+    """Return the counts of a plain sum such as C6 H5 N O2, and none for any other formula."""
     counts: dict[str, float] = {}
     words = text.split()
     terms = [re.fullmatch(r"([A-Za-z]{1,2})(\d{1,6}(?:\.\d*)?|\.\d+)?", word) for word in words]
@@ -229,6 +235,6 @@ def _formula(text: str) -> dict[str, float]:
     for term in terms:
         if not term or not (symbol := element(term[1])):
             return {}
-        symbol = "H" if symbol in ("D", "T") else symbol
+        symbol = "H" if symbol in HEAVY_HYDROGEN_MASSES else symbol
         counts[symbol] = counts.get(symbol, 0) + float(term[2] or 1)
     return counts

@@ -2,7 +2,6 @@
 
 import json
 import re
-import sys
 
 import ase.io
 import numpy as np
@@ -35,8 +34,7 @@ def assert_is_the_cell(atoms, in_order=True):
 
 
 @pytest.mark.parametrize("name", ["good", "full_symbol", "shelx_symbol", "operators_only"])
-def test_listed_operators_need_no_gemmi(tmp_path, monkeypatch, name):
-    monkeypatch.setitem(sys.modules, "gemmi", None)
+def test_listed_operators_give_the_cell(tmp_path, name):
     atoms, said = read(tmp_path, "a.cif", (CASES / f"cell_{name}.cif").read_text())
     assert_is_the_cell(atoms)
     assert not said
@@ -74,12 +72,6 @@ def test_a_bare_number_is_read_in_ases_order_with_a_doubt(tmp_path):
     assert "standard setting" in said
 
 
-def test_another_setting_names_the_extra(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "gemmi", None)
-    with pytest.raises(ImportError, match="'cif'"):
-        read(tmp_path, "a.cif", LISTED.replace(OPERATORS, "_space_group_name_H-M_alt 'P 21/n'\n"))
-
-
 def test_special_positions_of_urea(tmp_path):
     sites = {
         "C1": (0, 0.5, 0.326),
@@ -107,6 +99,18 @@ def test_a_file_as_it_is_published(tmp_path):
     atoms, said = read(tmp_path, "a.cif", text)
     assert_is_the_cell(atoms)
     assert (atoms.get_masses()[-1], said) == (pytest.approx(2.014, abs=1e-3), "")
+
+
+def test_typed_words_in_a_name(tmp_path):
+    text = LISTED + "_chemical_name_common m\u00e9thanal, 100%25 pure # no quotation marks\n"
+    assert read(tmp_path, "a.cif", text)[0].info["name"] == "m\u00e9thanal, 100%25 pure"
+
+
+def test_operators_about_a_moved_origin(tmp_path):
+    inversion = "loop_\n_symmetry_equiv_pos_as_xyz\nx,y,z\n1/5-x,-y+0.1,0.33-z\n"
+    atoms, _ = read(tmp_path, "a.cif", LISTED.replace(OPERATORS, inversion))
+    expected = (np.array([0.2, 0.1, 1 / 3]) - SITES) % 1
+    assert_close(atoms.get_scaled_positions()[1::2], expected, 1e-9)
 
 
 def test_labels_stand_in_for_symbols(tmp_path):
@@ -143,6 +147,7 @@ def with_occupancies(last):
         (LISTED.replace("'-x,-y,-z'", "'-x,-y'"), "line 12: '-x,-y' is no symmetry operator"),
         (LISTED.replace("gamma 90", "gamma 110"), "does not fit"),
         (LISTED.replace("_cell_length_b 8.0\n", ""), "no _cell_length_b"),
+        (LISTED + "_cell_length_a 7.6\n", "_cell_length_a is given twice"),
         (LISTED.replace(" 0.25041", ""), "do not fill its rows"),
         (LISTED.replace(OPERATORS, "_space_group_name_H-M_alt 'Q 7'\n"), "'Q 7' is unknown"),
     ],
