@@ -1,5 +1,6 @@
 """A Molden file gives its reader the molecule's elements and charge."""
 
+import iodata
 import pytest
 
 from ase_mosf.formats import write_molden
@@ -26,7 +27,7 @@ def test_the_atoms_carry_their_core_charges(name, options, cores, tmp_path):
 
 @pytest.mark.parametrize(("name", "options"), [case[:2] for case in CASES])
 def test_iodata_reads_the_elements_and_the_charge(name, options, tmp_path):
-    iodata, calc = pytest.importorskip("iodata"), calculator(name, **options)
+    calc = calculator(name, **options)
     write_molden(path := tmp_path / "a.molden", calc)
     data = iodata.load_one(str(path))
     assert data.atnums.tolist() == calc.atoms.numbers.tolist()
