@@ -81,7 +81,8 @@ def wait_for_a_row():
 
 
 def last_words(run):
-    (line,) = run.communicate(timeout=120)[1].splitlines()
+    line, *others = run.communicate(timeout=120)[1].splitlines()
+    assert not others, "\n".join([line, *others])
     assert run.returncode == 2
     assert ase.db.connect("results.db").count(status="failed") == 0
     return line
