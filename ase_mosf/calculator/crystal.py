@@ -27,12 +27,12 @@ class Crystal:
 
     @property
     def dipoles(self) -> Array:
-        """Of the molecules in the crystal, in e Angstrom, (molecules, 3)."""
+        """The dipoles of the molecules in the crystal, in e Angstrom, (molecules, 3)."""
         return np.array([job.dipole for job in self._job.jobs])
 
     @property
     def gas_dipoles(self) -> Array:
-        """Of the free molecules with the same geometry, in e Angstrom, (molecules, 3)."""
+        """The dipoles of the free molecules at these geometries, in e Angstrom, (molecules, 3)."""
         return np.array([job.dipole for job in self._job.free])
 
     @property

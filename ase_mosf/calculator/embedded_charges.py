@@ -86,7 +86,7 @@ class EmbeddedCharges:
 
     @property
     def key(self) -> tuple[bytes, bytes]:
-        """It changes with any charge or position."""
+        """A value that changes with any charge or position."""
         positions = b"" if self._sites is None else self._sites.positions.tobytes()
         return self._charges.tobytes(), positions
 

@@ -40,7 +40,7 @@ class Getters(JobKeeper):
             return job.levels(_channel(job, kpt, spin)).energies
 
     def get_orbital_coefficients(self, spin: int = 0, *, atoms: Atoms | None = None) -> Array:
-        """(functions, orbitals). The rows run over the atoms, and their s, p and d functions.
+        """The coefficients, (functions, orbitals). Rows run over atoms, then s, p and d functions.
 
         >>> homo = calc.get_orbital_coefficients()[:, 5]
 
@@ -196,7 +196,7 @@ class Getters(JobKeeper):
     def get_excited_absorption(
         self, state: int = 0, *, atoms: Atoms | None = None
     ) -> ExcitedAbsorption:
-        """From one of the excited states, counted from 0, to the higher ones among `nstates`.
+        """The absorption from one excited state, counted from 0, to higher ones among `nstates`.
 
         >>> calc.get_excited_absorption(0).energies.shape  # in eV
         (9,)

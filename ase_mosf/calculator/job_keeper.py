@@ -108,7 +108,7 @@ class JobKeeper(Calculator):
                 self.results = standard_results.of_molecule(job)
 
     def _new_job(self, atoms: Atoms) -> Job:
-        """It starts from the last orbitals. Doubts about a molecule's state are told only once."""
+        """Make a job that starts from the last orbitals. Warn about its state only once."""
         options, doubts = self._options, []
         if self.pcpot is not None:
             doubts = self.pcpot.doubts(atoms, options)

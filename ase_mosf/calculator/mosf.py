@@ -148,7 +148,7 @@ class MOSF(Getters):
         return Place(self.directory, self.prefix)
 
     def _take_saved(self, saved: Saved) -> None:
-        """Its results count only under the options that they were computed with."""
+        """Take over a restart file. Its results count only under the options that gave them."""
         self.reset()
         self.pcpot = None
         if saved.embedded is not None:
@@ -251,7 +251,7 @@ class MOSF(Getters):
         return citations.of_ground_state(self._options, self._options.chosen_method)
 
     def get_crystal(self, atoms: Atoms | None = None) -> "Crystal":
-        """With embedding="crystal": the molecules, the lattice energy and the susceptibilities.
+        """The molecules, the lattice energy and the susceptibilities, with embedding="crystal".
 
         >>> atoms.set_cell([5, 5, 5])
         >>> atoms.pbc = True

@@ -35,7 +35,7 @@ def of_crystal(job: "CrystalJob") -> dict[str, Any]:
 
 
 def of_sparkles(options: Options, empty: Atoms) -> dict[str, Any]:
-    """Without any atoms, as MOPAC allows."""
+    """The results of sparkles without any atoms, as MOPAC allows."""
     if state_of(empty, options.charge, options.multiplicity) != (0, 1):
         raise InputError("There are no atoms to have a charge or a spin, only sparkles.")
     results = _common(sparkle_energy(options), np.zeros(0))

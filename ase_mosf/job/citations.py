@@ -74,7 +74,7 @@ def of_ground_state(options: Options, method: Method) -> tuple[str, ...]:
 
 
 def of_states(options: Options, method: Method, *further: str) -> tuple[str, ...]:
-    """Of excited states, and of any `further` models that rest on them."""
+    """The citations for excited states, and for any `further` models that rest on them."""
     return joined(of_ground_state(options, method), _of_excitation(options), of_models(*further))
 
 
@@ -84,7 +84,7 @@ def of_tensors(options: Options, method: Method) -> tuple[str, ...]:
 
 
 def of_geometry(origin: str | None) -> tuple[str, ...]:
-    """Of the force field or the method that gave it, if we did."""
+    """The citations for the force field or the method that built a geometry, if any did."""
     if origin in METHODS:
         options = Options.parse({"method": origin})
         return of_ground_state(options, options.chosen_method)
@@ -96,7 +96,7 @@ def of_models(*names: str) -> tuple[str, ...]:
 
 
 def joined(*lists: tuple[str, ...]) -> tuple[str, ...]:
-    """Each line once, in order."""
+    """Join lists of citations, keeping each line once and in order."""
     return tuple(dict.fromkeys(line for lines in lists for line in lines))
 
 

@@ -107,7 +107,7 @@ def _multiplicity(atoms: Atoms, given: int | None, warn: Warn) -> int:
 def _statements(
     atoms: Atoms, name: str, given: int | None, option: str, warn: Warn
 ) -> list[Statement]:
-    """Those of the option and of `info`, in that order."""
+    """What the option and `atoms.info` state of a quantity, in that order."""
     found = [] if given is None else [Statement(given, f"the option {option} is {given}")]
     try:
         value = info_value(atoms, name)

@@ -242,7 +242,7 @@ class Job:
 
     @property
     def dipole(self) -> Array:
-        """About the method's origin, or about `dipole_origin`."""
+        """The dipole about the method's origin, or about `dipole_origin`."""
         dipole = self._dipole_of(self.state)
         if self.options.charge_model:  # MOPAC 5.022mn keeps the atoms' hybrid dipoles
             dipole += (self.charges - self.state.charges) @ self.positions
@@ -384,7 +384,7 @@ class Job:
         )
 
     def tensor(self, request: TensorRequest) -> Tensor:
-        """In CODATA atomic units, which differ a little from the method's."""
+        """A response tensor in CODATA atomic units, which differ a little from the method's."""
         order, units = len(request.multiples), self.units
         if request not in self._tensors:
             self.check_tensor(request)

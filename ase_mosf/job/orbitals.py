@@ -39,13 +39,13 @@ def check_state(job: Job, state: Any) -> int:
 
 
 def transition(job: Job, state: Any) -> Transition:
-    """From the ground state to one of the job's states."""
+    """The transition from the ground state to one of the job's states."""
     index = check_state(job, state)
     return job.manifold().transition(index)
 
 
 def state_name(job: Job, state: int) -> str:
-    """By its energy, since Python counts states from 0 and reports count them from 1."""
+    """Name a state by its energy, since Python counts states from 0 and reports from 1."""
     energy = transition(job, state).energy * job.units.hartree
     return f"the {job.options.spin} state at {energy:.4f} eV"
 

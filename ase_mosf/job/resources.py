@@ -65,7 +65,7 @@ def cpu_quota(root: Path = ROOT) -> int | None:
 
 
 def _memory_ceiling(group: Path) -> float:
-    """Beyond `memory.high`, a process is not killed, but all but stopped."""
+    """A control group's memory limit. `memory.high` counts, since it all but stops a process."""
     ceilings = [math.inf]
     for name in ("memory.max", "memory.high", "memory.limit_in_bytes"):
         with suppress(*UNSTATED):

@@ -106,7 +106,7 @@ def _radii(options: Options, numbers: Array) -> Array:
 def _cavity_radius(
     options: Options, numbers: Array, positions: Array
 ) -> tuple[float, Array | None]:
-    """In Angstrom; and for a rule, its gradient."""
+    """The sphere's radius in Angstrom; and for a rule, its gradient."""
     if not isinstance(options.cavity, str):
         return options.cavity, None
     radii = _radii(options, numbers)

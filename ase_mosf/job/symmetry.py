@@ -20,7 +20,7 @@ TOLERANCE = 0.02
 
 @dataclass(eq=False)
 class Symmetry:
-    """Found only if someone asks, since small jobs would feel the cost."""
+    """A job's point group, found only on demand, since small jobs would feel the cost."""
 
     molecule: Molecule
     origin: Array

@@ -15,7 +15,7 @@ from ..options import Options
 
 
 class Tolerances(NamedTuple):
-    """Of the SCF's error, and of the excited states' residuals."""
+    """The limits on the SCF's error and on the excited states' residuals."""
 
     scf: float
     states: float

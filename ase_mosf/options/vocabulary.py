@@ -22,7 +22,7 @@ class Options(AllGroups):
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> "Options":
-        """From the user's keywords. None selects the default."""
+        """Check the user's keywords. None selects the default."""
         values = {}
         for name, value in given.items():
             if name not in KINDS:
@@ -75,7 +75,7 @@ class Options(AllGroups):
 
     @property
     def chosen_model(self) -> str:
-        """Of the solvent."""
+        """The solvent's model, with "auto" resolved."""
         if self.solvent_model != "auto":
             return self.solvent_model
         return "A" if self.cavity_radius else self.chosen_method.solvent_model

@@ -40,7 +40,7 @@ def run_qcschema(atomic_input: Any) -> Any:
 
 
 def schema_version(atomic_input: Any) -> int:
-    """Only version 2 has a `specification`."""
+    """The input's version of the schema. Only version 2 has a `specification`."""
     if isinstance(atomic_input, Mapping):
         return 2 if "specification" in atomic_input else 1
     return 2 if hasattr(atomic_input, "specification") else 1

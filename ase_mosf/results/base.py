@@ -16,7 +16,7 @@ SIDE_BY_SIDE = '<div style="display:flex;flex-wrap:wrap;gap:1em;align-items:flex
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """It prints as text, and shows as tables and a picture in Jupyter."""
+    """A result prints as text, and shows as tables and a picture in Jupyter."""
 
     #: What to cite for it, one line for each source.
     citations: tuple[str, ...] = field(default=(), kw_only=True)

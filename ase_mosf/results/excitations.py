@@ -96,14 +96,14 @@ class Excitations(Result):
 
     @cached_property
     def rotatory_strengths(self) -> Array:
-        """In 1e-40 cgs. They do not depend on the origin, and are zero for triplets."""
+        """The rotatory strengths in 1e-40 cgs: independent of the origin, and zero for triplets."""
         if self._rotatory_strengths is None:
             raise InputError("These states were stored by release 0.1, without rotatory strengths.")
         return ROTATORY_UNIT * self._rotatory_strengths()[: len(self)]
 
     @property
     def wavelengths(self) -> Array:
-        """In nm, (states,)."""
+        """The wavelengths in nm, (states,)."""
         return HC / self.energies
 
     def spectrum(
@@ -272,7 +272,7 @@ def multiplicity_of(spin: str) -> int:
 
 
 def band_strengths(energies: Array, strengths: Array) -> Array:
-    """For each state, the oscillator strength of all that are degenerate with it."""
+    """Each state's oscillator strength, summed over all that are degenerate with it."""
     return (np.abs(energies[:, None] - energies) < ONE_BAND) @ strengths
 
 

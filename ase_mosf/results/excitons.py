@@ -28,7 +28,7 @@ class Excitons(Result):
         return self.table()
 
     def table(self, first: int = 0) -> str:
-        """As text, with states counted from `first`.
+        """The excitons as text, with states counted from `first`.
 
         >>> text = calc.get_excitons().table(first=1)
         """

@@ -22,7 +22,7 @@ HALF_WIDTH = 0.1
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SpinOrbitCoupling(Result):
-    """Between singlets and triplets of one Hamiltonian. Prints as a table."""
+    """Spin-orbit couplings between singlets and triplets of one Hamiltonian. Prints as a table."""
 
     #: In 1/cm, (1 + singlets, triplets): the root sum of squares over the three sublevels. Row 0 is
     #: the ground state's.
@@ -41,7 +41,7 @@ class SpinOrbitCoupling(Result):
 
     @property
     def phosphorescence_rate(self) -> float:
-        """Of the lowest triplet in vacuum, in 1/s, with its sublevels evenly filled."""
+        """The lowest triplet's radiative rate in vacuum, in 1/s, with evenly filled sublevels."""
         return float(self._rates.mean())
 
     @property
@@ -83,7 +83,7 @@ def radiative_rates(energy: float, moments: Array) -> Array:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TwoPhotonAbsorption(Result):
-    """Of each singlet, by two photons of one beam. Prints as a table."""
+    """Each singlet's absorption of two photons of one beam. Prints as a table."""
 
     #: Of the states, in eV. Each photon has half.
     energies: Array
@@ -94,12 +94,12 @@ class TwoPhotonAbsorption(Result):
 
     @property
     def wavelengths(self) -> Array:
-        """Of the photons, in nm."""
+        """The wavelengths of the photons, in nm."""
         return 2 * HC / self.energies
 
     @property
     def cross_sections(self) -> Array:
-        """In GM, at the top of each state's own Lorentzian line, which has a half width of 0.1 eV.
+        """The cross sections in GM, at the top of Lorentzian lines with a half width of 0.1 eV.
 
         sigma = 4 pi^2 alpha a0^5 w^2 delta / (c Gamma) for the photon energy w. This convention is
         that of Beerepoot et al., Phys. Chem. Chem. Phys. 17, 19306 (2015).
@@ -126,7 +126,7 @@ class TwoPhotonAbsorption(Result):
         return self.table()
 
     def table(self, first: int = 0) -> str:
-        """As text, with states counted from `first`.
+        """The transitions as text, with states counted from `first`.
 
         >>> text = MOSF(nstates=2).get_two_photon(atoms).table(first=1)
         """
@@ -139,7 +139,7 @@ class TwoPhotonAbsorption(Result):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ExcitedAbsorption(Result):
-    """From one excited state to each higher one of its spin. Prints as a table."""
+    """The absorption from one excited state to each higher one of its spin. Prints as a table."""
 
     #: The state that absorbs, counted from 0.
     start: int
@@ -154,7 +154,7 @@ class ExcitedAbsorption(Result):
 
     @property
     def wavelengths(self) -> Array:
-        """In nm."""
+        """The wavelengths of the transitions, in nm."""
         return HC / self.energies
 
     def spectrum(self, width: float = DEFAULT_WIDTH) -> Spectrum:
@@ -187,7 +187,7 @@ class ExcitedAbsorption(Result):
         return self.table()
 
     def table(self, first: int = 0) -> str:
-        """As text, with states counted from `first`.
+        """The transitions as text, with states counted from `first`.
 
         >>> text = calc.get_excited_absorption(0).table(first=1)
         """

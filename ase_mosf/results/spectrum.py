@@ -38,7 +38,7 @@ def peak_height(width: float) -> float:
 
 
 def absorption_lines(energies: Array, strengths: Array) -> tuple[Array, Array]:
-    """Without the states below the reference, which the calculation has warned about."""
+    """Drop the states below the reference, which the calculation has warned about."""
     if not (above := energies > 0).any():
         raise InputError("No state has a positive excitation energy, so there is no spectrum.")
     return energies[above], strengths[above]

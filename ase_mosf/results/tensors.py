@@ -90,7 +90,7 @@ class Tensor(Result):
         return f"{', '.join(values)} [{self.unit_name}, {self.convention} convention]"
 
     def _shown(self, value: complex, digits: int = 6) -> str:
-        """As text, with any part that is only noise as zero."""
+        """A value as text, with any part that is only noise as zero."""
         noise = max(NOISE, RELATIVE_NOISE * np.abs(self.values).max())
         real, imaginary = (part if abs(part) > noise else 0.0 for part in (value.real, value.imag))
         return f"{complex(real, imaginary) if imaginary else real:z.{digits}g}"
@@ -110,7 +110,7 @@ class Tensor(Result):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Polarizability(Tensor):
-    """alpha, (3, 3)."""
+    """The polarizability alpha, (3, 3)."""
 
     _atomic: float = 0.0
 
@@ -126,13 +126,13 @@ class Polarizability(Tensor):
         return self._atomic * self._factor
 
     def _plus_atomic(self, constant: float) -> Self:
-        """With such a part added, in atomic units."""
+        """The tensor with the atoms' own polarizability added, which is given in atomic units."""
         values = self.values + constant * self._factor * np.eye(3)
         return replace(self, values=values, _atomic=self._atomic + constant)
 
     @property
     def average(self) -> complex:
-        """(xx + yy + zz) / 3."""
+        """The isotropic average, (xx + yy + zz) / 3."""
         return _scalar(np.trace(self.values) / 3)
 
     @property
@@ -146,7 +146,7 @@ class Polarizability(Tensor):
 
 
 class FirstHyperpolarizability(Tensor):
-    """beta, (3, 3, 3)."""
+    """The first hyperpolarizability beta, (3, 3, 3)."""
 
     _SYMBOL = "beta"
     _ESU_NAME = "1e-30 cm^5/esu"
@@ -156,7 +156,7 @@ class FirstHyperpolarizability(Tensor):
 
     @property
     def vector(self) -> Array:
-        """beta_i = sum_k (ikk + kik + kki) / 3, (3,)."""
+        """The vector part, beta_i = sum_k (ikk + kik + kki) / 3, (3,)."""
         return np.mean([np.einsum(f"{p}->i", self.values) for p in ("ikk", "kik", "kki")], axis=0)
 
     @property
@@ -179,7 +179,7 @@ class FirstHyperpolarizability(Tensor):
 
 
 class SecondHyperpolarizability(Tensor):
-    """gamma, (3, 3, 3, 3)."""
+    """The second hyperpolarizability gamma, (3, 3, 3, 3)."""
 
     _SYMBOL = "gamma"
     _ESU_NAME = "1e-36 cm^6/erg"
@@ -189,7 +189,7 @@ class SecondHyperpolarizability(Tensor):
 
     @property
     def average(self) -> complex:
-        """sum_ij (iijj + ijij + ijji) / 15."""
+        """The isotropic average, sum_ij (iijj + ijij + ijji) / 15."""
         return _scalar(sum(np.einsum(f"{p}->", self.values) for p in ("iijj", "ijij", "ijji")) / 15)
 
     def _summary(self) -> dict[str, complex]:

@@ -35,7 +35,7 @@ def one_centre_curl(basis: Basis) -> Array:
 def rotatory_strengths(
     hamiltonian: Hamiltonian, holes: Array, particles: Array, states: ExcitedStates, felt: Array
 ) -> Array:
-    """As the mean of each level, with g = holes (x - y) particles^T.
+    """The rotatory strengths, averaged over each level, with g = holes (x - y) particles^T.
 
     So `holes` carry the factor of the spin. `felt` marks the pairs that carry a dipole.
     """

@@ -86,7 +86,7 @@ class RealSpace:
         self._cutoffs = self.radii(NEGLIGIBLE)
 
     def radii(self, share: float) -> Array:
-        """For each atom the largest `reach` of its shells, (atoms,)."""
+        """The largest `reach` among each atom's shells, (atoms,)."""
         by_kind = [[reach(shell, share) for shell in shells] for shells in self.basis.shells]
         return np.array([max(radii, default=0.0) for radii in by_kind])[self.basis.kinds]
 

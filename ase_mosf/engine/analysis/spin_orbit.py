@@ -24,7 +24,7 @@ WAVENUMBERS = 219474.6313702
 
 
 def operator(hamiltonian: Hamiltonian) -> Array:
-    """i h, which is real: (3, pairs). Only the p shells have a constant."""
+    """The operator i h, which is real: (3, pairs). Only the p shells have a constant."""
     constants, basis = load("spin_orbit")["zeta"], hamiltonian.basis
     symbols = [SYMBOLS[number] for number in hamiltonian.molecule.numbers]
     if lacking := sorted(set(symbols) - set(constants)):
@@ -37,7 +37,7 @@ def operator(hamiltonian: Hamiltonian) -> Array:
 
 
 class SpinOrbit:
-    """Between the singlets and the triplets of one ground state."""
+    """The spin-orbit coupling between the singlets and the triplets of one ground state."""
 
     def __init__(
         self, singlets: tuple[Singles, ExcitedStates], triplets: tuple[Singles, ExcitedStates]
@@ -49,7 +49,7 @@ class SpinOrbit:
         self._s, self._t = (singles.active.flat(own.amplitudes) for _, own in (singlets, triplets))
 
     def elements(self) -> Array:
-        """(1 + singlets, triplets, sublevels). The ground state comes first."""
+        """The matrix elements, (1 + singlets, triplets, sublevels), with the ground state first."""
         excited = np.einsum("sn,xtn->stx", self._s, self._onto_singlets(self._t))
         return np.concatenate([[self._t @ self._from_ground.T], excited])
 

@@ -59,7 +59,7 @@ def moment_response(
 
 
 def two_photon_tensors(singles: Singles, states: ExcitedStates, dipoles: Array) -> Array:
-    """For two photons of half each state's energy, (states, 3, 3). The sum is over all states:
+    """The tensors for two photons of half each state's energy, (states, 3, 3), over all states:
 
     S_ab = sum_k (m_a,k M_b,kf + m_b,k M_a,kf) / (E_k - E_f / 2)
     """
@@ -72,5 +72,5 @@ def two_photon_tensors(singles: Singles, states: ExcitedStates, dipoles: Array) 
 
 
 def two_photon_strengths(tensors: Array) -> Array:
-    """(2 S_aa S_bb + 4 S_ab S_ab) / 30: the mean over all orientations, in parallel light."""
+    """The mean over all orientations in parallel light, (2 S_aa S_bb + 4 S_ab S_ab) / 30."""
     return (2 * np.einsum("faa->f", tensors) ** 2 + 4 * (tensors**2).sum(axis=(1, 2))) / 30

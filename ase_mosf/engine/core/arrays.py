@@ -34,7 +34,7 @@ def total(terms: Iterable[Array]) -> Array:
 
 
 def cross(a: Array, b: Array) -> Array:
-    """Along the last axis. For a few vectors it is five times as quick as numpy's."""
+    """The cross product along the last axis: for a few vectors, five times as quick as numpy's."""
     return a.take(_NEXT, -1) * b.take(_LAST, -1) - a.take(_LAST, -1) * b.take(_NEXT, -1)
 
 

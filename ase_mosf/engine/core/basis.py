@@ -80,7 +80,7 @@ class Basis:
 
     @cached_property
     def transposed(self) -> Indices:
-        """For each pair (mu, nu), the place of (nu, mu)."""
+        """The place of (nu, mu) for each pair (mu, nu)."""
         places = np.arange(len(self.rows))
         return np.concatenate([b.stacked(places).swapaxes(1, 2).ravel() for b in self.blocks])
 

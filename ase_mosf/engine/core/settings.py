@@ -24,7 +24,7 @@ class OptionGroup:
 
     @classmethod
     def taken_from(cls, options: "OptionGroup") -> Self:
-        """This group's part of a larger set of settings."""
+        """Return this group's part of a larger set of settings."""
         return cls(**{name: getattr(options, name) for name in cls.names()})
 
     def is_given(self, name: str) -> bool:

@@ -82,7 +82,7 @@ class Solvent(Environment):
     follows_roots: ClassVar[bool] = False
 
     def response_gradient(self, change: Array, optical: bool) -> Array:
-        """Of change.respond(change) / 2, (atoms, 3). A solvent that follows roots needs it."""
+        """The gradient of change.respond(change) / 2. A solvent that follows roots needs it."""
         raise NotImplementedError
 
     def runaway_modes(self) -> Array | None:

@@ -52,13 +52,13 @@ class Cavity:
 
     @cached_property
     def screening(self) -> Array:
-        """K."""
+        """The screening matrix K."""
         parts = [(self._weight, self._turning), (1 - self._weight, self._fixed)]
         total = sum(weight * conductor.screening for weight, conductor in parts if conductor)
         return np.asarray(total + self._correction.matrix if self._correction else total)
 
     def gradient(self, left: Array, right: Array) -> Array:
-        """Of sum_k left_k.K right_k, (atoms, 3)."""
+        """The gradient of sum_k left_k.K right_k, (atoms, 3)."""
         turning, fixed, gradient = self._turning, self._fixed, np.zeros_like(self._centres)
         if turning:
             gradient += self._weight * self._turning_gradient(turning, left, right)
@@ -87,7 +87,7 @@ class Cavity:
 
 
 def _weight(values: Array, atoms: int) -> tuple[float, Array]:
-    """w, and its derivatives by the ascending eigenvalues.
+    """The weight w, and its derivatives by the ascending eigenvalues.
 
     A square bohr for each atom is added to their sums, so that a nearly linear molecule has no gap.
     """

@@ -34,7 +34,7 @@ BATCH = 48
 
 
 def degree_for(atoms: int) -> int:
-    """Of the harmonics. Two give all but 0.3 % of the energy; more are cheap on few atoms."""
+    """The harmonics' degree. Two gives all but 0.3 % of the energy; on few atoms more is cheap."""
     return 6 if atoms <= 6 else 3 if atoms <= 25 else 2
 
 
@@ -45,7 +45,7 @@ def stored_numbers(atoms: int) -> int:
 
 
 class Conductor:
-    """Around a union of spheres. The grid lies along the columns of `axes`, or x, y and z."""
+    """A conductor around a union of spheres. Its grid follows the columns of `axes`, if given."""
 
     def __init__(self, centres: Array, radii: Array, axes: Array | None = None) -> None:
         grid = lebedev()
@@ -63,14 +63,14 @@ class Conductor:
 
     @cached_property
     def screening(self) -> Array:
-        """K, (4 atoms + 1, 4 atoms + 1)."""
+        """The screening matrix K, (4 atoms + 1, 4 atoms + 1)."""
         half = scipy.linalg.solve_triangular(
             self._factor, self._sources, lower=True, check_finite=False
         )
         return half.T @ half
 
     def gradient(self, left: Array, right: Array) -> Array:
-        """Of sum_k left_k.K right_k with respect to the centres, at fixed moments: (atoms, 3).
+        """The gradient of sum_k left_k.K right_k by the centres, at fixed moments: (atoms, 3).
 
         For one pair of moments a and b, the product is stationary in both sets of charges:
         a.K b = q_a.V b + q_b.V a - q_a.S q_b. So only V, S and the F in B are differentiated.
@@ -99,7 +99,7 @@ class Conductor:
         return gradient + surface.exposure_gradient(exposure_weights)
 
     def _charges(self, moments: Array) -> Array:
-        """q for a stack of moments, (k, points)."""
+        """The surface charges q for a stack of moments, (k, points)."""
         coefficients = scipy.linalg.cho_solve(
             (self._factor, True), self._sources @ moments.T, check_finite=False
         )
@@ -108,7 +108,7 @@ class Conductor:
 
     @cached_property
     def _sources(self) -> Array:
-        """B^T V."""
+        """The potentials of the moments in the basis of harmonics, B^T V."""
         return np.vstack([self._functions[p].T @ self._potentials(p) for p in self.surface.patches])
 
     @cached_property

@@ -20,7 +20,7 @@ BATCH = 2**19
 
 @dataclass(frozen=True, eq=False)
 class Ewald:
-    """Any cell works; one with short vectors (rows) takes the fewest terms."""
+    """The Ewald sums of a lattice. A cell with short vectors (rows) takes the fewest terms."""
 
     cell: Array
     positions: Array
@@ -95,7 +95,7 @@ def screened(vectors: Array, charges: Array, dipoles: Array, kappa: float) -> tu
 
 
 def energy(charges: Array, dipoles: Array, potentials: Array, fields: Array) -> float:
-    """Of one cell in the potential of the lattice, with each pair counted once."""
+    """The energy of one cell in the potential of the lattice, with each pair counted once."""
     return float(charges @ potentials - np.vdot(dipoles, fields)) / 2
 
 

@@ -25,7 +25,7 @@ class GridCorrection:
     positions: Array
 
     def gradient(self, left: Array, right: Array) -> Array:
-        """Of sum_k left_k.D right_k for symmetric moments, (atoms, 3).
+        """The gradient of sum_k left_k.D right_k for symmetric moments, (atoms, 3).
 
         That stays zero if the dipoles turn with the molecule. They are fixed, so a torque is left.
         """
@@ -35,7 +35,7 @@ class GridCorrection:
 
 
 def grid_correction(centres: Array, radii: Array) -> GridCorrection | None:
-    """None without an axis of third order or more, since no level is degenerate then."""
+    """The correction, or None without an axis of third order or more, when no level splits."""
     centres = centres - centres.mean(axis=0)
     operations, _ = find_operations(centres, np.unique(radii, return_inverse=True)[1], TOLERANCE)
     if all(np.allclose(op.matrix @ op.matrix, np.eye(3), atol=0.05) for op in operations):

@@ -17,7 +17,7 @@ from .base import Solvent
 
 
 class ShiftFormula(NamedTuple):
-    """With d the change of the dipole, a state shifts by -g(n^2) (square d.d + cross mu0.d)."""
+    """A state's shift, -g(n^2) (square d.d + cross mu0.d), for the change d of its dipole."""
 
     #: The share of the reaction field that enters the Fock operator.
     share: float

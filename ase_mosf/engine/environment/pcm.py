@@ -54,7 +54,7 @@ class Pcm(Solvent):
         return stored_numbers(len(self.cavity.radii))
 
     def scaling(self, optical: bool) -> float:
-        """f."""
+        """The factor f by which a dielectric screens less than a conductor."""
         x = self.refractive_index**2 if optical else self.epsilon
         return (x - 1) / (x + 0.5)
 
@@ -94,7 +94,7 @@ class Pcm(Solvent):
 
     @property
     def _ion_factor(self) -> float:
-        """(f0 - f) Q^2 / 2."""
+        """An ion's factor, (f0 - f) Q^2 / 2."""
         excess = 1 - 1 / self.epsilon - self.scaling(optical=False)
         return excess * self.hamiltonian.molecule.charge**2 / 2
 
@@ -105,7 +105,7 @@ class Pcm(Solvent):
 
     @cached_property
     def _to_moments(self) -> "scipy.sparse.csr_matrix":
-        """From an electron density over pairs to its charges and dipoles."""
+        """The matrix from an electron density over pairs to its charges and dipoles."""
         basis = self.hamiltonian.basis
         values = np.vstack([-1.0 * (basis.rows == basis.columns), self.hamiltonian.hybrid_dipoles])
         components, pairs = np.nonzero(values)

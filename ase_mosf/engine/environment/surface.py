@@ -35,7 +35,7 @@ class Grid(NamedTuple):
 
 @cache
 def lebedev() -> Grid:
-    """It has 110 points. With 50, a dye's bands depend on its axes by over 0.005 eV."""
+    """Lebedev's grid of 110 points. With 50, a dye's bands depend on its axes by over 0.005 eV."""
     table, weights = load("cavity")["grid"], {}
     for *corner, weight in table["orbits"]:
         for order, signs in product(permutations(corner), product((1, -1), repeat=3)):
@@ -87,7 +87,7 @@ class Surface:
 
 
 def switch(t: Array) -> Array:
-    """h, which rises smoothly from 0 to 1 as t does."""
+    """The switching function h, which rises smoothly from 0 to 1 as t does."""
     return t * t * t * (10 - 15 * t + 6 * t * t)
 
 

@@ -13,7 +13,7 @@ DEGENERATE_ORBITALS = 1e-4
 
 
 class Lowest(NamedTuple):
-    """So many of the lowest configurations, and perhaps all below the ionisation energy."""
+    """A choice of the `size` lowest configurations, and if `bound`, of all below ionisation."""
 
     size: int
     bound: bool = False
@@ -42,7 +42,7 @@ class ActiveSpace:
 
     @classmethod
     def listed(cls, filled: int, total: int, orbitals: list[int]) -> "ActiveSpace":
-        """Exactly these orbitals."""
+        """The space of exactly these orbitals."""
         if max(orbitals) >= total:
             raise InputError(
                 f"active_space names orbital {max(orbitals)}, but the orbitals are numbered "
@@ -66,7 +66,7 @@ class ActiveSpace:
         return len(self.occupied) * len(self.virtual) if self.chosen is None else len(self.chosen)
 
     def grid(self, vectors: Array) -> Array:
-        """(..., size) to (..., occupied, virtual)."""
+        """Reshape (..., size) to (..., occupied, virtual)."""
         if self.chosen is not None:
             vectors, given = (
                 np.zeros((*vectors.shape[:-1], np.prod(self.shape)), vectors.dtype),
@@ -76,7 +76,7 @@ class ActiveSpace:
         return vectors.reshape(*vectors.shape[:-1], *self.shape)
 
     def flat(self, grids: Array) -> Array:
-        """(..., occupied, virtual) to (..., size)."""
+        """Reshape (..., occupied, virtual) to (..., size)."""
         vectors = grids.reshape(*grids.shape[:-2], -1)
         return vectors if self.chosen is None else vectors[..., self.chosen]
 

@@ -113,7 +113,7 @@ def cas_root(ground: GroundState, space: CasSpace, root: int) -> Root:
 
 
 def _energy_terms(ground: GroundState, chosen: slice, one: Array, two: Array) -> EnergyTerms:
-    """From the one- and two-particle density matrices over the active orbitals.
+    """A root's energy terms, from its one- and two-particle densities over the active orbitals.
 
     W = sum w_pqrs (pq|rs) is the active electrons' repulsion, less what the SCF's energy and
     tr(T F) already hold of it.

@@ -46,7 +46,7 @@ def _dense_roots(singles: Singles, count: int) -> tuple[Array, Array]:
 
 
 def _iterated_roots(singles: Singles, count: int, tolerance: float) -> tuple[Array, Array]:
-    """By Davidson's method, in single precision if the tolerance allows it."""
+    """The lowest roots by Davidson's method, in single precision if the tolerance allows it."""
     search = partial(lowest_eigenpairs, singles.apply, singles.diagonal, tolerance=tolerance)
     if singles.active.chosen is None:
         frontier = Frontier(singles, count + GUARD_ROOTS)

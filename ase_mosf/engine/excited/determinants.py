@@ -46,7 +46,7 @@ class Determinants:
         return vectors[:, values < values[0] + 0.5]
 
     def densities(self, vector: Array) -> tuple[Array, Array, Array]:
-        """Of alpha and of beta electrons, and of pairs: <E_pq E_rs> - delta_qr <E_ps>."""
+        """The alpha, the beta and the pair density matrix, <E_pq E_rs> - delta_qr <E_ps>."""
         c = vector.reshape(self.alpha.shape[2], -1)
         up, down = self.alpha @ c, c @ self.beta.swapaxes(2, 3)
         alpha, beta = np.tensordot(up, c, 2), np.tensordot(down, c, 2)

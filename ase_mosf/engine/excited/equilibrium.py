@@ -91,7 +91,7 @@ def solvated_terms(
 
 
 def _multipliers(singles: Singles, states: ExcitedStates, index: int, slope: Array) -> Array:
-    """z, (1, size): a sum over the known roots, and beyond them A - w is positive definite."""
+    """The multipliers z, (1, size). Beyond the known roots, A - w is positive definite."""
     known, w = singles.active.flat(states.amplitudes), states.frozen_energies[index]
     others, gaps = np.delete(known, index, axis=0), np.delete(states.frozen_energies, index) - w
     try:

@@ -42,7 +42,7 @@ class Frontier:
         return with_noise(guesses, self._diagonal, amount=0.015)
 
     def precondition(self, residuals: Array, energies: Array) -> Array:
-        """(A - w)^-1 r, with the window's own block of A, and only the diagonal beyond it."""
+        """Approximate (A - w)^-1 r, with the window's own block of A and the diagonal beyond it."""
         corrections = self._outside(residuals, energies)
         distances = np.maximum(self._energies - energies, LEAST_DISTANCE)
         inside = residuals[:, self._places] @ self._states

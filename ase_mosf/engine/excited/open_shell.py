@@ -34,7 +34,7 @@ def spin_window(filled: tuple[int, ...], total: int, occupied: int, virtual: int
 
 
 class Unrestricted(Singles):
-    """In a stack of matrices over the atomic orbitals, alpha and beta ones take turns."""
+    """The singles of a UHF determinant. In a stack of matrices, alpha and beta ones take turns."""
 
     coulomb: ClassVar = 1.0
 

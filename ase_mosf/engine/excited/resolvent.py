@@ -18,7 +18,7 @@ LOOSE, LARGE = 5e-5, 2000
 
 
 def resolve(singles: Singles, states: ExcitedStates, frequencies: Array, rhs: Array) -> Array:
-    """(A - w)^-1 b for each row b of `rhs`, with its own w."""
+    """Return (A - w)^-1 b for each row b of `rhs`, with its own w."""
     known = singles.active.flat(states.amplitudes)
     near = rhs @ known.T / (states.energies - frequencies[:, None])
     tolerance = LOOSE if singles.size > LARGE else TOLERANCE
@@ -28,7 +28,7 @@ def resolve(singles: Singles, states: ExcitedStates, frequencies: Array, rhs: Ar
 def resolve_beyond(
     singles: Singles, states: ExcitedStates, frequencies: Array, rhs: Array, tolerance: float
 ) -> Array:
-    """(A - w)^-1 b within the space that the known states leave."""
+    """Return (A - w)^-1 b within the space that the known states leave."""
     known, high = singles.active.flat(states.amplitudes), frequencies.max() + 1
     precision = np.float32 if tolerance >= LOOSE else np.float64
 

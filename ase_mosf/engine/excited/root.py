@@ -49,11 +49,11 @@ class Root:
         return self.ground.hamiltonian.dipole_moment(self.pairs)
 
     def gradient(self) -> Array:
-        """dE/dR, (atoms, 3)."""
+        """The gradient dE/dR, (atoms, 3)."""
         return state_gradient(self.ground, *self._relaxation)
 
     def source_gradient(self) -> Array:
-        """dE/dR for the sources of the surroundings, such as point charges, (sources, 3)."""
+        """The gradient dE/dR for the surroundings' sources, such as charges, (sources, 3)."""
         ground, (_, relaxed) = self.ground, self._relaxation
         return ground.field.source_gradient(
             ground.pairs, ground.hamiltonian.basis.pairs_of(relaxed)

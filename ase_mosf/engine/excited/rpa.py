@@ -26,7 +26,7 @@ class Rpa(ExcitationSpace):
     workspace: ClassVar = 3
 
     def apply(self, vectors: Array, optical: bool = True) -> Array:
-        """(A x + B y, B x + A y), with a solvent's `optical` or its static response."""
+        """Return (A x + B y, B x + A y), with a solvent's `optical` or its static response."""
         singles = self.singles
 
         def product(vectors: Array) -> Array:
@@ -39,7 +39,7 @@ class Rpa(ExcitationSpace):
         return singles.batched(product, vectors)
 
     def sum_and_difference(self, vectors: Array) -> Array:
-        """(A + B) x and (A - B) x from one Fock build each: (k, size) to (k, 2, size)."""
+        """Return (A + B) x and (A - B) x from one Fock build each: (k, size) to (k, 2, size)."""
         singles = self.singles
 
         def product(vectors: Array) -> Array:
@@ -78,7 +78,7 @@ class Rpa(ExcitationSpace):
         return False
 
     def state_shifts(self, differences: Array, transitions: Array) -> float:
-        """Nothing: the surroundings have responded along with the electrons."""
+        """Return zero: the surroundings have responded along with the electrons."""
         return 0.0
 
     def energy_terms(self, vector: Array) -> NoReturn:

@@ -43,11 +43,11 @@ class ActiveOperator:
 
     @property
     def matrix(self) -> Array:
-        """Of a symmetric operator, over the occupied and then the virtual orbitals."""
+        """A symmetric operator's matrix, over the occupied and then the virtual orbitals."""
         return np.block([[self.holes, self.mixed], [self.mixed.swapaxes(1, 2), self.particles]])
 
     def apply(self, vectors: Array) -> Array:
-        """(O - <0|O|0>) x for each component and each vector, (components, k, size)."""
+        """Return (O - <0|O|0>) x for each component and each vector, (components, k, size)."""
         x = self.active.grid(vectors)
         return self.active.flat(x @ self.particles[:, None] - self.holes[:, None] @ x)
 
@@ -72,7 +72,7 @@ class Singles(ABC):
 
     @property
     def orbitals(self) -> Orbitals:
-        """Those that the active space numbers."""
+        """The orbitals that the active space numbers."""
         return self.ground.channels[0]
 
     @property
@@ -158,7 +158,7 @@ class Singles(ABC):
         s: Array,
         potential: Callable[[Array], Array] | None = None,
     ) -> Array:
-        """(pq|rs) over four sets of orbitals."""
+        """The integrals (pq|rs) over four sets of orbitals."""
         basis = self.hamiltonian.basis
         left = basis.products(p, q)
         right = left if r is p and s is q else basis.products(r, s)
@@ -255,7 +255,7 @@ class Singles(ABC):
 
 
 class Singlets(Singles):
-    """Both spins are excited in phase, so charge moves, and the surroundings can feel it."""
+    """Singlets excite both spins in phase, so charge moves, and the surroundings can feel it."""
 
     coulomb: ClassVar = 2.0
 
@@ -270,7 +270,7 @@ class Singlets(Singles):
 
 
 class Triplets(Singles):
-    """No charge moves, so only exchange is left."""
+    """Triplets move no charge, so only exchange is left."""
 
     coulomb: ClassVar = 0.0
 
@@ -281,7 +281,7 @@ class Triplets(Singles):
         return self.hamiltonian.two_electron(densities, self.coulomb)
 
     def spin_populations(self, x: Array) -> Array:
-        """Of the component with both spins up: the hole's density plus the particle's."""
+        """The populations for both spins up: the hole's density plus the particle's."""
         holes, particles = (self.holes @ x) ** 2, (self.particles @ x.T) ** 2
         unpaired = holes.sum(axis=1) + particles.sum(axis=1)
         return self.hamiltonian.basis.per_atom(unpaired) / (x**2).sum()

@@ -39,7 +39,7 @@ class ExcitedStates:
 
     @property
     def amplitudes(self) -> Array:
-        """x, (states, occupied, virtual)."""
+        """The amplitudes x, for the engine alone: (states, occupied, virtual)."""
         return self.vectors[:, 0]
 
     def first(self, count: int) -> "ExcitedStates":
@@ -54,7 +54,7 @@ class ExcitedStates:
         return self.difference_densities @ operator.T
 
     def oscillator_strengths(self, dipoles: Array) -> Array:
-        """From the ground state."""
+        """The oscillator strengths of the transitions from the ground state."""
         return oscillator_strength(self.energies, self.transition_moments(dipoles))
 
 

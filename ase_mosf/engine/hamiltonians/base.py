@@ -39,7 +39,7 @@ class ClassicalTerm(Protocol):
     def energy(self) -> float: ...
 
     def gradient(self) -> Array:
-        """With respect to the positions, (atoms, 3)."""
+        """The gradient with respect to the positions, (atoms, 3)."""
 
 
 class Hamiltonian(ABC):
@@ -243,7 +243,7 @@ class Method(ABC):
 
     @property
     def band_offset(self) -> float:
-        """By how many eV an absorption maximum lies below its vertical excitation energy."""
+        """The distance in eV from a vertical excitation energy down to its absorption maximum."""
         return 0.0
 
     @property

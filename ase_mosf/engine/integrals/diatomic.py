@@ -34,7 +34,7 @@ class Diatomics:
         return by_size[self.sizes[0]], by_size[self.sizes[1]]
 
     def integrals(self) -> Array:
-        """(i|j) for each pair of atoms, (pairs, i, j)."""
+        """The integrals (i|j) for each pair of atoms, (pairs, i, j)."""
         local = np.tensordot(self._values, self.terms.coefficients, 1)
         left, right = self._rotations
         return left @ local @ right.swapaxes(1, 2)
@@ -57,7 +57,7 @@ class Diatomics:
 
 
 def _product_rotations(rotations: Array) -> Array:
-    """From rotations of the orbitals to those of their products and the core."""
+    """Turn rotations of the orbitals into those of their products and the core."""
     count, size, _ = rotations.shape
     first, second, third, fourth, weights = _product_indices(size)
     flat = rotations.reshape(count, -1).T.copy()  # whole rows are quick to pick

@@ -49,7 +49,7 @@ RADIAL = SLATER_CONDON | {
 
 
 def multipole_integrals(parameters: Mapping[str, float], size: int) -> Array:
-    """(mu nu|lambda sigma) on an atom with `size` orbitals, from the radial integrals given.
+    """The integrals (mu nu|lambda sigma) on an atom of `size` orbitals, from radial integrals.
 
     From 1/r12 = sum_k r_<^k / r_>^(k+1) P_k(cos theta), each unreduced radial parameter
     multiplies an angular integral over P_k. The result has the parameters' unit.

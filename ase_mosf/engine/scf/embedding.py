@@ -21,7 +21,7 @@ STEP = 0.8
 
 @dataclass(frozen=True, eq=False)
 class Embedded:
-    """For each molecule: its state, and the potentials and fields at its atoms."""
+    """Each embedded molecule's state, and the potentials and fields at its atoms."""
 
     states: list[GroundState]
     potentials: list[Array]

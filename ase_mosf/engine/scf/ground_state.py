@@ -60,7 +60,7 @@ class GroundState:
 
     @property
     def densities(self) -> Array:
-        """Of one spin in each channel."""
+        """The density matrix of one spin in each channel."""
         return densities_of(self._filled)
 
     @property
@@ -93,7 +93,7 @@ class GroundState:
 
     @property
     def dipole(self) -> Array:
-        """About the Hamiltonian's origin."""
+        """The dipole about the Hamiltonian's origin."""
         return self.hamiltonian.dipole_moment(self.pairs)
 
     @property
@@ -113,7 +113,7 @@ class GroundState:
 
     @property
     def density_matrices(self) -> DensityMatrices:
-        """Of the determinant, in the form that gives its energy."""
+        """The determinant's density matrices, in the form that gives its energy."""
         densities, pairs, share = self.densities, self.pairs, self.field.weight / 2
         return DensityMatrices(
             total=densities[0] + densities[-1],
@@ -155,7 +155,7 @@ def _minimum(field: MeanField, history: History, start: Determinant | None) -> D
 
 
 def _wholly_canonical(field: MeanField, channels: Determinant) -> Determinant:
-    """From converged orbitals that may be canonical only near the gap."""
+    """Make converged orbitals canonical throughout; they may be so only near the gap."""
     if all(max(c.occupied, c.empty.shape[1]) <= CANONICAL_DEPTH for c in channels):
         return channels
     focks, _ = field.fock(densities_of([channel.filled for channel in channels]))
@@ -165,7 +165,7 @@ def _wholly_canonical(field: MeanField, channels: Determinant) -> Determinant:
 def _better_of_two(
     field: MeanField, first: Determinant, history: History
 ) -> tuple[Determinant, History]:
-    """This solution of a complex, or one that starts with its spin on the metal."""
+    """Return this solution of a complex, or one that starts with its spin on the metal."""
     again = History(history.control)
     try:
         second = _minimum(field, again, polarised(field, first))

@@ -12,7 +12,7 @@ from ..hamiltonians.base import ClassicalTerm, DensityMatrices, Hamiltonian
 
 
 class OpenShell(NamedTuple):
-    """So many electrons, spread evenly over so many orbitals above the full ones."""
+    """An open shell, whose electrons are spread evenly over its orbitals above the full ones."""
 
     electrons: int
     orbitals: int
@@ -55,7 +55,7 @@ class MeanField:
 
     @cached_property
     def filling(self) -> Array:
-        """Of each orbital of the first channel, from 0 to 1."""
+        """The filling of each orbital of the first channel, from 0 to 1."""
         count, (electrons, orbitals) = self.occupied[0], self.open_shell or (0, 0)
         filling = 1.0 * (np.arange(self.hamiltonian.basis.size) < count)
         filling[count - orbitals : count] = electrons / max(2 * orbitals, 1)
@@ -63,7 +63,7 @@ class MeanField:
 
     @property
     def fillings(self) -> list[Array]:
-        """Of the orbitals of each channel."""
+        """The fillings of the orbitals of each channel."""
         orbitals = np.arange(self.hamiltonian.basis.size)
         return [self.filling, *(1.0 * (orbitals < count) for count in self.occupied[1:])]
 
@@ -161,7 +161,7 @@ class MeanField:
         return matrices
 
     def _total(self, densities: Array) -> Array:
-        """For each density of the stack, the one-centre part of it and its other spin together."""
+        """The one-centre part of each density of the stack, added to that of its other spin."""
         pairs = self.hamiltonian.basis.pairs_of(densities)
         if len(self.occupied) == 1:
             return 2 * pairs

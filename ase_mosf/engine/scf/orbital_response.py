@@ -54,7 +54,7 @@ class OrbitalHessian:
         self.diagonal = joined(gaps) / self.filling_steps
 
     def apply(self, vectors: Array) -> Array:
-        """H z."""
+        """The orbital Hessian times each vector, H z."""
         return self.diagonal * vectors + self.potential(self.densities(vectors))
 
     def solve(self, rhs: Array, tolerance: float = 1e-8) -> Array:

@@ -80,7 +80,7 @@ def by_diagonal(diagonal: Array) -> Preconditioner:
 
 
 def _rayleigh_ritz(vectors: Array, images: Array) -> tuple[Array, Array]:
-    """In double precision, which removes the rounding errors of the long dot products."""
+    """The Ritz pairs in double precision, which removes the rounding of the long dot products."""
     matrix = vectors @ images.astype(float, copy=False).T
     values, mixing = scipy.linalg.eigh((matrix + matrix.T) / 2, vectors @ vectors.T)
     return values, mixing.T @ vectors

@@ -93,7 +93,7 @@ def is_group(operations: list[Operation]) -> bool:
 
 
 def _best(distances: Array, rarity: Indices) -> int:
-    """Of the points that are far out, the one with the fewest of its like."""
+    """The point with the fewest of its like, among those that are far out."""
     return int(np.where(distances >= distances.max() / 2, rarity, np.inf).argmin())
 
 

@@ -42,13 +42,13 @@ def polyhedral_group(rotations: RotationParts) -> tuple[str, dict[str, Array]]:
 
 
 def _tetrahedral(rotations: RotationParts) -> dict[str, Array]:
-    """In the group T: s = A, p = T and d = E + T."""
+    """The characters of the group T: s = A, p = T and d = E + T."""
     s, p, d = _atomic_characters(rotations)
     return {"A": s, "E": d - p, "T": p}
 
 
 def _octahedral(rotations: RotationParts) -> dict[str, Array]:
-    """In the group O: s = A1, p = T1, d = E + T2, and T2 = A2 x T1.
+    """The characters of the group O: s = A1, p = T1, d = E + T2, and T2 = A2 x T1.
 
     A2 is +1 on the subgroup T, which consists of the squares of all rotations, and -1 elsewhere.
     """
@@ -63,7 +63,7 @@ def _octahedral(rotations: RotationParts) -> dict[str, Array]:
 
 
 def _icosahedral(rotations: RotationParts) -> dict[str, Array]:
-    """In the group I: s = A, p = T1, d = H, and T1 x H = T1 + T2 + G + H.
+    """The characters of the group I: s = A, p = T1, d = H, and T1 x H = T1 + T2 + G + H.
 
     T2 is T1 with C5 and C5^2 exchanged, whose characters (1 +- sqrt 5) / 2 add up to one.
     """

@@ -41,7 +41,7 @@ def reduced_cell(atoms: Atoms) -> Array:
 def molecules(
     atoms: Atoms, fragments: Sequence[Sequence[int]] | None
 ) -> list[tuple[Indices, Array]]:
-    """For each molecule its atoms, and positions that make it whole."""
+    """Each molecule's atoms, and positions that make it whole."""
     plain = Atoms(cell=reduced_cell(atoms), pbc=True) + Atoms(atoms.numbers, atoms.positions)
     limits.check_atoms(atoms.numbers, atoms.positions)
     _refuse_partial_sites(atoms)
@@ -59,7 +59,7 @@ def molecules(
 
 
 def _links(atoms: Atoms, radii: Array) -> Links:
-    """Between all atoms whose spheres touch."""
+    """The links between all atoms whose spheres touch."""
     return Links(*neighbor_list("ijD", atoms, radii.tolist(), max_nbins=20000))
 
 

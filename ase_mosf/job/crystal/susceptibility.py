@@ -18,7 +18,7 @@ PM_PER_VOLT = 100 * BOHR / HARTREE
 
 
 def susceptibility(crystal: CrystalJob, request: TensorRequest, local_field: Any) -> Array:
-    """In SI: P = epsilon_0 (chi1 E + chi2 E E), with chi2 in pm/V.
+    """A susceptibility in SI: P = epsilon_0 (chi1 E + chi2 E E), with chi2 in pm/V.
 
     Lorentz's local field is L E, with L = (1 - a/3)^-1 for the unscreened susceptibility a.
     """

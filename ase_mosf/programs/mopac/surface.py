@@ -88,7 +88,7 @@ class EnergySurface:
         return energy, gradient
 
     def choose_spin(self, positions: Array) -> int:
-        """Without a keyword for the spin, MOPAC counts the roots of all spins together.
+        """Choose spin and root as MOPAC does without a keyword: counting all spins' roots together.
 
         Returns how many were found, which is too few if the root does not exist.
         """

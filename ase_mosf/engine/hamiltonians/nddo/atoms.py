@@ -36,7 +36,7 @@ MIRRORED |= {second: first for first, second in MIRRORED.items()}
 
 
 def atomic_number(label: str) -> int:
-    """Of a row's label. MOPAC gives its sparkles numbers too, and PM6's wall uses them."""
+    """The atomic number of a row's label. Sparkles have MOPAC's numbers, which PM6's wall uses."""
     return {HP: 1, "+": 104, "-": 106}.get(label) or NUMBERS[label]
 
 

@@ -177,7 +177,7 @@ class Cores:
         self._pair_terms, self._bond_terms = terms
 
     def energy(self) -> float:
-        """In hartree."""
+        """The energy of the cores, in hartree."""
         kcal = self.table["kcal_per_ev"]
         atoms = np.array([row["heat"] / kcal - row["Eisol"] for row in self._pairs.rows])
         energy = atoms[self._kinds].sum() + self._pair_energies(self._distances).sum()
@@ -185,7 +185,7 @@ class Cores:
         return float(energy + bonded / kcal) / self._units.hartree
 
     def gradient(self) -> Array:
-        """In hartree / bohr."""
+        """The gradient of `energy`, in hartree / bohr."""
         (a, b), r, positions = self._atoms, self._distances, self._molecule.positions
         along = slope(self._pair_energies, r) / r * self._units.bohr
         gradient = onto_atoms(len(positions), a, b, along[:, None] * (positions[b] - positions[a]))

@@ -20,7 +20,7 @@ class ExchangeBlocks(NamedTuple):
 
 
 class Exchange:
-    """Its blocks cover every element of a matrix once."""
+    """The exchange term, in blocks that cover every element of a matrix once."""
 
     def __init__(self, blocks: Sequence[ExchangeBlocks]) -> None:
         self._blocks = blocks

@@ -147,7 +147,7 @@ def _sto6g_exponents(table: Mapping[str, Any], labels: Sequence[str]) -> Array:
 
 
 def _mod1_exponents(plain: Array, labels: Sequence[str], constants: PmoConstants) -> Array:
-    """In the overlaps of Hp with Hp, and of O with O, one exponent serves both shells."""
+    """The exponents of mod1: one serves both shells in overlaps of Hp with Hp, and of O with O."""
     exponents = plain.copy()
     for label, exponent in ((HP, constants.exponent_hp_hp), ("O", constants.exponent_o_o)):
         if label in labels and exponent:

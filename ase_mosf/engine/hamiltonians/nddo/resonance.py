@@ -27,11 +27,11 @@ class Resonance:
     exponents: Array | None = None
 
     def matrix(self, molecule: Molecule, basis: Basis) -> Array:
-        """(N, N), with zeros in the one-centre blocks."""
+        """The resonance integrals, (N, N), with zeros in the one-centre blocks."""
         return self._overlaps(molecule, basis) * self._factors(molecule, basis)
 
     def gradient(self, molecule: Molecule, basis: Basis, density: Array) -> Array:
-        """Of sum density * matrix, for a symmetric density: (atoms, 3)."""
+        """The gradient of sum density * matrix, for a symmetric density: (atoms, 3)."""
         weights = density * self._factors(molecule, basis)
         if self.exponents is None:
             gradient = overlap_gradient(molecule, basis, weights)
@@ -79,6 +79,6 @@ def by_shells(
 
 
 def _spread(values: Array, basis: Basis) -> Array:
-    """(kinds, 3, kinds, 3) to (N, N)."""
+    """Spread values by shells, (kinds, 3, kinds, 3), over the orbitals, (N, N)."""
     shells = 3 * basis.kinds[basis.atom] + basis.angular
     return values.reshape(3 * len(values), -1).take(shells, axis=1).take(shells, axis=0)

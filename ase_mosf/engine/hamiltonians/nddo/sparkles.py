@@ -22,7 +22,7 @@ ALPHA = 1.5
 
 
 class Sparkles(NamedTuple):
-    """Their charges, and their positions in bohr."""
+    """The sparkles' charges, and their positions in bohr."""
 
     charges: Array
     positions: Array
@@ -115,7 +115,7 @@ def _with_sparkles(table: Row) -> Row:
 
 
 def _repulsion(pairs: Pairs, q: Array, r: Array) -> Array:
-    """(ss|ss) (q + |q| exponentials) + q Gaussians in hartree, for R in Angstrom.
+    """The repulsion (ss|ss) (q + |q| exponentials) + q Gaussians in hartree, for R in Angstrom.
 
     q is the sparkle's charge. The exponentials of the core repulsion repel whatever its sign.
     """

@@ -61,7 +61,7 @@ _VARIANTS = {
 
 
 def nddo_methods() -> dict[str, dict[str, Method]]:
-    """By name, then by parameter set."""
+    """The NDDO methods by name, and then by parameter set."""
     methods: dict[str, dict[str, Method]] = {
         name + suffix: {
             "openmopac": replace(_OPENMOPAC[name], d3=bool(suffix)),

@@ -49,5 +49,5 @@ class AtomType:
 
     @property
     def p_exponent(self) -> float:
-        """For an atom without a p shell, the exponent of its s shell."""
+        """The exponent of the p shell, or of the s shell if there is no other."""
         return self.shells[1].exponents[0] if len(self.shells) > 1 else self.s_exponent

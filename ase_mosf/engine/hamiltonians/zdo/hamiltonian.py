@@ -97,7 +97,7 @@ class ZeroDifferentialOverlap(Hamiltonian):
 
     @property
     def core_integrals(self) -> Array:
-        """U_mu, (N,)."""
+        """The one-centre core integrals U_mu, (N,)."""
         return self.basis.per_orbital([kind.core_integrals for kind in self.types])
 
     @cached_property
@@ -226,7 +226,7 @@ class ZeroDifferentialOverlap(Hamiltonian):
 
     @cached_property
     def _one_centre(self) -> list[OneCentreIntegrals]:
-        """For each block of atoms that have multipole terms."""
+        """The one-centre integrals of each block of atoms that have multipole terms."""
         terms = []
         for block in self.basis.blocks:
             kinds, n = self.basis.kinds[block.atoms].tolist(), block.orbitals.shape[1]

@@ -58,7 +58,7 @@ def screened(r: Array, sizes: Array, constants: list[float]) -> Array:
 
 
 def pair_table(rows: Mapping[str, list[float]], symbols: list[str], fitted: Array) -> Array:
-    """For each two elements A and B, the sum of the rows A_B, A_*, *_B and *_*.
+    """The sum of the rows A_B, A_*, *_B and *_*, for each two elements A and B.
 
     An element that was not fitted has only zeros.
     """
@@ -102,12 +102,12 @@ class IndoSR2(ZeroDifferentialOverlap):
 
     @cached_property
     def resonance(self) -> Array:
-        """B, (N, N)."""
+        """The resonance integrals B, (N, N)."""
         return self.resonance_integrals(self.overlap)
 
     @cached_property
     def bridging(self) -> Array:
-        """g of each orbital."""
+        """The bridging constant g of each orbital."""
         of_s, of_p = (self.atomic(name, 0.0)[self.basis.atom] for name in ("bridge_s", "bridge_p"))
         return np.where(self.basis.angular, of_p, of_s) * self.units.hartree
 
@@ -116,7 +116,7 @@ class IndoSR2(ZeroDifferentialOverlap):
         return total + bridged + bridged.T
 
     def two_centre(self, matrix: Array) -> Array:
-        """Without its one-centre blocks."""
+        """A matrix without its one-centre blocks."""
         return matrix * (self.basis.atom[:, None] != self.basis.atom)
 
     def guess(self) -> Array:
@@ -194,14 +194,14 @@ class IndoSR2(ZeroDifferentialOverlap):
 
     @cached_property
     def _symbols(self) -> list[str]:
-        """Of each kind of atom."""
+        """The element of each kind of atom."""
         examples = np.unique(self.basis.kinds, return_index=True)[1]
         return [SYMBOLS[number] for number in self.molecule.numbers[examples]]
 
 
 @dataclass(frozen=True, kw_only=True)
 class SecondRefit(RefittedMethod):
-    """Its polarizabilities were fitted by time-dependent Hartree-Fock, and its states by CIS."""
+    """INDO/SR2, whose polarizabilities were fitted by TDHF, and whose states by CIS."""
 
     hamiltonian: type[ZeroDifferentialOverlap] = IndoSR2
 

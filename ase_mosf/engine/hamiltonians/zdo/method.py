@@ -225,7 +225,7 @@ class ZdoMethod(Method):
         return [name for name in needed if name not in values and name not in self.optional]
 
     def _neighbours(self, molecule: Molecule) -> Indices:
-        """For each atom, how many others lie within the length of a bond to carbon."""
+        """Count each atom's neighbours within the length of a bond to carbon."""
         by_period = np.array(load(self.tables[0])["longest_bonds_to_carbon"])
         longest = by_period[np.searchsorted(NOBLE_GASES[: len(by_period) - 1], molecule.numbers)]
         return np.asarray((molecule.distances * self.units.bohr < longest).sum(axis=1) - 1)

@@ -57,7 +57,7 @@ class Ndol(ZeroDifferentialOverlap):
 
     @cached_property
     def _mirrored(self) -> Array:
-        """Between like atoms NDOL takes the later one's p-s element from its s-p element."""
+        """The signs by which NDOL copies the s-p element of like atoms into the p-s element."""
         atom, l = self.basis.atom, self.basis.angular
         element = self.molecule.numbers[atom]
         chosen = (atom[:, None] > atom) & (element[:, None] == element) & (l[:, None] > l)

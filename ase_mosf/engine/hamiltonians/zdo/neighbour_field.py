@@ -25,7 +25,7 @@ REACH = 1.5
 
 
 def radial_functions(x: Array) -> Array:
-    """(neighbours, 2)."""
+    """The two radial functions of each neighbour, (neighbours, 2)."""
     counting = 1 / (1 + np.exp(16 * (x - 0.3) + 4 * x * x))
     return np.stack([counting, np.exp(-4 * x - 8 * x * x)], axis=1)
 
@@ -58,7 +58,7 @@ class NeighbourField:
 
     @cached_property
     def potential(self) -> Array:
-        """Over the one-centre pairs."""
+        """The neighbours' potential, over the one-centre pairs."""
         own, count = self.neighbours[0], len(self.molecule)
         sums = scipy.sparse.csr_matrix(
             (np.ones(len(own)), (own, np.arange(len(own)))), (count, len(own))
@@ -68,7 +68,7 @@ class NeighbourField:
         return blocks[self._places]
 
     def gradient(self, pairs: Array) -> Array:
-        """Of the energy of a density in this potential, (atoms, 3)."""
+        """The gradient of a density's energy in this potential, (atoms, 3)."""
         own, other = self.neighbours
         densities = self.on_atoms(pairs)[own]
 

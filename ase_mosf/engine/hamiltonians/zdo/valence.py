@@ -32,7 +32,7 @@ class Valence(NamedTuple):
 
 
 def valence_of(number: int, row: Mapping[str, Any], *, optional_d: bool = False) -> Valence | None:
-    """For a method with this row of parameters. None if no table gives the element a valence."""
+    """An element's valence shells, given its row of parameters; None if no table has them."""
     symbol = SYMBOLS[number]
     values = {**load("zdo")["elements"].get(symbol, {}), **row}
     if "ns" not in values or "core" not in values:

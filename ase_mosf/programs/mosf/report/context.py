@@ -35,7 +35,7 @@ class Context:
 
     @cached_property
     def atom_names(self) -> list[str]:
-        """Numbered without the dummy atoms, as in MOS-F's results."""
+        """The atoms' names, numbered without the dummy atoms, as in MOS-F's results."""
         return [f"{k:4d} {SYMBOLS[z]:<2}" for k, z in enumerate(self.deck.geometry.numbers, 1)]
 
     @cached_property

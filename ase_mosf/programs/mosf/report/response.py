@@ -56,7 +56,7 @@ def tensors(run: Context) -> Iterator[str]:
 
 
 def _photon_energies(run: Context, optical: Optical, word: Word, photons: int) -> list[float]:
-    """In hartree, and all below the first resonance. If there are none, a warning says why."""
+    """The photon energies below the first resonance, in hartree. Warn if there are none."""
     hartree, lowest = run.constants.units.hartree, run.calculation.manifold().first_resonance
 
     def allowed(omega: float) -> bool:
