@@ -2,13 +2,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test docs lint test-oldest benchmarks
+.PHONY: demo test test-all docs lint test-oldest benchmarks
 
 demo: $(VENV)/.package
 	$(BIN)/python examples/demo.py
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -n auto --maxprocesses 4
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 -m "not slow"
+
+# The slow sweeps too.
+test-all: test
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 -m slow
 
 # The manual as a site. A warning is an error.
 docs: $(VENV)/.docs
@@ -38,7 +42,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.package: setup.cfg | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[smiles]"
+	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
 $(VENV)/.docs: setup.cfg | $(BIN)/python

@@ -12,22 +12,22 @@ from rdkit import Chem, rdBase
 from rdkit.Chem import rdDetermineBonds, rdForceFieldHelpers
 
 from ase_mosf.engine import parameters
+from ase_mosf.geometry.graph import MolecularGraph
 from ase_mosf.geometry.pi_force_field.bond_lengths import bond_lengths, pair_name, pi_orders
-from ase_mosf.geometry.pi_force_field.field import covers
-from ase_mosf.geometry.pi_force_field.skeleton import Skeleton
+from ase_mosf.geometry.pi_force_field.force_field import covers
 
 from .regression import robust_step
 
 FILES = "quest_train", "quest_more", "alpha_coupled_cluster", "beta_polyenes", "rotatory_strengths"
 #: Textbook values: covalent radii, and Hueckel's parameters. They stay where there are no data.
 START = json.loads(Path(__file__).with_name("bond_lengths_start.json").read_text())
-#: How far a parameter may stray for the price of one error of KNEE.
+#: A parameter that strays from its start by its width costs as much as one error of KNEE Angstrom.
 WIDTHS = {"form": 0.1, "pi": 0.07, "radii": 0.02, "slopes": 0.02, "pairs": 0.015, "shapes": 0.02}
 KNEE = 0.01
 
 
-def skeletons(folder):
-    """The closed shells whose bonds RDKit can tell, each with the lengths of its bonds."""
+def reference_molecules(folder):
+    """Yield the graph and the bond lengths of each closed shell whose bonds RDKit can tell."""
     for name in FILES:
         for record in json.loads((folder / f"{name}.json").read_text()):
             symbols, positions = record["symbols"], np.array(record["positions_angstrom"])
@@ -47,20 +47,20 @@ def skeletons(folder):
                 for a in atoms
             )
             if covers(molecule) and not odd and len(Chem.GetMolFrags(molecule)) == 1:
-                skeleton = Skeleton(molecule)
-                first, second = positions[skeleton.bonds.T]
-                yield skeleton, np.linalg.norm(first - second, axis=1)
+                graph = MolecularGraph.from_rdkit(molecule)
+                first, second = positions[graph.bonds.T]
+                yield graph, np.linalg.norm(first - second, axis=1)
 
 
 def free_parameters(molecules):
-    """Paths into the table, for whatever three molecules or more have."""
+    """Return the place in the table of each parameter that three molecules or more depend on."""
     seen = Counter()
-    for skeleton, _ in molecules:
-        kinds = set(skeleton.types)
+    for graph, _ in molecules:
+        kinds = set(graph.types)
         seen.update({("radii", k if k in START["radii"] else k[:-1]) for k in kinds})
-        seen.update({("slopes", s) for s in skeleton.symbols if s in START["slopes"]})
-        seen.update({("pairs", pair_name(skeleton, *bond)) for bond in skeleton.bonds})
-        in_pi = {skeleton.types[k] for k in np.flatnonzero(skeleton.is_pi)} & set(START["pi"])
+        seen.update({("slopes", s) for s in graph.symbols if s in START["slopes"]})
+        seen.update({("pairs", pair_name(graph, *bond)) for bond in graph.bonds})
+        in_pi = {graph.types[k] for k in np.flatnonzero(graph.is_pi)} & set(START["pi"])
         seen.update({("pi", kind, name) for kind in in_pi - {"C3", "C2"} for name in "hk"})
     paths = [path for path, count in seen.items() if count >= 3]
     return sorted(paths) + [
@@ -77,10 +77,10 @@ def table_of(paths, x):
 
 
 def errors(molecules, table, orders=None):
-    orders = orders or [pi_orders(skeleton, table) for skeleton, _ in molecules]
+    orders = orders or [pi_orders(graph, table) for graph, _ in molecules]
     return [
-        bond_lengths(skeleton, p, table) - lengths
-        for (skeleton, lengths), p in zip(molecules, orders, strict=True)
+        bond_lengths(graph, p, table) - lengths
+        for (graph, lengths), p in zip(molecules, orders, strict=True)
     ]
 
 
@@ -91,7 +91,7 @@ def fitted(molecules):
         table = table_of(paths, x)
         key = json.dumps([table["pi"], table["form"]])  # most parameters leave the orders alone
         if key not in known:
-            known[key] = [pi_orders(skeleton, table) for skeleton, _ in molecules]
+            known[key] = [pi_orders(graph, table) for graph, _ in molecules]
         return np.concatenate(errors(molecules, table, known[key]))
 
     x = np.zeros(len(paths))
@@ -102,12 +102,12 @@ def fitted(molecules):
     return table_of(paths, x)
 
 
-def by_mmff(skeleton):
-    """The lengths after relaxing with MMFF94s, or None if it lacks an atom."""
-    molecule = Chem.Mol(skeleton.molecule)
+def by_mmff(graph):
+    """Return the bond lengths after relaxing with MMFF94s, or None if it lacks an atom type."""
+    molecule = Chem.Mol(graph.molecule)
     if rdForceFieldHelpers.MMFFOptimizeMolecule(molecule, "MMFF94s", maxIters=2000) < 0:
         return None
-    first, second = molecule.GetConformer().GetPositions()[skeleton.bonds.T]
+    first, second = molecule.GetConformer().GetPositions()[graph.bonds.T]
     return np.linalg.norm(first - second, axis=1)
 
 
@@ -129,18 +129,18 @@ def main():
     parser.add_argument("output", type=Path, help="the new pi_field.toml")
     args = parser.parse_args()
     rdBase.DisableLog("rdApp.*")
-    molecules = list(skeletons(args.data))
+    molecules = list(reference_molecules(args.data))
 
     # One compound may stand in several files, so the formula decides.
-    formulas = [str(sorted(skeleton.symbols)) for skeleton, _ in molecules]
+    formulas = [str(sorted(graph.symbols)) for graph, _ in molecules]
     left_out = set(np.random.default_rng(0).permutation(sorted(set(formulas)))[::3])
     test = [m for m, formula in zip(molecules, formulas, strict=True) if formula in left_out]
     train = [m for m, formula in zip(molecules, formulas, strict=True) if formula not in left_out]
     rows = []
-    for (skeleton, lengths), own in zip(test, errors(test, fitted(train)), strict=True):
-        if (mmff := by_mmff(skeleton)) is not None:
-            conjugated = skeleton.is_pi[skeleton.bonds].all(axis=1)
-            rows += zip(own[conjugated], (mmff - lengths)[conjugated], strict=True)
+    for (graph, lengths), ours in zip(test, errors(test, fitted(train)), strict=True):
+        if (mmff := by_mmff(graph)) is not None:
+            conjugated = graph.is_pi[graph.bonds].all(axis=1)
+            rows += zip(ours[conjugated], (mmff - lengths)[conjugated], strict=True)
     print(f"{len(molecules)} molecules. Error of {len(rows)} conjugated bonds that were left out:")
     print("{:.4f} Angstrom, and {:.4f} with MMFF94s".format(*np.abs(rows).mean(axis=0)))
 

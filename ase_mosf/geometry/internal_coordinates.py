@@ -1,8 +1,8 @@
-"""Redundant internal coordinates, each times the root of a guessed force constant.
+"""Internal coordinates and their derivatives (Wilson, Decius and Cross, Molecular Vibrations).
 
-In these coordinates u the guessed Hessian is the unit matrix, and in Cartesian ones it is J^T J,
-with J = du/dR. The constants are in the spirit of Lindh et al., Chem. Phys. Lett. 241, 423 (1995).
-Units are eV and Angstrom.
+`lengths`, `cosines` and `dihedrals` take the positions of many coordinates' atoms, with the shape
+(atoms of one coordinate, 3, coordinates). They return the values, and the derivatives in the shape
+of the positions. `InternalCoordinates` is a redundant set for a whole molecule.
 """
 
 from collections.abc import Callable
@@ -13,34 +13,77 @@ import scipy
 from ase import Atoms
 from ase.data import covalent_radii
 
-from ..engine.core.arrays import Array, Indices, cross
+from ..engine.core.arrays import Array, Indices
 from ..engine.core.derivatives import slope
 
-#: Force constants of a single bond, an angle, a torsion, a pyramid's height, and a contact.
+#: Guessed force constants of a single bond, an angle, a torsion, a pyramid's height, and a contact,
+#: in eV and Angstrom. They are in the spirit of Lindh et al., Chem. Phys. Lett. 241, 423 (1995).
 STRETCH, BEND, TWIST, PYRAMID, CONTACT = 30.0, 4.2, 0.06, 0.6, 0.5
-#: Atoms are bonded, or in contact, within so much more than their covalent radii.
+#: Atoms are bonded, or in contact, within this much more than their covalent radii.
 BONDED, TOUCHING = 0.45, 2.0
-#: Pauling's bond order falls by a factor e over this distance, and a contact's constant over that.
+#: The distances over which Pauling's bond order, and a contact's constant, fall by a factor of e.
 ORDER_DECAY, CONTACT_DECAY = 0.3, 0.4
-#: An angle of over 150 degrees counts as straight.
-STRAIGHT = 0.87
+#: An angle with a smaller cosine, so of over 150 degrees, counts as straight.
+STRAIGHT = -0.87
 
 
-class Kind(NamedTuple):
-    """Coordinates of one kind."""
+def points_of(positions: Array, chains: Indices) -> Array:
+    """Arrange the positions of chains of atoms, (chains, atoms), as the functions here need."""
+    return positions[chains].transpose(1, 2, 0)
+
+
+def lengths(points: Array) -> tuple[Array, Array]:
+    """Distances between two atoms."""
+    arm = points[1] - points[0]
+    length = np.sqrt(_dot(arm, arm))
+    return length, np.array([-arm, arm]) / length
+
+
+def cosines(points: Array) -> tuple[Array, Array]:
+    """Cosines of the angle at the second of three atoms."""
+    u, v = points[0] - points[1], points[2] - points[1]
+    uu, vv = _dot(u, u), _dot(v, v)
+    norm = 1 / np.sqrt(uu * vv)
+    cosine = _dot(u, v) * norm
+    first, last = v * norm - u * (cosine / uu), u * norm - v * (cosine / vv)
+    return cosine, np.array([first, -first - last, last])
+
+
+def dihedrals(points: Array) -> tuple[Array, Array]:
+    """Dihedral angles in radians. Blondel and Karplus, J. Comput. Chem. 17, 1132 (1996)."""
+    f, g, h = points[0] - points[1], points[1] - points[2], points[3] - points[2]
+    a, b, gg = _cross(f, g), _cross(h, g), _dot(g, g)
+    axis = np.sqrt(gg)
+    angle = np.arctan2(*_sine_and_cosine(f, a, b, axis))
+    first, last = a * (-axis / (_dot(a, a) + 1e-9)), b * (axis / (_dot(b, b) + 1e-9))
+    shear = (first * _dot(f, g) + last * _dot(h, g)) / gg
+    return angle, np.array([first, -first - shear, shear - last, last])
+
+
+def dihedral_angles(positions: Array, chains: Any) -> Array:
+    """Return the dihedral of each chain of four atoms, from 0 to 2 pi."""
+    return dihedrals(points_of(positions, np.asarray(chains)))[0] % (2 * np.pi)
+
+
+class _Group(NamedTuple):
+    """Redundant coordinates of one form, such as all the angles."""
 
     #: The atoms that each depends on, (coordinates, 2 to 4).
     chains: Indices
     constants: Array
-    #: From the vectors along the chains to (coordinates, components).
-    formula: Callable[[Array], Array]
+    #: Takes the points, and returns one or more components of each coordinate.
+    formula: Callable[[Array], Any]
 
     def values(self, points: Array) -> Array:
-        return np.sqrt(self.constants)[:, None] * self.formula(np.diff(points, axis=-2))
+        return np.sqrt(self.constants) * np.array(self.formula(points))
 
 
 class InternalCoordinates:
-    """Those of the bonds that the atoms have at first. They stay smooth wherever the atoms go."""
+    """Redundant coordinates u, each scaled by the square root of a guessed force constant.
+
+    In them the guessed Hessian is the unit matrix, and in Cartesian coordinates it is J^T J, with
+    J = du/dR. They follow the bonds of the first geometry, and stay smooth wherever the atoms go.
+    """
 
     def __init__(self, atoms: Atoms) -> None:
         positions, radii = atoms.positions, covalent_radii[atoms.numbers]
@@ -60,29 +103,30 @@ class InternalCoordinates:
         centres = np.flatnonzero(bonded.sum(axis=1) == 3)
         pyramids = np.column_stack([centres, np.nonzero(bonded[centres])[1].reshape(-1, 3)])
         closeness = np.exp(-(excess[*contacts.T] - BONDED) / CONTACT_DECAY)
-        straight = angles[_cosine(np.diff(positions[angles], axis=1))[:, 0] > STRAIGHT]
-        kinds = [
-            Kind(bonds, STRETCH * order[*bonds.T], _length),
-            Kind(contacts, CONTACT * closeness, _length),
-            Kind(angles, np.full(len(angles), BEND), _cosine),
-            Kind(straight, np.full(len(straight), BEND), _kink),
-            Kind(torsions, TWIST * order[*torsions.T[1:3]] ** 4, _twist),
-            Kind(pyramids, np.full(len(pyramids), PYRAMID), _height),
+        straight = angles[cosines(points_of(positions, angles))[0] < STRAIGHT]
+        groups = [
+            _Group(bonds, STRETCH * order[*bonds.T], lambda points: lengths(points)[:1]),
+            _Group(contacts, CONTACT * closeness, lambda points: lengths(points)[:1]),
+            _Group(angles, np.full(len(angles), BEND), lambda points: cosines(points)[:1]),
+            _Group(straight, np.full(len(straight), BEND), _kink),
+            _Group(torsions, TWIST * order[*torsions.T[1:3]] ** 4, _damped_dihedral),
+            _Group(pyramids, np.full(len(pyramids), PYRAMID), _pyramid_volume),
         ]
-        self._kinds = [kind for kind in kinds if len(kind.chains)]
+        self._groups = [group for group in groups if len(group.chains)]
 
     def values(self, positions: Array) -> Array:
-        parts = [kind.values(positions[kind.chains]).ravel() for kind in self._kinds]
+        parts = [group.values(points_of(positions, group.chains)).ravel() for group in self._groups]
         return np.concatenate([np.zeros(0), *parts])
 
     def jacobian(self, positions: Array) -> Any:
-        """du/dR as a sparse matrix, (coordinates, 3 atoms)."""
+        """Return du/dR as a sparse matrix, (coordinates, 3 atoms)."""
         blocks = [scipy.sparse.csr_array((0, positions.size))]
-        for kind in self._kinds:
-            size = 3 * kind.chains.shape[1]
-            steps = np.eye(size).reshape(size, 1, -1, 3)
-            rows = slope(kind.values, positions[kind.chains], steps).transpose(1, 2, 0)
-            places = (3 * kind.chains[:, :, None] + np.arange(3)).reshape(-1, 1, size)
+        for group in self._groups:
+            size = 3 * group.chains.shape[1]
+            steps = np.eye(size).reshape(-1, 3, size, 1)
+            points = points_of(positions, group.chains)[:, :, None]
+            rows = slope(group.values, points, steps).transpose(0, 2, 1)
+            places = (3 * group.chains[:, :, None] + np.arange(3)).reshape(-1, size)
             columns = np.broadcast_to(places, rows.shape).ravel()
             starts = np.arange(0, rows.size + 1, size)
             shape = (len(starts) - 1, positions.size)
@@ -91,49 +135,50 @@ class InternalCoordinates:
 
 
 def model_hessian(atoms: Atoms) -> Array:
-    """For optimisers that take straight steps, to which any motion at all is somewhat stiff."""
+    """Guess the Cartesian Hessian in eV/Angstrom^2, with some stiffness against any motion."""
     jacobian = InternalCoordinates(atoms).jacobian(atoms.positions)
     return (jacobian.T @ jacobian).toarray() + 0.05 * np.eye(3 * len(atoms))
 
 
 def _extended(chains: Indices, bonded: Array) -> Indices:
-    """Each chain of bonded atoms with one more atom at its end."""
+    """Lengthen each chain of bonded atoms by one atom, in every possible way."""
     which, last = np.nonzero(bonded[chains[:, -1]])
     longer = np.column_stack([chains[which], last])
     return longer[(longer[:, :-1] != longer[:, -1:]).all(axis=1)]
 
 
+def _kink(points: Array) -> Array:
+    """The bend of a straight angle as a vector, since its cosine does not change to first order."""
+    return (_unit(points[0] - points[1]) + _unit(points[2] - points[1])) / 2
+
+
+def _damped_dihedral(points: Array) -> Array:
+    """The sine and cosine of a dihedral, damped to zero beside a straight angle."""
+    f, g, h = (_unit(points[a] - points[b]) for a, b in ((0, 1), (1, 2), (3, 2)))
+    sine, cosine = _sine_and_cosine(f, _cross(f, g), _cross(h, g), 1.0)
+    return np.array([sine, cosine]) / np.sqrt(sine**2 + cosine**2 + 0.01)
+
+
+def _pyramid_volume(points: Array) -> list[Array]:
+    """The triple product of the directions from the first atom to the other three."""
+    first, second, third = map(_unit, points[1:] - points[0])
+    return [_dot(first, _cross(second, third))]
+
+
+def _sine_and_cosine(f: Array, a: Array, b: Array, axis: Array | float) -> tuple[Array, Array]:
+    """A dihedral's sine and cosine, times the lengths of the normals a and b of its planes."""
+    return -axis * _dot(f, b), _dot(a, b)
+
+
+def _unit(vector: Array) -> Array:
+    return vector / np.sqrt(_dot(vector, vector))
+
+
 def _dot(a: Array, b: Array) -> Array:
-    return np.einsum("...k,...k", a, b)[..., None]
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-def _length(bonds: Array) -> Array:
-    return np.sqrt(_dot(bonds, bonds))[..., 0]
-
-
-def _directions(bonds: Array) -> Array:
-    return np.moveaxis(bonds * (1 / _length(bonds))[..., None], -2, 0)
-
-
-def _cosine(bonds: Array) -> Array:
-    return _dot(*_directions(bonds))
-
-
-def _kink(bonds: Array) -> Array:
-    """For a straight angle, whose cosine stands still."""
-    first, second = _directions(bonds)
-    return (second - first) / 2
-
-
-def _twist(bonds: Array) -> Array:
-    """Sine and cosine of the torsion, damped to nothing beside a straight angle."""
-    first, middle, last = _directions(bonds)
-    left, right = cross(first, middle), cross(middle, last)
-    parts = np.concatenate([_dot(left, right), _dot(first, right)], axis=-1)
-    return parts / np.sqrt(_dot(parts, parts) + 0.01)
-
-
-def _height(bonds: Array) -> Array:
-    """The volume between the three bonds of the chain's first atom."""
-    first, second, third = _directions(np.cumsum(bonds, axis=-2))
-    return _dot(first, cross(second, third))
+def _cross(a: Array, b: Array) -> Array:
+    return np.array(
+        [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+    )

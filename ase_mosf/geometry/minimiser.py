@@ -17,22 +17,22 @@ from ..engine.core.errors import ConvergenceError
 from .internal_coordinates import InternalCoordinates
 
 MAX_STEPS = 2000
-#: So many steps are remembered.
+#: The number of past steps from which the Hessian is estimated.
 MEMORY = 30
-#: The force constant of any motion at all, in eV / Angstrom^2. It holds loose parts together.
+#: A weak force constant against any motion, in eV/Angstrom^2, which holds loose parts together.
 FLOOR = 3e-3
 #: The length of the longest step in u.
 LONGEST_STEP = 1.0
 #: The most that an atom moves in one step, in Angstrom.
 FURTHEST = 0.5
-#: A step that moves none further than this is taken even if the energy rises. PM6's has jumps.
+#: A step that moves no atom further is taken even if the energy rises, since PM6's has jumps.
 SHORT = 0.01
 
-#: From positions to the energy and its gradient.
+#: A function from positions to the energy and its gradient, (atoms, 3).
 Surface = Callable[[Array], tuple[float, Array]]
 
 
-class Springs(Protocol):
+class Restraint(Protocol):
     """Further coordinates, which add half the sum of their squares to the energy."""
 
     def values(self, positions: Array) -> Array: ...
@@ -40,28 +40,28 @@ class Springs(Protocol):
     def jacobian(self, positions: Array) -> Array: ...
 
 
-class Chart:
-    """All coordinates: the internal ones, any springs, and faintly the Cartesian ones."""
+class AllCoordinates:
+    """The internal coordinates, a restraint's, and the Cartesian ones with a small weight."""
 
-    def __init__(self, atoms: Atoms, springs: Springs | None) -> None:
-        self._parts: list[Any] = [InternalCoordinates(atoms), *([springs] if springs else [])]
+    def __init__(self, atoms: Atoms, restraint: Restraint | None) -> None:
+        self._parts: list[Any] = [InternalCoordinates(atoms), *([restraint] if restraint else [])]
 
     def values(self, positions: Array) -> Array:
-        own = [part.values(positions) for part in self._parts]
-        return np.concatenate([*own, np.sqrt(FLOOR) * positions.ravel()])
+        parts = [part.values(positions) for part in self._parts]
+        return np.concatenate([*parts, np.sqrt(FLOOR) * positions.ravel()])
 
     def jacobian(self, positions: Array) -> Any:
-        own = [scipy.sparse.csr_array(part.jacobian(positions)) for part in self._parts]
+        parts = [scipy.sparse.csr_array(part.jacobian(positions)) for part in self._parts]
         floor = np.sqrt(FLOOR) * scipy.sparse.identity(positions.size, format="csr")
-        return scipy.sparse.vstack([*own, floor], format="csr")
+        return scipy.sparse.vstack([*parts, floor], format="csr")
 
 
 class Point:
-    """A geometry, with the chart's linear approximation there."""
+    """A geometry, with the linear approximation of the coordinates around it."""
 
-    def __init__(self, chart: Chart, positions: Array) -> None:
-        self.chart, self.positions = chart, positions
-        self.values, self._jacobian = chart.values(positions), chart.jacobian(positions)
+    def __init__(self, coordinates: AllCoordinates, positions: Array) -> None:
+        self.coordinates, self.positions = coordinates, positions
+        self.values, self._jacobian = coordinates.values(positions), coordinates.jacobian(positions)
         self._transposed = self._jacobian.T.tocsr()
         metric = (self._transposed @ self._jacobian).tocsc()
         self._solve = scipy.sparse.linalg.splu(metric, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0).solve
@@ -70,20 +70,20 @@ class Point:
         return self._jacobian @ self._solve(gradient.ravel())
 
     def motion(self, step: Array) -> Array:
-        """The straight motion of the atoms that comes closest to a step in u."""
+        """Return the straight motion of the atoms that comes closest to a step in u."""
         return self._solve(self._transposed @ step).reshape(-1, 3)
 
     def step_of(self, motion: Array) -> Array:
         return self._jacobian @ motion.ravel()
 
     def moved(self, step: Array) -> Array | None:
-        """The positions whose coordinates come closest to u + step, by the chord method.
+        """Return the positions whose coordinates come closest to u + step, by the chord method.
 
-        None if the step is too long for that to converge.
+        Return None if the step is too long for that to converge.
         """
         positions, last = self.positions + self.motion(step), np.inf
         while True:
-            correction = self.motion(self.values + step - self.chart.values(positions))
+            correction = self.motion(self.values + step - self.coordinates.values(positions))
             positions += correction
             size = float(np.linalg.norm(self.step_of(correction)))
             if size < 0.02 * np.linalg.norm(step):
@@ -100,23 +100,23 @@ class Secant(NamedTuple):
     change: Array
 
 
-def minimised(atoms: Atoms, surface: Surface, fmax: float, springs: Springs | None) -> Array:
-    """The positions of the nearest minimum, where no force exceeds `fmax`."""
+def minimised(atoms: Atoms, surface: Surface, fmax: float, restraint: Restraint | None) -> Array:
+    """Return the positions of the nearest minimum, where no force exceeds `fmax`."""
 
     def evaluate(positions: Array) -> tuple[float, Array]:
         energy, gradient = surface(positions)
-        if springs is None:
+        if restraint is None:
             return energy, gradient
-        stretches = springs.values(positions)
-        pull = stretches @ springs.jacobian(positions)
+        stretches = restraint.values(positions)
+        pull = stretches @ restraint.jacobian(positions)
         return energy + stretches @ stretches / 2, gradient + pull.reshape(-1, 3)
 
     positions = atoms.get_positions()
     energy, slopes = evaluate(positions)
     if row_norms(slopes).max() < fmax:
         return positions
-    chart, radius = Chart(atoms, springs), FURTHEST
-    here = Point(chart, positions)
+    coordinates, radius = AllCoordinates(atoms, restraint), FURTHEST
+    here = Point(coordinates, positions)
     gradient, secants = here.internal_gradient(slopes), list[Secant]()
     for _ in range(MAX_STEPS):
         motion = here.motion(-_times_inverse_hessian(gradient, secants[-MEMORY:]))
@@ -131,7 +131,7 @@ def minimised(atoms: Atoms, surface: Surface, fmax: float, springs: Springs | No
         if is_taken and row_norms(slopes).max() < fmax:
             return positions
 
-        there = Point(chart, positions)
+        there = Point(coordinates, positions)
         new_gradient, step = there.internal_gradient(slopes), there.values - here.values
         secants.append(_damped(Secant(step, new_gradient - gradient), expected=-share * gradient))
         if is_taken:
@@ -143,7 +143,7 @@ def minimised(atoms: Atoms, surface: Surface, fmax: float, springs: Springs | No
 
 
 def _damped(secant: Secant, expected: Array) -> Secant:
-    """Powell's mixture of the true and the expected change, which keeps the curvature positive."""
+    """Mix the true and the expected change by Powell's rule, to keep the curvature positive."""
     found, guessed = secant.step @ secant.change, secant.step @ expected
     if found >= 0.2 * guessed:
         return secant
@@ -152,7 +152,7 @@ def _damped(secant: Secant, expected: Array) -> Secant:
 
 
 def _times_inverse_hessian(gradient: Array, secants: list[Secant]) -> Array:
-    """Nocedal's two loops, from the unit matrix."""
+    """Apply the inverse Hessian by Nocedal's two loops, starting from the unit matrix."""
     secants = [secant for secant in secants if secant.step @ secant.change > 0]
     vector, weights = gradient.copy(), []
     for step, change in reversed(secants):

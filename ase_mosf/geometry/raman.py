@@ -25,5 +25,5 @@ class RamanPolarizability:
         self._calculator = MOSF(theory=options.pop("theory", "rpa"), **options)
 
     def __call__(self, atoms: Atoms) -> Array:
-        """In e^2 Angstrom^2 / eV, (3, 3)."""
+        """Return the polarizability in e^2 Angstrom^2 / eV, (3, 3)."""
         return self._calculator.get_polarizability(atoms=atoms).values * BOHR**2 / HARTREE

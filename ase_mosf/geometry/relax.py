@@ -13,7 +13,7 @@ from ..engine.scf.control import Control
 from ..job import Job
 from ..options import Options
 from .internal_coordinates import model_hessian
-from .minimiser import MAX_STEPS, Springs, minimised
+from .minimiser import MAX_STEPS, Restraint, minimised
 
 #: Largest remaining force, in eV / Angstrom.
 TIGHT = 0.01
@@ -25,7 +25,7 @@ MARGIN = 0.95
 
 
 def geometry_method(name: Any) -> str:
-    """A method's own name, unless it would tear a molecule apart."""
+    """Return a method's standard name, and refuse one that was not made for geometries."""
     options = Options.parse({"method": name})
     if options.chosen_method.spectroscopic:
         raise InputError(f"{options.method} was never meant for geometries. Optimize with PM6.")
@@ -33,11 +33,11 @@ def geometry_method(name: Any) -> str:
 
 
 def relaxed(
-    atoms: Atoms, fmax: float = TIGHT, springs: Springs | None = None, /, **options: Any
+    atoms: Atoms, fmax: float = TIGHT, restraint: Restraint | None = None, /, **options: Any
 ) -> Atoms:
-    """A copy of the atoms at the nearest minimum of a calculator with these options.
+    """Return a copy of the atoms at the nearest minimum of a calculator with these options.
 
-    `springs` hold only for the search, and only for atoms without constraints.
+    The `restraint` acts only during the search, and only on atoms without constraints.
     """
     copy = atoms.copy()
     copy.calc = MOSF(**options)
@@ -45,12 +45,12 @@ def relaxed(
         _relax_under_constraints(copy, fmax)
     else:
         surface = _Surface(job_for(copy, Options.parse(options)))
-        copy.positions = minimised(copy, surface, MARGIN * fmax, springs)
+        copy.positions = minimised(copy, surface, MARGIN * fmax, restraint)
     return copy
 
 
 class _Surface:
-    """Each SCF starts from the last, and converges only as far as the last forces call for."""
+    """The energy and gradient. Each SCF starts from the last, and is as tight as forces need."""
 
     def __init__(self, job: Job) -> None:
         self._job, self._tolerance = job, LOOSEST_SCF / 10
@@ -72,7 +72,7 @@ class _Surface:
 
 
 def _relax_under_constraints(atoms: Atoms, fmax: float) -> None:
-    """ASE's constraints act on straight steps, so they need its own optimiser."""
+    """Relax with ASE's own optimiser, since ASE's constraints need straight steps."""
     from ase.optimize import BFGS
 
     optimiser: Any = BFGS(atoms, logfile=None, maxstep=0.3)

@@ -5,36 +5,34 @@ from contextlib import suppress
 from typing import Any
 
 from ase import Atoms
+from rdkit import Chem, rdBase
 
 from ..engine.core.arrays import Array
 from ..engine.core.errors import InputError
 from ..engine.core.validators import COUNT, Number
-from ..geometry.patterns import rdkit, silence, smiles_of
-from ..geometry.pi_force_field.field import covers
+from ..geometry.pi_force_field.force_field import covers
 from ..geometry.relax import geometry_method
-from ..geometry.routes.conformers import search
-from ..geometry.routes.quick import PI_FIELD, conformer
+from ..geometry.routes.quick import PI_FORCE_FIELD, quick_conformer
 from ..geometry.routes.refine import refined_in_shape
 from ..geometry.routes.route import Route
-from ..geometry.routes.stereo import with_trans_bonds
+from ..geometry.routes.search import search
 from ..job.notices import warn_user
 from .complexes import TRANSITION, check_buildable, with_whole_complexes
+from .double_bonds import with_trans_bonds
 from .salts import chromophore
-from .smiles import check_bonds, check_size, parsed_smiles, sanitised
+from .smiles import check_bonds, check_size, parsed_smiles, smiles_of
 from .spin import d_electrons, unpaired_electrons
-
-__all__ = ["as_atoms", "build", "from_smiles", "parsed_smiles", "sanitised"]
 
 
 def from_smiles(
     smiles: str, *, conformers: int | None = None, seed: int = 0, optimize: str | None = None
 ) -> Atoms:
-    """A molecule in 3D, in Angstrom and without a calculator.
+    """Build a molecule in 3D, in Angstrom and without a calculator.
 
     By default it is one conformer from the pi force field, which is made for spectra. With
-    `conformers` or `optimize`, and for a metal complex, it is the lowest of so many conformers (10)
+    `conformers` or `optimize`, and for a metal complex, it is the lowest of `conformers` (10)
     by MMFF94s or UFF, refined to 0.05 eV/Angstrom. `optimize` is a method for that, or "none"; else
-    PM6 does it, or gives way with a warning. The same `seed` gives the same geometry.
+    PM6 does it, or warns that it failed. The same `seed` gives the same geometry.
 
     Of a salt, the chromophore is kept, with a warning. Metal chelates are built whole. A double
     bond that is left unspecified is trans along the conjugated chain.
@@ -47,8 +45,7 @@ def from_smiles(
     ('C9H6O2', 'pi force field')
 
     Raises InputError if the SMILES cannot be read, has more than 1,000 atoms with its hydrogens,
-    or gets no sound geometry; ConvergenceError if a method that was named does not converge; and
-    ImportError without RDKit.
+    or gets no sound geometry; and ConvergenceError if a method that was named does not converge.
     """
     if not isinstance(smiles, str):
         raise InputError(f"smiles must be a string, not {smiles!r:.80}.")
@@ -62,28 +59,28 @@ def from_smiles(
         optimize=optimize,
         quick=conformers is None and optimize is None,
     )
-    return build(parsed_smiles(smiles), route, warn_user)
+    return build_smiles(smiles, route, warn_user)
 
 
-def atoms(text: str, route: Route, warn: Callable[[str], None]) -> Atoms:
-    return build(parsed_smiles(text), route, warn)
+def build_smiles(smiles: str, route: Route, warn: Callable[[str], None]) -> Atoms:
+    return build(parsed_smiles(smiles), route, warn)
 
 
 def build(molecule: Any, route: Route, warn: Callable[[str], None]) -> Atoms:
-    """A sanitised molecule in 3D. `info["geometry"]` says where its geometry comes from."""
-    with silence():
+    """Build a sanitised molecule in 3D. `info["geometry"]` names the source of its geometry."""
+    with rdBase.BlockLogs():
         return built(*prepared(molecule, warn), route, warn)
 
 
 def built(molecule: Any, dropped: list[str], route: Route, warn: Callable[[str], None]) -> Atoms:
-    """The geometry of a molecule that has been `prepared`."""
-    positions, force_field = None, PI_FIELD
+    """Build a molecule that has been `prepared`."""
+    positions, force_field = None, PI_FORCE_FIELD
     if route.quick and covers(molecule):
         with suppress(InputError):  # the search may cope with what is too crowded for it
-            positions = conformer(molecule, route.seed)
+            positions = quick_conformer(molecule, route.seed)
     if positions is None:
         positions, force_field = search(molecule, route.conformers, route.seed)
-    atoms = _placed(molecule, positions)
+    atoms = as_atoms(molecule, positions)
     atoms.info["geometry"] = force_field
     if dropped:
         atoms.info["dropped"] = ".".join(dropped)
@@ -91,7 +88,7 @@ def built(molecule: Any, dropped: list[str], route: Route, warn: Callable[[str],
     multiplicity = atoms.info["multiplicity"]
     if multiplicity > 1 and any(1 < d_electrons(metal) < 9 for metal in metals):
         warn(f"The metal's spin is not stated. The multiplicity was taken to be {multiplicity}.")
-    if force_field == PI_FIELD or route.optimize == "none":
+    if force_field == PI_FORCE_FIELD or route.optimize == "none":
         return atoms
     if route.optimize is None and metals and multiplicity > 2:
         warn("The geometry is the force field's, since PM6 is unreliable for a high-spin metal.")
@@ -100,21 +97,16 @@ def built(molecule: Any, dropped: list[str], route: Route, warn: Callable[[str],
 
 
 def prepared(molecule: Any, warn: Callable[[str], None]) -> tuple[Any, list[str]]:
-    """The chromophore with its metal, stereochemistry and hydrogens; and the parts dropped."""
+    """Return the chromophore with its metal, stereochemistry and hydrogens, and dropped parts."""
     check_size(molecule)
     check_bonds(molecule)
     molecule, dropped = chromophore(with_whole_complexes(molecule, warn), warn)
     check_buildable(molecule)
-    return rdkit().AddHs(with_trans_bonds(molecule, warn)), dropped
+    return Chem.AddHs(with_trans_bonds(molecule, warn)), dropped
 
 
-def as_atoms(molecule: Any, conformer: int = -1) -> Atoms:
-    """With its formal charges and unpaired electrons, their totals, and its SMILES."""
-    with silence():
-        return _placed(molecule, molecule.GetConformer(conformer).GetPositions())
-
-
-def _placed(molecule: Any, positions: Array) -> Atoms:
+def as_atoms(molecule: Any, positions: Array) -> Atoms:
+    """Return atoms with the molecule's formal charges and unpaired electrons, and its SMILES."""
     charges = [atom.GetFormalCharge() for atom in molecule.GetAtoms()]
     unpaired = [unpaired_electrons(atom, positions) for atom in molecule.GetAtoms()]
     return Atoms(

@@ -3,7 +3,9 @@
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from ..geometry.patterns import SMALL_RING, matches, matching, neighbours, rdkit
+from rdkit import Chem
+
+from ..geometry.patterns import SMALL_RING, matches, matching, neighbours
 
 #: Sulfonates, perchlorate, nitro groups and the like hold a metal too weakly to count.
 ANIONS = "[$([#7X2-]),$([#8,#16,#34;X1;-;!$(*[S,Cl,Br,I,N+])])]"
@@ -13,15 +15,15 @@ DONORS = (ANIONS, "[#7X2+0;r5]", "[#7X2+0;!$(*#*);!$(*=*=*)]", "[NX3+0;!$(N~[!#1
 WEAK_DONORS = "[#8,#16;X1;+0;$(*=[#6]),$(*=[NX2])]"
 
 
-def completed(ligand: Any, bound: Collection[int]) -> list[int]:
-    """The bound atoms, and those that close chelate rings of five or six atoms with them."""
+def chelating_atoms(ligand: Any, bound: Collection[int]) -> list[int]:
+    """Return the bound atoms, and those that close chelate rings of five or six atoms with them."""
     donors = list(bound)
     kinds = [matching(ligand, kind) for kind in DONORS]
     # A planar donor has room for one ring on each side.
     taken = {
         side
         for start in donors
-        for path in _bites(ligand, start)
+        for path in _chelate_paths(ligand, start)
         if path[-1] in donors
         for side in _sides(path)
     }
@@ -39,10 +41,10 @@ def completed(ligand: Any, bound: Collection[int]) -> list[int]:
 
 
 def best_site(ligand: Any, atoms: Collection[int]) -> list[int]:
-    """The donors among some atoms with which a free ligand would chelate an ion, if any."""
+    """Return the donors among some atoms with which a free ligand would chelate an ion, if any."""
     anions = matching(ligand, ANIONS)
     starts = (anions | matching(ligand, "[#7X2+0]") | matching(ligand, DONORS[-1])) & {*atoms}
-    sites = [completed(ligand, [start]) for start in sorted(starts)]
+    sites = [chelating_atoms(ligand, [start]) for start in sorted(starts)]
     nitrogens = matching(ligand, "[#7]")
     firm = [s for s in sites if len(s) > 1 and (anions.intersection(s) or nitrogens.issuperset(s))]
     return max(firm, key=lambda site: (len(site), len(anions.intersection(site))), default=[])
@@ -51,18 +53,18 @@ def best_site(ligand: Any, atoms: Collection[int]) -> list[int]:
 def could_chelate(ligand: Any, elements: str) -> bool:
     """Whether two atoms of these elements (in SMARTS) could close a ring, if they lost protons."""
     free = matching(ligand, f"[{elements};D1,D2,$([#7X3;!H0]);!$(*[S,N+]);!$([OX2H0])]")
-    return any(path[-1] in free for start in free for path in _bites(ligand, start))
+    return any(path[-1] in free for start in free for path in _chelate_paths(ligand, start))
 
 
 def _next_ring(
     ligand: Any, donors: list[int], kinds: list[set[int]], taken: set[tuple[int, int]]
 ) -> list[int]:
-    """The path from a donor to the best further one."""
-    apart = rdkit().GetDistanceMatrix(ligand)
+    """Return the path from a donor to the best further donor, or an empty one."""
+    apart = Chem.GetDistanceMatrix(ligand)
     paths = [
         path
         for start in donors
-        for path in _bites(ligand, start)
+        for path in _chelate_paths(ligand, start)
         if apart[path[-1], donors].min() > 2
         and taken.isdisjoint(_sides(path))
         and not {*path[1:]}.intersection(donors)
@@ -74,8 +76,8 @@ def _sides(path: list[int]) -> set[tuple[int, int]]:
     return {(path[0], path[1]), (path[-1], path[-2])}
 
 
-def _bites(ligand: Any, start: int) -> Iterator[list[int]]:
-    """Paths of four or five atoms whose ends can face one metal."""
+def _chelate_paths(ligand: Any, start: int) -> Iterator[list[int]]:
+    """Yield the paths of four or five atoms from a donor whose ends can face one metal."""
     paths = [[start]]
     for path in paths:
         if len(path) > 3 and _can_curl(ligand, path):
@@ -85,7 +87,7 @@ def _bites(ligand: Any, start: int) -> Iterator[list[int]]:
 
 
 def _can_curl(ligand: Any, path: list[int]) -> bool:
-    """A path runs cis through a ring's bond if it has both neighbours in that ring, or neither."""
+    """Whether a path can be all cis, as it cannot if it runs trans through a small ring."""
     metal = -1
     chain = [metal, *path, metal]
     rings = [set(ring) for ring in ligand.GetRingInfo().AtomRings() if len(ring) <= SMALL_RING]

@@ -1,11 +1,13 @@
-"""One spelling for every complex: the metal's cation, with a dative bond from each donor.
+"""One standard form for every complex: the metal's cation, with a dative bond from each donor.
 
 Covalent, dative, charge-separated and ionic SMILES all come to this. Counter-ions that were drawn
-with a bond become parts of their own, and boron's chelates are written B(-)-N(+).
+with a bond become parts of their held, and boron's chelates are written B(-)-N(+).
 """
 
 from collections.abc import Callable
 from typing import Any
+
+from rdkit import Chem
 
 from ..engine.core.errors import InputError
 from ..geometry.patterns import (
@@ -14,11 +16,10 @@ from ..geometry.patterns import (
     is_metal,
     matching,
     neighbours,
-    rdkit,
-    share_electrons,
 )
 from ..options import Options
-from .chelates import ANIONS, best_site, completed
+from .chelates import ANIONS, best_site, chelating_atoms
+from .smiles import share_electrons
 
 ALKALI = frozenset({"Li", "Na", "K", "Rb", "Cs"})
 ALKALINE_EARTH = frozenset({"Mg", "Ca", "Sr", "Ba"})
@@ -29,8 +30,7 @@ REMEDY = "Give a 3D structure instead."
 
 
 def with_whole_complexes(molecule: Any, warn: Callable[[str], None]) -> Any:
-    """The same atoms, with every metal either in its closed chelate rings or free."""
-    chem = rdkit()
+    """Return the molecule with every metal either in its closed chelate rings or free."""
     centres = [atom.GetIdx() for atom in molecule.GetAtoms() if _may_be_centre(atom)]
     centres = sorted({*centres, *matching(molecule, "[$([#5X3][#7,#8]),$([Si,Ge,P,As,Sb][#7R])]")})
     if not centres:
@@ -45,11 +45,11 @@ def with_whole_complexes(molecule: Any, warn: Callable[[str], None]) -> Any:
     _bind_free_ligands(ligands, donors)
 
     for centre, atoms in donors.items():
-        if ligands.GetAtomWithIdx(centre).GetChiralTag() != chem.ChiralType.CHI_UNSPECIFIED:
+        if ligands.GetAtomWithIdx(centre).GetChiralTag() != Chem.ChiralType.CHI_UNSPECIFIED:
             warn("The arrangement of the ligands was chosen anew, whatever the metal's @ states.")
-            ligands.GetAtomWithIdx(centre).SetChiralTag(chem.ChiralType.CHI_UNSPECIFIED)
+            ligands.GetAtomWithIdx(centre).SetChiralTag(Chem.ChiralType.CHI_UNSPECIFIED)
         for donor in atoms:
-            ligands.AddBond(donor, centre, chem.BondType.DATIVE)
+            ligands.AddBond(donor, centre, Chem.BondType.DATIVE)
             if ligands.GetAtomWithIdx(centre).GetSymbol() == "B":
                 bond = ligands.GetBondBetweenAtoms(donor, centre)
                 share_electrons(bond, ligands.GetAtomWithIdx(donor))
@@ -74,15 +74,14 @@ def check_buildable(molecule: Any) -> None:
 
 
 def _may_be_centre(atom: Any) -> bool:
-    """A metal, or a bare cation such as [B+3] or [Si+4]."""
+    """Whether an atom is a metal, or a bare cation such as [B+3] or [Si+4]."""
     return is_metal(atom) or (not atom.GetTotalDegree() and atom.GetFormalCharge() > 1)
 
 
 def _taken_apart(molecule: Any, centres: list[int]) -> tuple[Any, dict[int, list[int]]]:
-    """The molecule with the electrons of each centre's bonds given to its donors; and those."""
-    chem = rdkit()
-    ligands = chem.RWMol(molecule)
-    chem.Kekulize(ligands, clearAromaticFlags=True)
+    """Cut the centres' bonds, leaving the electrons with the donors. Also return those donors."""
+    ligands = Chem.RWMol(molecule)
+    Chem.Kekulize(ligands, clearAromaticFlags=True)
     drawn: dict[int, list[int]] = {centre: [] for centre in centres}
     for centre in centres:
         metal = ligands.GetAtomWithIdx(centre)
@@ -106,24 +105,24 @@ def _taken_apart(molecule: Any, centres: list[int]) -> tuple[Any, dict[int, list
 
 
 def _sanitise(molecule: Any) -> None:
-    """All but the check of valences, which knows no ions such as Si(4+)."""
-    flags = rdkit().SanitizeFlags
+    """Sanitise without RDKit's check of valences, which knows no ions such as Si(4+)."""
+    flags = Chem.SanitizeFlags
     molecule.UpdatePropertyCache(strict=False)
     try:
-        rdkit().SanitizeMol(molecule, flags.SANITIZE_ALL ^ flags.SANITIZE_PROPERTIES)
+        Chem.SanitizeMol(molecule, flags.SANITIZE_ALL ^ flags.SANITIZE_PROPERTIES)
     except ValueError as error:
         raise InputError(f"Its ligands make no valid molecule: {error}. {REMEDY}") from None
 
 
 def _donors(molecule: Any, ligands: Any, centre: int, drawn: list[int]) -> list[int]:
-    """The drawn donors and those that complete their rings; none for a counter-ion."""
-    atom, donors = molecule.GetAtomWithIdx(centre), completed(ligands, drawn)
+    """Return a centre's drawn donors and those that close their rings; none for a counter-ion."""
+    atom, donors = molecule.GetAtomWithIdx(centre), chelating_atoms(ligands, drawn)
     if is_metal(atom) and _is_counter_ion(atom.GetSymbol(), ligands, drawn, donors):
         return []
     is_tetrapyrrole = len(matching(ligands, "[#7r5]").intersection(donors)) >= 4
     if is_tetrapyrrole and atom.GetSymbol() != "B":
         return donors
-    # Whoever drew a bond from a neutral donor has drawn them all.
+    # If a bond from a neutral donor is drawn, all bonds are taken to be drawn.
     if any(not ligands.GetAtomWithIdx(donor).GetFormalCharge() for donor in drawn):
         return drawn
     if atom.GetSymbol() == "B":
@@ -161,9 +160,8 @@ def _is_ordinary(molecule: Any, centre: int, donors: list[int]) -> bool:
 
 def _bind_free_ligands(ligands: Any, donors: dict[int, list[int]]) -> None:
     """Give a metal the chelating parts that were written beside it, and the anions it lacks."""
-    chem = rdkit()
     bound = {*donors, *(donor for atoms in donors.values() for donor in atoms)}
-    free = [part for part in chem.GetMolFrags(ligands) if bound.isdisjoint(part)]
+    free = [part for part in Chem.GetMolFrags(ligands) if bound.isdisjoint(part)]
     metals = [centre for centre in donors if _takes_ligands(ligands, centre, donors[centre])]
     if not metals:
         return
@@ -181,19 +179,19 @@ def _bind_free_ligands(ligands: Any, donors: dict[int, list[int]]) -> None:
             "It has several metal ions, and which ligand holds which is not clear. "
             "Write one complex, or its bonds."
         )
-    own = donors[metals[0]]
-    own += sites
-    if not any(ligands.GetAtomWithIdx(donor).GetDegree() for donor in own):
+    held = donors[metals[0]]
+    held += sites
+    if not any(ligands.GetAtomWithIdx(donor).GetDegree() for donor in held):
         return
     anions |= matching(ligands, "[F-,Cl-,Br-,I-,O-2,OH-]")
     for part in free:
-        lacks_anions = _charge(ligands, [metals[0], *own]) > 0 and len(own) < MAX_DONORS
-        if lacks_anions and {*own}.isdisjoint(part) and _charge(ligands, part) < 0:
-            own += sorted(anions.intersection(part))[:1]
+        lacks_anions = _charge(ligands, [metals[0], *held]) > 0 and len(held) < MAX_DONORS
+        if lacks_anions and {*held}.isdisjoint(part) and _charge(ligands, part) < 0:
+            held += sorted(anions.intersection(part))[:1]
 
 
 def _takes_ligands(ligands: Any, centre: int, donors: list[int]) -> bool:
-    """Neither a counter-ion, such as Na+ or ZnCl4(2-), nor a metal whose chelate is drawn."""
+    """Whether a metal is neither a counter-ion, such as Na+ or ZnCl4(2-), nor chelated already."""
     metal = ligands.GetAtomWithIdx(centre)
     if metal.GetSymbol() in ALKALI or metal.GetFormalCharge() <= 0:
         return False

@@ -1,4 +1,4 @@
-"""The conformers that are filled at room temperature.
+"""The conformers that are populated at room temperature.
 
 Their energies are those of MMFF94s, or else of UFF, in the gas phase. Their geometries are then
 those of the pi force field, which suit spectra better.
@@ -9,15 +9,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from ase import Atoms, units
+from rdkit import Chem, rdBase
+from rdkit.Chem import rdMolAlign
 
 from ..engine.core.errors import InputError
-from ..geometry.patterns import rdkit, silence
-from ..geometry.pi_force_field.field import covers, field_of
+from ..geometry.graph import MolecularGraph
+from ..geometry.pi_force_field.force_field import covers, pi_force_field
 from ..geometry.pi_force_field.minimum import minimum
-from ..geometry.pi_force_field.skeleton import Skeleton
 from ..geometry.routes.embedding import embed
-from ..geometry.routes.force_fields import standard_fields
-from ..geometry.routes.quick import FINE, PI_FIELD
+from ..geometry.routes.quick import FINE, PI_FORCE_FIELD
+from ..geometry.routes.rdkit_force_fields import standard_force_fields
 from ..geometry.routes.soundness import fault
 from .building import as_atoms, prepared
 
@@ -29,28 +30,26 @@ ALIKE = 0.2
 
 class Conformer(NamedTuple):
     atoms: Atoms
-    #: Above the lowest, in kcal/mol; and Boltzmann's weight, without any entropy.
+    #: The energy above the lowest, in kcal/mol; and the Boltzmann weight, without any entropy.
     energy: float
     weight: float
 
 
 def ensemble(molecule: Any, tries: int, warn: Callable[[str], None]) -> list[Conformer]:
-    """The distinct ones among so many random starts, the lowest first."""
-    with silence():
+    """Return the distinct conformers among `tries` random starts, the lowest first."""
+    with rdBase.BlockLogs():
         molecule, _ = prepared(molecule, warn)
         if not covers(molecule):
             raise InputError("Conformers are averaged only for organic molecules without a metal.")
         embed(molecule, tries, seed=0)
-        energies, skeleton = _relaxed(molecule), Skeleton(molecule)
-        field, distinct = field_of(skeleton), _Distinct(molecule)
-        lowest, mirrors = (
-            min(energy for energy, _ in energies),
-            (1, -1) if _is_achiral(molecule) else (1,),
-        )
+        energies, graph = _relaxed(molecule), MolecularGraph.from_rdkit(molecule)
+        force_field, distinct = pi_force_field(graph), _Distinct(molecule)
+        lowest = min(energy for energy, _ in energies)
+        mirrors = (1, -1) if _is_achiral(molecule) else (1,)
         found = []
         for energy, start in sorted(energies, key=lambda pair: pair[0]):
             if energy < lowest + WINDOW and not fault(
-                molecule, positions := minimum(field, start, FINE)
+                molecule, positions := minimum(force_field, start, FINE)
             ):
                 # A search seldom finds both hands of every conformer.
                 found += [
@@ -60,8 +59,8 @@ def ensemble(molecule: Any, tries: int, warn: Callable[[str], None]) -> list[Con
                 ]
         if not found:
             raise InputError("No sound conformer was found for it. Give a 3D structure instead.")
-        template = as_atoms(molecule)
-    template.info["geometry"] = PI_FIELD
+        template = as_atoms(molecule, found[0][1])
+    template.info["geometry"] = PI_FORCE_FIELD
     factors = np.exp([-energy / THERMAL for energy, _ in found])
     conformers = []
     for (energy, positions), weight in zip(found, factors / factors.sum(), strict=True):
@@ -71,40 +70,41 @@ def ensemble(molecule: Any, tries: int, warn: Callable[[str], None]) -> list[Con
 
 
 def _relaxed(molecule: Any) -> list[tuple[float, Any]]:
-    """The energy and the positions of each of its conformers."""
-    for moved, field in standard_fields(molecule):
-        return [(field.relax(each.GetId()), each.GetPositions()) for each in moved.GetConformers()]
+    """Relax each conformer of a molecule, and return its energy and its positions."""
+    for copy, force_field in standard_force_fields(molecule):
+        return [
+            (force_field.relax(each.GetId()), each.GetPositions()) for each in copy.GetConformers()
+        ]
     raise InputError(
         "Neither MMFF94s nor UFF knows all its atoms, so its conformers have no weights."
     )
 
 
 def _is_achiral(molecule: Any) -> bool:
-    """Also if its stereocentres are left open, which makes it a racemate."""
-    chem = rdkit()
-    mirrored = chem.Mol(molecule)
+    """Whether a molecule is its own mirror image, or a racemate with open stereocentres."""
+    mirrored = Chem.Mol(molecule)
     for atom in mirrored.GetAtoms():
         atom.InvertChirality()
     return bool(
-        chem.CanonSmiles(chem.MolToSmiles(mirrored)) == chem.CanonSmiles(chem.MolToSmiles(molecule))
+        Chem.CanonSmiles(Chem.MolToSmiles(mirrored)) == Chem.CanonSmiles(Chem.MolToSmiles(molecule))
     )
 
 
 class _Distinct:
-    """The shapes so far, compared by their heavy atoms in any equivalent order."""
+    """The conformers found so far, compared by their heavy atoms in any equivalent order."""
 
     def __init__(self, molecule: Any) -> None:
         self._heavy = [atom.GetIdx() for atom in molecule.GetAtoms() if atom.GetAtomicNum() > 1]
-        self._bare = rdkit().RemoveAllHs(molecule)
+        self._bare = Chem.RemoveAllHs(molecule)
         self._bare.RemoveAllConformers()
         self._known: list[Any] = []
 
     def add(self, positions: Any) -> bool:
-        """Whether it is new."""
-        shape, conformer = rdkit().Mol(self._bare), rdkit().Conformer(len(self._heavy))
+        """Add a conformer if it is new, and return whether it was."""
+        shape, conformer = Chem.Mol(self._bare), Chem.Conformer(len(self._heavy))
         conformer.SetPositions(positions[self._heavy])
         shape.AddConformer(conformer)
-        distance = rdkit("Chem.rdMolAlign").GetBestRMS
+        distance = rdMolAlign.GetBestRMS
         if any(distance(shape, other, maxMatches=2000) < ALIKE for other in self._known):
             return False
         self._known.append(shape)

@@ -12,7 +12,7 @@ from typing import Any
 from ase import Atoms
 
 from ..engine.core.errors import InputError, suggestion
-from ..formats.structures.entry import Entry, Source, StateDoubt, picked
+from ..formats.structures.entry import ChargeGuess, Entry, Source, StateDoubt, picked
 from ..formats.structures.stated import SYNONYMS, state_in_arrays
 from ..formats.text import LARGEST, Warn, located, naming
 from ..formats.unpacking import unpacked_name
@@ -44,17 +44,17 @@ NAMES = {
 ASE_FILES = "formats.structures.ase_files"
 #: Endings that other programs use too. Such a file is left to ASE if ASE knows its contents.
 SHARED_ENDINGS = ("txt", "dat", "arc")
-#: For each kind of text in an entry, the module whose `atoms(text, route, warn)` reads it.
+#: For each kind of text in an entry, the function of (text, route, warn) that makes its atoms.
 NOTATIONS = {
-    "smiles": "molecules.building",
-    "molblock": "molecules.from_files.molfile",
-    "mol2": "molecules.from_files.mol2",
-    "pdb": "molecules.from_files.pdb",
+    "smiles": ("molecules.building", "build_smiles"),
+    "molblock": ("molecules.from_files.molfile", "atoms"),
+    "mol2": ("molecules.from_files.mol2", "atoms"),
+    "pdb": ("molecules.from_files.pdb", "atoms"),
 }
 
 
 def read_molecule(path: str | Path, index: int | None = None, format: str | None = None) -> Atoms:
-    """The only molecule in a file, or the one at `index`, in Angstrom.
+    """Read the only molecule in a file, or the one at `index`, in Angstrom.
 
     `atoms.info` holds the charge, multiplicity, name and solvent, as far as the file states them.
     A drawing or a SMILES is built in 3D. `format` is needed only if the file's name hides it.
@@ -76,12 +76,12 @@ def read_molecule(path: str | Path, index: int | None = None, format: str | None
 
 
 def entries(path: Path, format: str | None = None, warn: Warn | None = None) -> Iterator[Entry]:
-    """The molecules of a file of any size, one at a time."""
+    """Yield the molecules of a file of any size, one at a time."""
     yield from _entries(Source(path, warn), format, index=None)
 
 
 def chosen_entry(path: Path, index: int | None, format: str | None) -> Entry:
-    """The only entry of a file, or the one at `index`, which may count from the end."""
+    """Return the only entry of a file, or the one at `index`, which may count from the end."""
     if index is not None:
         if isinstance(index, bool) or not isinstance(index, Integral) or abs(index) >= LARGEST:
             raise InputError(
@@ -108,7 +108,7 @@ def atoms_of(
     given: Mapping[str, Any] | None = None,
     built: Atoms | None = None,
 ) -> Atoms:
-    """The atoms, with what the entry states in `info`. The route builds those that need it.
+    """Return the atoms, with what the entry states in `info`. `route` builds a SMILES or drawing.
 
     A geometry from the file is checked. `given` are the user's options: a charge or a multiplicity
     among them settles what the checks would doubt, and does not go into `info`. `built` are the
@@ -132,12 +132,19 @@ def atoms_of(
     elif entry.kind == "atoms":
         atoms = entry.content.copy()
     else:
-        atoms = _module(NOTATIONS[entry.kind]).atoms(entry.content, route, warn_unless_answered)
+        module, function = NOTATIONS[entry.kind]
+        atoms = getattr(_module(module), function)(entry.content, route, warn_unless_answered)
         if answered and chosen.get("charge"):  # what was taken for a radical is an ion
             atoms.set_initial_magnetic_moments(None)
             atoms.info = {
                 k: v for k, v in atoms.info.items() if k not in ("multiplicity", "smiles")
             }
+        elif "multiplicity" in chosen and any(isinstance(m, ChargeGuess) for m in answered):
+            electrons = atoms.numbers.sum() - atoms.info["charge"]
+            if (
+                electrons % 2 == chosen["multiplicity"] % 2
+            ):  # what was taken for an ion is a radical
+                del atoms.info["charge"]
     stated = {key: getattr(entry, key) for key in ("name", "charge", "multiplicity", "solvent")}
     atoms.info |= {key: value for key, value in stated.items() if value is not None}
     if entry.kind == "atoms" or "geometry" not in atoms.info:
@@ -151,7 +158,7 @@ def atoms_of(
 
 
 def _entries(source: Source, format: str | None, index: int | None) -> Iterator[Entry]:
-    """All entries, or only the one at `index`."""
+    """Yield all entries, or only the one at `index`."""
     if not source.path.is_file():
         raise InputError(f"There is no file {str(source.path)!r}.")
     with naming(source.path):
@@ -172,7 +179,7 @@ def _reader_of(format: str) -> str | None:
 
 
 def _format_of(path: Path) -> str:
-    """By the ending first, since a comment may hold words that ASE takes for another program's."""
+    """Go by the ending first, since ASE may take words in a comment for another program's."""
     ending = Path(unpacked_name(path)).suffix[1:].lower()
     if ending in SHARED_ENDINGS:
         return _module(ASE_FILES).format_by_contents(path) or ending
@@ -191,5 +198,5 @@ def _known_format(format: Any) -> str:
 
 
 def _module(name: str) -> ModuleType:
-    """Each reader is loaded when it is needed, since some bring large libraries."""
+    """Load a reader only when it is needed, since some bring large libraries."""
     return import_module(f"..{name}", __package__)

@@ -1,18 +1,21 @@
-"""Of a salt or a mixture, the part that absorbs."""
+"""The part of a salt or a mixture that absorbs."""
 
 from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
+from rdkit import Chem
+
 from ..engine.core.errors import InputError
-from ..geometry.patterns import conjugated_systems, is_metal, matching, rdkit, smiles_of
+from ..geometry.patterns import conjugated_systems, is_metal, matching
 from .chelates import could_chelate
 from .complexes import ALKALI, ALKALINE_EARTH
+from .smiles import smiles_of
 
-#: Parts rank by the atoms of their largest conjugated system. Those that are there for another
-#: reason rank no higher than this: below any dye if colourless, else just above a pyridinium.
+#: Parts rank by the size of their largest conjugated system. Counter-ions and solvents rank no
+#: higher than this: below any dye if they are colourless, and else just above a pyridinium.
 INORGANIC, COLOURLESS, COLOURED = 0.5, 3.5, 6.5
-#: A dropped part with so many conjugated atoms absorbs in the near ultraviolet, at least.
+#: A dropped part with this many conjugated atoms absorbs in the near ultraviolet, at least.
 CHROMOPHORE = 8
 #: Each pattern covers the whole conjugated system of a counter-ion or a solvent.
 SPECTATORS = {
@@ -40,12 +43,12 @@ BASES = (
 
 
 def chromophore(molecule: Any, warn: Callable[[str], None]) -> tuple[Any, list[str]]:
-    """The part with the largest conjugated system, and the SMILES of the other kinds of part."""
-    found = rdkit().GetMolFrags(molecule, asMols=True, sanitizeFrags=False)
+    """Return the part with the largest conjugated system, and the SMILES of the other parts."""
+    found = Chem.GetMolFrags(molecule, asMols=True, sanitizeFrags=False)
     if len(found) == 1:
         return molecule, []
     for part in found:
-        rdkit().GetSymmSSSR(part)
+        Chem.GetSymmSSSR(part)
     names = [smiles_of(part) for part in found]
     parts, counts = dict(zip(names, found, strict=True)), Counter(names)
     name = max(sorted(parts), key=lambda name: _rank(parts[name]))
@@ -64,10 +67,11 @@ def chromophore(molecule: Any, warn: Callable[[str], None]) -> tuple[Any, list[s
             "its bands. If that part was meant, give it alone."
         )
     acids = sum(counts[other] for other, part in parts.items() if matching(part, STRONG_ACID))
-    is_neutral = rdkit().GetFormalCharge(kept) == 0
+    charge_of_ions = sum(counts[other] * _ion_charge(part) for other, part in parts.items())
+    is_neutral = Chem.GetFormalCharge(kept) == 0
     if is_neutral and acids:
         kept = _protonated(kept, max(acids // counts[name], 1), warn)
-    elif is_neutral and sum(counts[other] * _ion_charge(part) for other, part in parts.items()):
+    elif is_neutral and charge_of_ions:
         warn(
             "It is written as a salt, but the part that was computed is neutral. If its ion is "
             "meant, write that with its charge."
@@ -76,9 +80,9 @@ def chromophore(molecule: Any, warn: Callable[[str], None]) -> tuple[Any, list[s
 
 
 def _ion_charge(part: Any) -> int:
-    """Catalogues write a sodium salt as the acid beside [Na], without any charge."""
+    """Return a part's charge. Catalogues write a sodium salt as the acid beside a neutral [Na]."""
     is_alkali = part.GetNumAtoms() == 1 and part.GetAtomWithIdx(0).GetSymbol() in ALKALI
-    return 1 if is_alkali else rdkit().GetFormalCharge(part)
+    return 1 if is_alkali else Chem.GetFormalCharge(part)
 
 
 def _largest_system(part: Any) -> set[int]:
@@ -86,12 +90,12 @@ def _largest_system(part: Any) -> set[int]:
 
 
 def _ceiling(part: Any) -> float:
-    """How high a part may rank, whatever its size."""
+    """Return the highest rank that a part may have, whatever its size."""
     if not matching(part, "[#6]"):
         return INORGANIC
     size = len(_largest_system(part))
     for smarts, ceiling in SPECTATORS.items():
-        if rdkit().MolFromSmarts(smarts).GetNumAtoms() == size and matching(part, smarts):
+        if Chem.MolFromSmarts(smarts).GetNumAtoms() == size and matching(part, smarts):
             return ceiling
     return float("inf")
 
@@ -113,12 +117,12 @@ def _check_metals(kept: Any, dropped: list[Any]) -> None:
     binding_anion = matching(kept, "[-;!$([O-][S,Cl,N+]);!$([#5]);!$(*->*)]") or matching(
         kept, "[#6X3;v3]"
     )
-    is_cation = rdkit().GetFormalCharge(kept) > 0
+    is_cation = Chem.GetFormalCharge(kept) > 0
     has_halide = any(matching(part, "[F,Cl,Br,I]") for part in dropped)
     for part in dropped:
         for atom in filter(is_metal, part.GetAtoms()):
             symbol = atom.GetSymbol()
-            if symbol in ALKALI or (atom.GetDegree() and rdkit().GetFormalCharge(part) < 0):
+            if symbol in ALKALI or (atom.GetDegree() and Chem.GetFormalCharge(part) < 0):
                 continue
             if symbol in ALKALINE_EARTH:
                 doubtful = could_chelate(kept, "#7")
@@ -138,9 +142,8 @@ def _check_metals(kept: Any, dropped: list[Any]) -> None:
 
 
 def _protonated(base: Any, protons: int, warn: Callable[[str], None]) -> Any:
-    """The cation of a salt that is written as base and acid, such as "dye.Cl"."""
-    chem = rdkit()
-    cation, ranks = chem.RWMol(base), list(chem.CanonicalRankAtoms(base))
+    """Return the cation of a salt that is written as base and acid, such as "dye.Cl"."""
+    cation, ranks = Chem.RWMol(base), list(Chem.CanonicalRankAtoms(base))
     sites: list[int] = []
     for kind in BASES:
         for site in sorted(matching(base, kind), key=ranks.__getitem__):
@@ -154,7 +157,7 @@ def _protonated(base: Any, protons: int, warn: Callable[[str], None]) -> Any:
     for atom in map(cation.GetAtomWithIdx, sites):
         atom.SetNumExplicitHs(atom.GetTotalNumHs() + 1)
         atom.SetFormalCharge(1)
-    chem.SanitizeMol(cation)
+    Chem.SanitizeMol(cation)
     warn(
         f"It was read as the salt of its acid, with the cation {smiles_of(cation)}. "
         "For the free base or another site of the proton, write that alone."

@@ -1,26 +1,22 @@
-"""From a SMILES to a checked molecule of RDKit's."""
+"""From a SMILES to a checked molecule of RDKit's, and back."""
 
 from typing import Any
 
-from ..engine.core.errors import InputError
-from ..geometry.patterns import (
-    FIXED_VALENCE,
-    is_dative,
-    is_metal,
-    matches,
-    rdkit,
-    share_electrons,
-    silence,
-)
+from rdkit import Chem, rdBase
 
-#: The most atoms, with hydrogens, that are built. Embedding costs their cube.
+from ..engine.core.errors import InputError
+from ..geometry.patterns import is_dative, is_metal, matches
+
+#: The most atoms, with hydrogens, that are built. The cost of embedding grows with their cube.
 MAX_ATOMS = 1000
 MAX_CHARACTERS = 10_000
+#: The centres of chelates for which RDKit counts a dative bond against the valence.
+FIXED_VALENCE = frozenset("Be B Al Si P Ga Ge As In Sn Sb Pb Bi".split())
 
 
 def parsed_smiles(text: str) -> Any:
-    """A checked molecule of RDKit's, small enough to be built."""
-    chem, label = rdkit(), f"SMILES {text!r:.100}"
+    """Return a checked molecule of RDKit's, small enough to be built."""
+    label = f"SMILES {text!r:.100}"
     if len(text) > MAX_CHARACTERS:
         raise InputError(
             f"The {label} is too long: it has {len(text):,} characters, and the limits are "
@@ -28,15 +24,34 @@ def parsed_smiles(text: str) -> Any:
         )
     # RDKit would take what follows a space for a name, and drop a foreign last character.
     plain = text.isascii() and text.strip().isprintable() and len(text.split()) == 1
-    with silence():
-        molecule = chem.MolFromSmiles(text.strip(), sanitize=False) if plain else None
+    with rdBase.BlockLogs():
+        molecule = Chem.MolFromSmiles(text.strip(), sanitize=False) if plain else None
         if molecule is None:
             raise InputError(f"The {label} cannot be read.{_likely_cause(text.strip())}")
         check_size(molecule)  # before the search for rings, which can be slow too
-        molecule = chem.RemoveHs(sanitised(molecule, label), sanitize=False)
+        molecule = Chem.RemoveHs(sanitised(molecule, label), sanitize=False)
         sanitised(molecule, label)
-        chem.AssignStereochemistry(molecule, cleanIt=True, force=True)
+        Chem.AssignStereochemistry(molecule, cleanIt=True, force=True)
     return molecule
+
+
+def smiles_of(molecule: Any) -> str:
+    """Write a SMILES, with a complex's anions bound covalently so that RDKit can read it again."""
+    written = Chem.RWMol(molecule)
+    for bond in filter(is_dative, written.GetBonds()):
+        donor, centre = bond.GetBeginAtom(), bond.GetEndAtom()
+        if donor.GetFormalCharge() < 0 or centre.GetSymbol() in FIXED_VALENCE:
+            share_electrons(bond, donor, order=min(max(-donor.GetFormalCharge(), 1), 3))
+    written.UpdatePropertyCache(strict=False)
+    return Chem.MolToSmiles(Chem.RemoveHs(written, sanitize=False))
+
+
+def share_electrons(bond: Any, donor: Any, order: int = 1) -> None:
+    """Make a donor's bond covalent, which moves charge from it to the acceptor."""
+    acceptor = bond.GetOtherAtom(donor)
+    bond.SetBondType(Chem.BondType.values[order])
+    donor.SetFormalCharge(donor.GetFormalCharge() + order)
+    acceptor.SetFormalCharge(acceptor.GetFormalCharge() - order)
 
 
 def _likely_cause(text: str) -> str:
@@ -50,7 +65,7 @@ def _likely_cause(text: str) -> str:
 
 
 def check_size(molecule: Any) -> None:
-    counted = rdkit().Mol(molecule)
+    counted = Chem.Mol(molecule)
     counted.UpdatePropertyCache(strict=False)
     count = counted.GetNumAtoms(onlyExplicit=False)
     if count > MAX_ATOMS:
@@ -74,16 +89,16 @@ def check_bonds(molecule: Any) -> None:
 
 
 def sanitised(molecule: Any, label: str) -> Any:
-    """Refuse what RDKit could not read, or what is no molecule."""
+    """Sanitise a molecule in place, and refuse one that is empty or invalid."""
     if molecule is None or not molecule.GetNumAtoms():
         raise InputError(f"The {label} cannot be read.")
     if not all(atom.GetAtomicNum() for atom in molecule.GetAtoms()):
         raise InputError(f"The {label} has a wildcard atom.")
     try:
-        with silence():
+        with rdBase.BlockLogs():
             molecule.UpdatePropertyCache(strict=False)
             _charge_chelates(molecule)
-            rdkit().SanitizeMol(molecule)
+            Chem.SanitizeMol(molecule)
     except (ValueError, RuntimeError) as error:
         raise InputError(f"The {label} is no valid molecule: {error}") from None
     return molecule

@@ -12,7 +12,7 @@ from .complexes import TRANSITION
 
 
 def unpaired_electrons(atom: Any, positions: Array) -> int:
-    """Of a transition metal: the usual number for its d electrons and the donors around it."""
+    """Count an atom's unpaired electrons. A transition metal's follow its d count and donors."""
     if atom.GetSymbol() not in TRANSITION:
         if is_metal(atom) or is_coordination_centre(atom):
             return (atom.GetAtomicNum() - _oxidation_state(atom)) % 2
@@ -38,7 +38,7 @@ def unpaired_electrons(atom: Any, positions: Array) -> int:
 
 
 def d_electrons(atom: Any) -> int:
-    """Those of a transition metal, once its ligands have taken the electrons of their bonds."""
+    """Count a transition metal's d electrons, once its ligands have taken those of their bonds."""
     return TRANSITION[atom.GetSymbol()] - _oxidation_state(atom)
 
 

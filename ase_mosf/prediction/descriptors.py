@@ -7,7 +7,7 @@ import numpy as np
 
 from ..engine.core.arrays import Array, Indices
 from ..engine.parameters import load
-from ..geometry.pi_force_field.skeleton import Skeleton
+from ..geometry.graph import MolecularGraph
 from ..job import Job
 from ..options.solvents import permittivities
 from ..results.excitations import lowest_bright_band
@@ -37,7 +37,7 @@ class Description:
     lowest: Change
 
 
-def describe(job: Job, skeleton: Skeleton, band: int) -> Description:
+def describe(job: Job, skeleton: MolecularGraph, band: int) -> Description:
     """`band` is the state behind the absorption maximum."""
     around, manifold, hartree = environments(skeleton), job.manifold(), job.units.hartree
     energies = manifold.states.energies * hartree
@@ -91,7 +91,7 @@ def of_solvent(solvent: Any) -> dict[str, float]:
 
 
 def _of_state(
-    job: Job, skeleton: Skeleton, around: Environments, state: int
+    job: Job, skeleton: MolecularGraph, around: Environments, state: int
 ) -> tuple[Change, dict[str, float]]:
     manifold, hamiltonian, hartree = job.manifold(), job.hamiltonian, job.units.hartree
     states, basis, excited = manifold.states, hamiltonian.basis, manifold.transition(state)
@@ -130,11 +130,11 @@ def _of_state(
     return Change(lost[around.atoms], gained[around.atoms], bonds), numbers
 
 
-def _bearing_hydrogen(skeleton: Skeleton, symbols: tuple[str, ...]) -> Array:
+def _bearing_hydrogen(skeleton: MolecularGraph, symbols: tuple[str, ...]) -> Array:
     return np.isin(skeleton.symbols, symbols) * (skeleton.degrees - skeleton.heavy_degrees)
 
 
-def _twists(skeleton: Skeleton, positions: Array, bonds: Indices) -> Array:
+def _twists(skeleton: MolecularGraph, positions: Array, bonds: Indices) -> Array:
     """sin^2 of the angle between the two p orbitals of each bond; zero if it has none."""
     normals = np.zeros_like(positions)
     bent = np.flatnonzero(skeleton.is_pi & (skeleton.degrees > 1) & ~skeleton.is_linear)
@@ -144,7 +144,7 @@ def _twists(skeleton: Skeleton, positions: Array, bonds: Indices) -> Array:
     return (np.cross(*normals[bonds.T]) ** 2).sum(axis=1)
 
 
-def _across_hydrogen_bonds(skeleton: Skeleton, positions: Array, flow: Array) -> float:
+def _across_hydrogen_bonds(skeleton: MolecularGraph, positions: Array, flow: Array) -> float:
     """The most charge that goes from a donor to its acceptor, where the proton may follow it."""
     donors = np.flatnonzero(_bearing_hydrogen(skeleton, ("N", "O")))
     acceptors = np.flatnonzero(np.isin(skeleton.types, ["O1", "N2"]))

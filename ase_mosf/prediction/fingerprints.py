@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..engine.core.arrays import Array, Indices
-from ..geometry.pi_force_field.skeleton import Skeleton
+from ..geometry.graph import MolecularGraph
 
 RADIUS = 3
 #: An environment's number is below this. The last two bits tell its radius.
@@ -29,7 +29,7 @@ class Environments:
     of_bonds: Indices
 
 
-def environments(skeleton: Skeleton) -> Environments:
+def environments(skeleton: MolecularGraph) -> Environments:
     molecule, count = skeleton.molecule, len(skeleton)
     numbers = np.array([molecule.GetAtomWithIdx(k).GetAtomicNum() for k in range(count)])
     rings = np.array([min(molecule.GetRingInfo().MinAtomRingSize(k), 8) for k in range(count)])

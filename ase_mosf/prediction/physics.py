@@ -3,9 +3,10 @@
 from collections.abc import Callable
 
 import numpy as np
+from rdkit import Chem
 
 from ..engine.scf.ground_state import GroundState
-from ..geometry.patterns import conjugated_systems, is_metal, rdkit
+from ..geometry.patterns import conjugated_systems, is_metal
 from ..job import Job
 from ..options import Options
 from .subject import Subject
@@ -38,7 +39,7 @@ def beyond_domain(subject: Subject) -> str | None:
     atoms = subject.chromophore
     if atoms.info["multiplicity"] > 1:
         return "it is a radical"
-    if atoms.info["charge"] != rdkit().GetFormalCharge(subject.molecule):
+    if atoms.info["charge"] != Chem.GetFormalCharge(subject.molecule):
         return "its charge is not that of its SMILES"
     if any(map(is_metal, subject.molecule.GetAtoms())):
         return "it holds a metal"

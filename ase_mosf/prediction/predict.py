@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..engine.core.errors import InputError
-from ..geometry.pi_force_field.skeleton import Skeleton
+from ..geometry.graph import MolecularGraph
 from ..job import Job, citations
 from ..job.notices import Notices, warn_user
 from ..options import Options
@@ -73,7 +73,9 @@ def prediction_of(subject: Subject, job: Job, in_gas: bool, warn: Notices) -> Pr
     else:
         if isinstance(job.options.solvent, dict):
             warn("A solvent without a name is taken to make no hydrogen bonds.")
-        found = _with_correction(found["absorption"], job, Skeleton(subject.molecule))
+        found = _with_correction(
+            found["absorption"], job, MolecularGraph.from_rdkit(subject.molecule)
+        )
         raw = found["absorption"].raw_wavelength
         if abs(found["absorption"].energy - HC / raw) > LARGEST_CORRECTION:
             warn(
@@ -112,7 +114,7 @@ def _raw_absorption(states: Excitations, band: int) -> Absorption:
     )
 
 
-def _with_correction(raw: Absorption, job: Job, skeleton: Skeleton) -> dict[str, Any]:
+def _with_correction(raw: Absorption, job: Job, skeleton: MolecularGraph) -> dict[str, Any]:
     learned = corrected(
         describe(job, skeleton, raw.state), in_solvent=job.options.solvent is not None
     )

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from ase import Atoms
 from ase.data import covalent_radii
+from rdkit import Chem, rdBase
 
 from ..engine.core.errors import InputError
-from ..geometry.patterns import matching, neighbours, pi_atoms, rdkit, silence
+from ..geometry.patterns import matching, neighbours, pi_atoms
 from ..geometry.routes.route import QUICK
 from ..molecules.building import built, parsed_smiles, prepared
 
@@ -34,17 +35,17 @@ class Subject:
 def subject_of(smiles: str, warn: Callable[[str], None]) -> Subject:
     """A molecule and its chromophore. Every SMILES of one structure gives the same."""
     molecule = parsed_smiles(smiles)
-    with silence():
+    with rdBase.BlockLogs():
         molecule, dropped = prepared(_in_canonical_order(molecule), warn)
         if dropped:  # the rest of a salt has had a say in the order
-            molecule = rdkit().AddHs(_in_canonical_order(rdkit().RemoveHs(molecule)))
+            molecule = Chem.AddHs(_in_canonical_order(Chem.RemoveHs(molecule)))
         try:
             atoms = built(molecule, dropped, QUICK, warn)
         except InputError:
             if not (centres := [a.GetIdx() for a in molecule.GetAtoms() if a.GetChiralTag()]):
                 raise
             for centre in centres:
-                molecule.GetAtomWithIdx(centre).SetChiralTag(rdkit().ChiralType.CHI_UNSPECIFIED)
+                molecule.GetAtomWithIdx(centre).SetChiralTag(Chem.ChiralType.CHI_UNSPECIFIED)
             atoms = built(molecule, dropped, QUICK, warn)
             warn("No geometry has its stereocentres as they are written, so they were left open.")
         return Subject(atoms, *_without_side_chains(molecule, atoms))
@@ -52,25 +53,23 @@ def subject_of(smiles: str, warn: Callable[[str], None]) -> Subject:
 
 def _in_canonical_order(molecule: Any) -> Any:
     """Atoms and bonds as a canonical SMILES lists them, without isotopes and atom maps."""
-    chem = rdkit()
-    plain = chem.Mol(molecule)
+    plain = Chem.Mol(molecule)
     for atom in plain.GetAtoms():
         atom.SetAtomMapNum(0)
         atom.SetIsotope(0)
-    return chem.MolFromSmiles(chem.MolToSmiles(plain)) or molecule
+    return Chem.MolFromSmiles(Chem.MolToSmiles(plain)) or molecule
 
 
 def _without_side_chains(molecule: Any, atoms: Atoms) -> tuple[Atoms, Any]:
     """Each cut is a C-C bond, whose far atom becomes a hydrogen."""
-    chem = rdkit()
-    steps = chem.GetDistanceMatrix(molecule, force=True)
+    steps = Chem.GetDistanceMatrix(molecule, force=True)
     plain = matching(molecule, "[#1,F,$([CX4;!R]),$([OX2;!R]([CX4])[CX4])]")
     core = sorted(pi_atoms(molecule))
     if not core:
         return atoms, molecule
     depth, others = steps[core].min(axis=0), sorted(set(range(len(atoms))) - plain)
     carbons = matching(molecule, "[CX4]")
-    cut, chromophore, gone = chem.RWMol(molecule), atoms.copy(), np.zeros(len(atoms), bool)
+    cut, chromophore, gone = Chem.RWMol(molecule), atoms.copy(), np.zeros(len(atoms), bool)
     for far in sorted(carbons & plain, key=lambda atom: (depth[atom], atom)):
         near = min(neighbours(molecule, far), key=depth.__getitem__)
         beyond = steps[far] < steps[near]
@@ -83,15 +82,15 @@ def _without_side_chains(molecule: Any, atoms: Atoms) -> tuple[Atoms, Any]:
             continue
         chromophore.set_distance(near, far, covalent_radii[[1, 6]].sum() + 0.02, fix=0)
         chromophore.numbers[far] = 1
-        cut.ReplaceAtom(far, chem.Atom(1))
+        cut.ReplaceAtom(far, Chem.Atom(1))
         gone |= beyond & (steps[far] > 0)
     if not gone.any():
         return atoms, molecule
     for atom in np.flatnonzero(gone)[::-1].tolist():
         cut.RemoveAtom(atom)
-    chem.SanitizeMol(cut)
+    Chem.SanitizeMol(cut)
     chromophore.new_array("place", np.arange(len(atoms)))
     chromophore = chromophore[~gone]
-    chem.AssignStereochemistry(cut, cleanIt=True, force=True)
-    chromophore.info["smiles"] = chem.MolToSmiles(chem.RemoveHs(cut))
+    Chem.AssignStereochemistry(cut, cleanIt=True, force=True)
+    chromophore.info["smiles"] = Chem.MolToSmiles(Chem.RemoveHs(cut))
     return chromophore, cut.GetMol()

@@ -3,7 +3,7 @@
 import pickle
 
 from ase_mosf import ConvergenceError, InputError
-from ase_mosf.geometry.pi_force_field.skeleton import Skeleton
+from ase_mosf.geometry.graph import MolecularGraph
 from ase_mosf.options import Options
 from ase_mosf.prediction.descriptors import band_of, describe
 from ase_mosf.prediction.physics import METHOD, beyond_domain, job_of
@@ -40,7 +40,7 @@ def _descriptions(subject, solvents):
         return f"Failed: {subject}"
     if reason := beyond_domain(subject):
         return f"Physics alone: {reason}"
-    skeleton, found, near = Skeleton(subject.molecule), {}, None
+    skeleton, found, near = MolecularGraph.from_rdkit(subject.molecule), {}, None
     try:
         for solvent in (None, *sorted(solvents)):
             job = job_of(

@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 from rdkit import Chem
 
 from ase_mosf import InputError, MOSFWarning, from_smiles
+from ase_mosf.geometry.internal_coordinates import dihedral_angles
 from ase_mosf.geometry.routes.restraints import Restraints
 from ase_mosf.geometry.routes.soundness import fault
-from ase_mosf.geometry.routes.torsions import conjugated_torsions, dihedrals
+from ase_mosf.geometry.routes.torsions import conjugated_torsions
 from ase_mosf.molecules.building import parsed_smiles, prepared
 from helpers import ROOT, assert_close, attached
 
@@ -196,8 +197,8 @@ def test_any_text_gives_a_molecule_or_a_clear_error(smiles):
 def test_dihedrals_are_those_of_ase_and_bear_three_atoms_in_a_line():
     atoms = Atoms("C4", np.random.default_rng(0).normal(size=(4, 3)))
     chains = np.array([[0, 1, 2, 3], [1, 0, 2, 3], [0, 1, 3, 2]])
-    assert np.degrees(dihedrals(atoms.positions, chains)) == pytest.approx(
+    assert np.degrees(dihedral_angles(atoms.positions, chains)) == pytest.approx(
         atoms.get_dihedrals(chains)
     )
     straight = np.array([[0.0, 1, 0], [0, 0, 0], [1, 0, 0], [2, 0, 0]])
-    assert np.isfinite(dihedrals(straight, chains[:1])).all()
+    assert np.isfinite(dihedral_angles(straight, chains[:1])).all()

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from rdkit import Chem
 
 from ase_mosf import from_smiles
-from ase_mosf.geometry.pi_force_field.field import field_of
+from ase_mosf.geometry.graph import MolecularGraph
+from ase_mosf.geometry.pi_force_field.force_field import pi_force_field
 from ase_mosf.geometry.pi_force_field.minimum import energy_and_gradient
-from ase_mosf.geometry.pi_force_field.skeleton import Skeleton
 from helpers import assert_close, seeds
 
 CYANINE = "CN(C)C=CC=CC=CC=[N+](C)C"
@@ -30,7 +30,7 @@ def measured(smiles, smarts):
 @given(seeds)
 def test_the_gradient_against_finite_differences(seed):
     smiles = "Oc1ccccc1C(=O)NCC#Cc1ccc(s1)C(=O)OC"
-    field = field_of(Skeleton(Chem.AddHs(Chem.MolFromSmiles(smiles))))
+    field = pi_force_field(MolecularGraph.from_rdkit(Chem.AddHs(Chem.MolFromSmiles(smiles))))
     assert len(field.terms) == 5
     random, start = np.random.default_rng(seed), from_smiles(smiles).positions
     positions, direction = (

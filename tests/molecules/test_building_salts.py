@@ -7,8 +7,8 @@ from rdkit import Chem
 from rdkit.Chem.rdMolDescriptors import CalcMolFormula
 
 from ase_mosf import InputError
-from ase_mosf.geometry.patterns import smiles_of
 from ase_mosf.molecules.building import parsed_smiles, prepared
+from ase_mosf.molecules.smiles import smiles_of
 
 STILBAZOLIUM = "CN(C)c1ccc(/C=C/c2cc[n+](C)cc2)cc1"
 CYANINE = "CN(C)/C=C/C=[N+](C)C"

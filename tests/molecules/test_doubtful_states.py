@@ -5,7 +5,7 @@ import pytest
 from rdkit import Chem
 
 from ase_mosf import read_molecule
-from ase_mosf.molecules.checks import lewis
+from ase_mosf.molecules.checks import ions
 from chemical_files import as_atoms, embedded, mol2, read
 from commands import run
 
@@ -90,7 +90,15 @@ def test_two_like_ions_do_not_cancel(tmp_path):
 
 
 def test_a_check_that_gives_up_says_so(tmp_path, monkeypatch):
-    monkeypatch.setattr(lewis, "_SECONDS", 0.0)
+    monkeypatch.setattr(ions, "_SECONDS", 0.0)
     atoms = as_atoms(embedded(VIOLOGEN))
     _, warnings = read(tmp_path, "a.xyz", f"{len(atoms)}\n\n{rows(atoms)}")
     assert "too large to check" in warnings
+
+
+def test_a_multiplicity_overrules_a_guessed_charge(tmp_path):
+    path = tmp_path / "nitroxide.mol2"
+    path.write_text(mol2(embedded("CN(C)[O]")))
+    assert run(path, "--no-states")["options"]["charge"] == -1
+    options = run(path, "--multiplicity", 2, "--no-states")["options"]
+    assert (options["charge"], options["multiplicity"]) == (0, 2)

@@ -1,1 +1,1 @@
-"""The one reader of structures: a file gives entries, and an entry gives atoms."""
+"""Files of structures: a file gives entries, each of which holds one molecule as it is written."""

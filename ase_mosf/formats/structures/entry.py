@@ -19,13 +19,17 @@ class StateDoubt(str):
     """A warning that asks for a charge or a multiplicity, and is left out if the user gives one."""
 
 
+class ChargeGuess(StateDoubt):
+    """A warning that the charge is a guess. A multiplicity that does not fit it overrules it."""
+
+
 @dataclass(frozen=True)
 class Source:
-    """A file, and who hears if its encoding is a guess, which can garble names but no numbers."""
+    """A file to read. `warn` is told if its encoding is a guess, which can garble only names."""
 
     path: Path
     warn: Warn | None = None
-    #: Whether someone reads the warnings. If not, as in screening, a doubt fails its molecule.
+    #: Whether a person reads the warnings. If not, as in screening, a doubt fails its molecule.
     attended: bool = False
 
     def lines(self) -> Iterator[Line]:
@@ -34,7 +38,7 @@ class Source:
 
 @dataclass(frozen=True)
 class Entry:
-    """One molecule, with what its file states. What is wrong with it stays with it."""
+    """One molecule as its file states it. A fault is kept in `problem`, so that reading goes on."""
 
     name: str
     #: "atoms" if `content` is an Atoms; else the notation of its text, such as "smiles".
@@ -44,18 +48,17 @@ class Entry:
     multiplicity: int | None = None
     #: Whether the charge is only the format's default, which the checks of a geometry may doubt.
     charge_is_default: bool = False
-    #: A name, or constants as the option takes them.
+    #: A solvent's name, or its constants as the option `solvent` takes them.
     solvent: str | dict[str, float] | None = None
-    #: Why it cannot be computed, if that is plain already.
+    #: Why the molecule cannot be computed, if reading it has shown that already.
     problem: str | None = None
-    #: What a user should know of how it was read.
     warnings: tuple[str, ...] = ()
-    #: Those of a MOPAC deck, which say how to compute it.
+    #: The keywords of a MOPAC deck, which say how to compute it.
     keywords: tuple[Line, ...] = ()
 
     @classmethod
     def of_atoms(cls, atoms: Atoms, name: Any, stated: Mapping[str, Any]) -> "Entry":
-        """`stated` may have a charge, a multiplicity and a solvent, as `atoms.info` does."""
+        """Make an entry. `stated` may have a charge, a multiplicity and a solvent."""
         charge, multiplicity, solvent = (
             value.tolist() if isinstance(value, np.generic | np.ndarray) else value
             for value in map(stated.get, ("charge", "multiplicity", "solvent"))
@@ -71,7 +74,7 @@ class Entry:
 
 
 def picked(stream: Callable[[], Iterator[T]], index: int) -> list[T]:
-    """The item at an index, which may count from the end, or none. No others are kept."""
+    """Return a list of the item at an index, which may count from the end, or an empty one."""
     if index == -1:
         return list(deque(stream(), maxlen=1))
     if index < 0:

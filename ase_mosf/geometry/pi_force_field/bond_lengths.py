@@ -15,33 +15,35 @@ from typing import Any
 import numpy as np
 
 from ...engine.core.arrays import Array
-from .skeleton import Skeleton
+from ..graph import MolecularGraph
+from ..hueckel import pi_density
+from ..patterns import pi_electrons
 
-#: Of the bond orders. The last few digits of a long cyanine's take too many rounds.
+#: The bond orders converge to this. A long cyanine's last digits may outlast the rounds.
 TOLERANCE, ROUNDS = 1e-4, 150
-#: Levels within about this of the highest filled one share its electrons.
-SMEARING = 0.01
 
 
-def pi_orders(skeleton: Skeleton, table: Mapping[str, Any]) -> Array:
-    """P_ab of each bond; zero outside the pi systems."""
-    atoms, inside = np.flatnonzero(skeleton.is_pi), skeleton.is_pi[skeleton.bonds].all(axis=1)
-    orders = np.zeros(len(skeleton.bonds))
+def pi_orders(graph: MolecularGraph, table: Mapping[str, Any]) -> Array:
+    """Return the pi order P_ab of each bond, which is zero outside the pi systems."""
+    atoms, inside = np.flatnonzero(graph.is_pi), graph.is_pi[graph.bonds].all(axis=1)
+    orders = np.zeros(len(graph.bonds))
     if not inside.any():
         return orders
-    a, b = np.searchsorted(atoms, skeleton.bonds[inside]).T
-    rows = [table["pi"].get(skeleton.types[k], table["pi"]["C3"]) for k in atoms]
+    bonds = np.searchsorted(atoms, graph.bonds[inside])
+    a, b = bonds.T
+    rows = [table["pi"].get(graph.types[k], table["pi"]["C3"]) for k in atoms]
     h, k, z = (np.array([row[name] for row in rows]) for name in ("h", "k", "z"))
     omega, stiffening = table["form"]["omega"], table["form"]["lambda"]
 
-    # The drawing's alternation dies away, unless it is real and would otherwise never start.
-    p = 0.5 + 0.2 * (skeleton.drawn_orders[inside].clip(1, 2) - 1.5)
-    populations, matrix = z.astype(float), np.zeros((len(atoms), len(atoms)))
+    # Start with the drawn alternation. It dies away unless it is real.
+    p = 0.5 + 0.2 * (graph.orders[inside].clip(1, 2) - 1.5)
+    populations = z.astype(float)
+    # Beside a cumulated atom, a lone pair joins the electrons in the plane of conjugation.
+    electrons = sum(pi_electrons(graph.molecule.GetAtomWithIdx(atom)) for atom in atoms.tolist())
+    electrons += int(graph.is_cumulated.sum())
     for _ in range(ROUNDS):
-        np.fill_diagonal(matrix, -h - omega * (z - populations))
-        matrix[a, b] = matrix[b, a] = -k[a] * k[b] * np.exp(stiffening * (p - 2 / 3))
-        levels, orbitals = np.linalg.eigh(matrix)
-        density = orbitals * _occupations(levels, skeleton.pi_electrons) @ orbitals.T
+        resonance = k[a] * k[b] * np.exp(stiffening * (p - 2 / 3))
+        density = pi_density(h + omega * (z - populations), bonds, resonance, electrons)
         change = max(
             np.abs(density[a, b] - p).max(), np.abs(density.diagonal() - populations).max()
         )
@@ -52,40 +54,32 @@ def pi_orders(skeleton: Skeleton, table: Mapping[str, Any]) -> Array:
     return orders
 
 
-def bond_lengths(skeleton: Skeleton, orders: Array, table: Mapping[str, Any]) -> Array:
-    """R_ab in Angstrom. A triple or cumulated bond has a second pi bond beside P_ab."""
+def bond_lengths(graph: MolecularGraph, orders: Array, table: Mapping[str, Any]) -> Array:
+    """Return each R_ab in Angstrom. A triple or cumulated bond has a second pi bond beside P_ab."""
     radii, slopes = table["radii"], table["slopes"]
-    of_atoms = np.array(
+    by_atom = np.array(
         [
             (radii.get(kind, radii[symbol]), slopes.get(symbol, slopes["C"]))
-            for kind, symbol in zip(skeleton.types, skeleton.symbols, strict=True)
+            for kind, symbol in zip(graph.types, graph.symbols, strict=True)
         ]
     )
-    single, slope = of_atoms[skeleton.bonds].sum(axis=1).T
-    names = (pair_name(skeleton, *bond) for bond in skeleton.bonds.tolist())
+    single, slope = by_atom[graph.bonds].sum(axis=1).T
+    names = (pair_name(graph, *bond) for bond in graph.bonds.tolist())
     single += [table["pairs"].get(name, 0.0) for name in names]
     shapes = {
-        "open_chain": ~skeleton.in_ring,
-        "small_ring": skeleton.in_small_ring,
-        "branch": (skeleton.heavy_degrees[skeleton.bonds] > 2).sum(axis=1),
+        "open_chain": ~graph.in_ring,
+        "small_ring": graph.in_ring & (graph.ring_sizes < 6),
+        "branch": (graph.heavy_degrees[graph.bonds] > 2).sum(axis=1),
     }
     strain = sum(table["shapes"][name] * count for name, count in shapes.items())
     single += (orders != 0) * (1 - orders) * strain
-    orders = np.where(skeleton.is_cumulated[skeleton.bonds].any(axis=1), 1.1, orders)
-    return single - slope * (orders + table["form"]["triple"] * (skeleton.drawn_orders == 3))
+    orders = np.where(graph.is_cumulated[graph.bonds].any(axis=1), 1.1, orders)
+    return single - slope * (orders + table["form"]["triple"] * (graph.orders == 3))
 
 
-def pair_name(skeleton: Skeleton, first: int, second: int) -> str:
-    """The types of two conjugated atoms, or else the elements. "Ox" is the oxo group of S or P."""
-    if skeleton.is_pi[first] and skeleton.is_pi[second]:
-        return "_".join(sorted((skeleton.types[first], skeleton.types[second])))
-    names = ("Ox" if skeleton.types[k] == "O1" else skeleton.symbols[k] for k in (first, second))
+def pair_name(graph: MolecularGraph, first: int, second: int) -> str:
+    """Name a bond by its atoms' types if conjugated, else by elements. "Ox" is O on S or P."""
+    if graph.is_pi[first] and graph.is_pi[second]:
+        return "_".join(sorted((graph.types[first], graph.types[second])))
+    names = ("Ox" if graph.types[k] == "O1" else graph.symbols[k] for k in (first, second))
     return "_".join(sorted(names))
-
-
-def _occupations(levels: Array, electrons: int) -> Array:
-    """Filled from below, and evenly within a degenerate level."""
-    whole = np.clip(electrons - 2 * np.arange(len(levels)), 0, 2).astype(float)
-    shared = np.abs(levels - levels[min(max(electrons - 1, 0) // 2, len(levels) - 1)]) < SMEARING
-    whole[shared] = whole[shared].mean()
-    return whole

@@ -8,14 +8,14 @@ from typing import ClassVar
 import numpy as np
 
 from ...engine.core.arrays import Array, Indices
-from .. import coordinates
+from .. import internal_coordinates
 
 
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """Many of one form."""
+    """All of a molecule's terms of one form, such as its bond stretches."""
 
-    #: (atoms of one term, terms).
+    #: The atoms of each term, (atoms of one term, terms).
     atoms: Indices
     constants: Array
     #: The coordinate at the minimum.
@@ -25,34 +25,34 @@ class Terms:
 
     @cached_property
     def places(self) -> Indices:
-        """Where each of `measure`'s derivatives belongs in a flat gradient."""
+        """The index of each of `measure`'s derivatives in a flat gradient."""
         return (3 * self.atoms[:, None] + np.arange(3)[:, None]).ravel()
 
     def measure(self, positions: Array) -> tuple[Array, Array]:
-        """The coordinates q, and dq/dR as (atoms of one term, 3, terms)."""
+        """Return the coordinates q, and dq/dR as (atoms of one term, 3, terms)."""
         return type(self).coordinate(positions.take(self.places).reshape(len(self.atoms), 3, -1))
 
     def energies(self, q: Array) -> tuple[Array, Array]:
-        """E and dE/dq. Here E = k (q - q0)^2 / 2."""
+        """Return E and dE/dq, for E = k (q - q0)^2 / 2."""
         slopes = self.constants * (q - self.rest)
         return slopes * (q - self.rest) / 2, slopes
 
     @property
     def curvatures(self) -> Array:
-        """Roughly d2E/dq2."""
+        """An estimate of d2E/dq2, for the model Hessian."""
         return self.constants
 
 
 class Stretches(Terms):
-    coordinate = coordinates.lengths
+    coordinate = internal_coordinates.lengths
 
 
 class Bends(Terms):
-    coordinate = coordinates.cosines
+    coordinate = internal_coordinates.cosines
 
 
 class LinearBends(Terms):
-    coordinate = coordinates.cosines
+    coordinate = internal_coordinates.cosines
 
     def energies(self, q: Array) -> tuple[Array, Array]:
         """E = k (1 + cos theta)."""
@@ -64,7 +64,7 @@ class Twists(Terms):
     """Torsions, and the bending of an atom out of its neighbours' plane."""
 
     folds: Array
-    coordinate = coordinates.dihedrals
+    coordinate = internal_coordinates.dihedrals
 
     def energies(self, q: Array) -> tuple[Array, Array]:
         """E = V (1 - cos n (phi - phi0)) / 2."""
@@ -77,8 +77,8 @@ class Twists(Terms):
 
 
 class HydrogenBonds(Terms):
-    coordinate = coordinates.lengths
-    #: a, per Angstrom.
+    coordinate = internal_coordinates.lengths
+    #: Morse's exponent a, per Angstrom.
     decay: ClassVar = 1.3
 
     def energies(self, q: Array) -> tuple[Array, Array]:

@@ -5,8 +5,9 @@ from itertools import combinations, permutations
 from typing import Any
 
 import numpy as np
+from rdkit import Chem
 
-from ..patterns import is_dative, neighbours, pi_atoms, rdkit
+from ..patterns import is_dative, neighbours, pi_atoms
 from .soundness import usual_length
 
 _ROOT = 3**0.5 / 2
@@ -30,28 +31,28 @@ class Polyhedron:
 
 
 def is_coordination_centre(atom: Any) -> bool:
-    """Whether it accepts dative bonds or has more than four neighbours."""
+    """Whether an atom accepts dative bonds or has more than four neighbours."""
     accepts = any(is_dative(b) and b.GetEndAtomIdx() == atom.GetIdx() for b in atom.GetBonds())
     return accepts or atom.GetDegree() > 4
 
 
 def without_bonds_to(molecule: Any, centres: list[int]) -> Any:
-    """A copy in which the other atoms keep their hybridisation."""
-    ligands = rdkit().RWMol(molecule)
+    """Return a copy without the centres' bonds, in which the donors keep their hybridisation."""
+    ligands = Chem.RWMol(molecule)
     for centre in centres:
         for other in neighbours(ligands, centre):
             ligands.GetAtomWithIdx(other).SetNoImplicit(True)
             ligands.RemoveBond(centre, other)
         ligands.GetAtomWithIdx(centre).SetNoImplicit(True)
     ligands.UpdatePropertyCache(strict=False)
-    rdkit().GetSymmSSSR(ligands)
+    Chem.GetSymmSSSR(ligands)
     return ligands.GetMol()
 
 
 def polyhedron(molecule: Any, centre: int, crowded: bool = False) -> Polyhedron:
-    """The usual shape, with chelate rings on its edges. `crowded` ligands forbid a square."""
+    """Choose a centre's usual shape, with chelate rings on its edges. `crowded` forbids squares."""
     donors = neighbours(molecule, centre)
-    steps = rdkit().GetDistanceMatrix(without_bonds_to(molecule, [centre]), force=True)
+    steps = Chem.GetDistanceMatrix(without_bonds_to(molecule, [centre]), force=True)
     pairs = list(combinations(donors, 2))
     cis = {pair for pair in pairs if steps[pair] <= 5}
     # A planar donor holds the donors on its two sides opposite each other.
@@ -82,7 +83,7 @@ def polyhedron(molecule: Any, centre: int, crowded: bool = False) -> Polyhedron:
 
 
 def _corners(atom: Any, trans_pairs: int, crowded: bool) -> Any:
-    """Directions, of which the first are used. Any others are those of lone pairs."""
+    """Return the directions of a centre's bonds, followed by those of any lone pairs."""
     count = atom.GetDegree()
     if not is_coordination_centre(atom):
         shapes = {"SP": POLES, "SP2": TRIANGLE, "SP3D": BIPYRAMID, "SP3D2": OCTAHEDRON}

@@ -3,14 +3,16 @@
 from typing import Any
 
 import numpy as np
+from rdkit import Chem, DistanceGeometry
+from rdkit.Chem import rdDistGeom
 
 from ...engine.core.arrays import Array
 from ...engine.core.errors import InputError
-from ..patterns import neighbours, rdkit
+from ..patterns import neighbours
 from .coordination import Polyhedron, without_bonds_to
-from .force_fields import donor_angle
+from .rdkit_force_fields import donor_angle
 
-#: The tries for one conformer, and the seconds for all.
+#: RDKit tries this often for each conformer, and for this many seconds in all.
 TRIES, SECONDS = 20, 60
 #: From this many atoms on, only random starts succeed in good time.
 MANY_ATOMS = 200
@@ -23,27 +25,25 @@ def embed(molecule: Any, count: int, seed: int) -> None:
     if molecule.GetNumAtoms() < TOO_MANY_ATOMS:
         _embed_all(molecule, count, seed)
         return
-    chem = rdkit()
-    numbered = chem.Mol(molecule)
+    numbered = Chem.Mol(molecule)
     for atom in numbered.GetAtoms():
         atom.SetIntProp("place", atom.GetIdx())
-    skeleton = chem.RemoveHs(numbered, sanitize=False)
-    skeleton.UpdatePropertyCache(strict=False)
-    chem.GetSymmSSSR(skeleton)
-    _embed_all(skeleton, count, seed)
-    whole = chem.AddHs(skeleton, addCoords=True)
-    places = [atom.GetIntProp("place") for atom in skeleton.GetAtoms()]
+    heavy_atoms = Chem.RemoveHs(numbered, sanitize=False)
+    heavy_atoms.UpdatePropertyCache(strict=False)
+    Chem.GetSymmSSSR(heavy_atoms)
+    _embed_all(heavy_atoms, count, seed)
+    whole = Chem.AddHs(heavy_atoms, addCoords=True)
+    places = [atom.GetIntProp("place") for atom in heavy_atoms.GetAtoms()]
     kept = set(places)
     # AddHs appends the hydrogens in the order of their parents.
     places += [k for parent in places for k in neighbours(molecule, parent) if k not in kept]
     molecule.RemoveAllConformers()
-    for conformer in chem.RenumberAtoms(whole, np.argsort(places).tolist()).GetConformers():
+    for conformer in Chem.RenumberAtoms(whole, np.argsort(places).tolist()).GetConformers():
         molecule.AddConformer(conformer, assignId=True)
 
 
 def _embed_all(molecule: Any, count: int, seed: int) -> None:
-    tools = rdkit("Chem.rdDistGeom")
-    parameters = _limited(tools.ETKDGv3(), seed)
+    parameters = _limited(rdDistGeom.ETKDGv3(), seed)
     if molecule.GetNumAtoms() < MANY_ATOMS and _embedded(molecule, count, parameters):
         return
     parameters.useRandomCoords = True
@@ -59,19 +59,18 @@ def _embed_all(molecule: Any, count: int, seed: int) -> None:
 
 def embed_complex(molecule: Any, polyhedra: list[Polyhedron], count: int, seed: int) -> None:
     """Give a molecule up to `count` conformers with its ligands on the corners of the polyhedra."""
-    tools = rdkit("Chem.rdDistGeom")
     ligands = without_bonds_to(molecule, [polyhedron.centre for polyhedron in polyhedra])
-    parameters = _limited(tools.EmbedParameters(), seed)
+    parameters = _limited(rdDistGeom.EmbedParameters(), seed)
     parameters.embedFragmentsSeparately = False
     parameters.useRandomCoords = True
     # Its check of a stereocentre counts on the bonds that were cut; the result is checked later.
     for polyhedron in polyhedra:
         for atom in (polyhedron.centre, *polyhedron.lengths):
-            ligands.GetAtomWithIdx(atom).SetChiralTag(rdkit().ChiralType.CHI_UNSPECIFIED)
+            ligands.GetAtomWithIdx(atom).SetChiralTag(Chem.ChiralType.CHI_UNSPECIFIED)
     molecule.RemoveAllConformers()
     for slack in (0.1, 0.4):
         bounds = _bounds(molecule, ligands, polyhedra, slack)
-        if rdkit("DistanceGeometry").DoTriangleSmoothing(bounds):
+        if DistanceGeometry.DoTriangleSmoothing(bounds):
             parameters.SetBoundsMat(bounds)
             if _embedded(ligands, count, parameters):
                 for conformer in ligands.GetConformers():
@@ -88,7 +87,7 @@ def _limited(parameters: Any, seed: int) -> Any:
 
 def _embedded(molecule: Any, count: int, parameters: Any) -> bool:
     try:
-        found = list(rdkit("Chem.rdDistGeom").EmbedMultipleConfs(molecule, count, parameters))
+        found = list(rdDistGeom.EmbedMultipleConfs(molecule, count, parameters))
     except (RuntimeError, ValueError):
         return False
     # Taking those that were ready by then would make the geometry depend on the machine.
@@ -101,14 +100,13 @@ def _embedded(molecule: Any, count: int, parameters: Any) -> bool:
 
 
 def _bounds(molecule: Any, ligands: Any, polyhedra: list[Polyhedron], slack: float) -> Array:
-    """Distances in Angstrom: the longest above the diagonal, the shortest below it."""
-    chem = rdkit()
-    bounds = rdkit("Chem.rdDistGeom").GetMoleculeBoundsMatrix(
+    """Return distance bounds in Angstrom: the upper above the diagonal, the lower below it."""
+    bounds = rdDistGeom.GetMoleculeBoundsMatrix(
         ligands, set15bounds=False, doTriangleSmoothing=False, forceTransAmides=False
     )
-    steps = chem.GetDistanceMatrix(molecule, force=True)
+    steps = Chem.GetDistanceMatrix(molecule, force=True)
     # Atoms that a centre brings together come closer than their van der Waals radii.
-    near = np.tril((steps <= 4) & (chem.GetDistanceMatrix(ligands, force=True) > 3))
+    near = np.tril((steps <= 4) & (Chem.GetDistanceMatrix(ligands, force=True) > 3))
     bounds[near] = np.minimum(bounds[near], 2.2)
 
     def hold(first: int, second: int, distance: float, margin: float) -> None:

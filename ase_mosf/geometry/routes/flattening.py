@@ -3,27 +3,29 @@
 from typing import Any
 
 import numpy as np
+from rdkit.Chem import rdMolTransforms
 
 from ...engine.core.arrays import Array
-from ..patterns import matching, neighbours, rdkit, smallest_ring
-from .force_fields import ForceField, HeldDihedral
+from ..internal_coordinates import dihedral_angles
+from ..patterns import matching, neighbours, smallest_ring
+from .rdkit_force_fields import HeldDihedral, RDKitForceField
 from .soundness import fault
-from .torsions import Torsion, conjugated_torsions, dihedrals
+from .torsions import Torsion, conjugated_torsions
 
 #: The largest twist, in degrees, of a ring on a double bond: where nothing is in its way; beside
 #: one substituent; on the nitrogen of a Schiff base; and as a blade of a propeller.
 UNHINDERED, HINDERED, ANIL, PROPELLER = 0.0, 25.0, 45.0, 55.0
-#: Of a bond in an aromatic macrocycle, which its substituents may ruffle.
+#: The largest twist of a bond in an aromatic macrocycle, which its substituents may ruffle.
 MACROCYCLE = 10.0
-#: UFF takes the nitrogen of a thioamide for that of an amine.
+#: The largest twist of a thioamide, whose nitrogen UFF takes for an amine's.
 THIOAMIDE = 15.0
 #: A smaller excess, in degrees, is not worth another relaxation.
 TOLERATED = 8.0
 UPRIGHT = 80.0
 
 
-def flattened(molecule: Any, conformer: Any, field: ForceField) -> Array:
-    """A relaxed conformer's positions, with no bond more twisted than its neighbours demand."""
+def flattened(molecule: Any, conformer: Any, force_field: RDKitForceField) -> Array:
+    """Return a relaxed conformer's positions, with no bond twisted more than crowding demands."""
     positions = conformer.GetPositions()
     held: list[HeldDihedral] = []
     azo = matching(molecule, "[NX2]=[NX2]")
@@ -35,25 +37,25 @@ def flattened(molecule: Any, conformer: Any, field: ForceField) -> Array:
             # Upright rings all turn one way, like a propeller's blades, or they would collide.
             target = limit if twist > 0 or twist < -UPRIGHT else -limit
             turn = (target - twist + 90) % 180 - 90
-            angles = np.degrees(dihedrals(positions, torsion.chains)) + turn
+            angles = np.degrees(dihedral_angles(positions, torsion.chains)) + turn
             held += zip(torsion.chains.tolist(), (angles + 180) % 360 - 180, strict=True)
             largest_excess = max(largest_excess, excess)
             if not smallest_ring(molecule.GetBondBetweenAtoms(*torsion.bond)):
                 turns.append((torsion.chains[0].tolist(), angles[0]))
         elif azo.issuperset(torsion.bond):
             # MMFF94s would sooner turn a cis azo bond over than tilt its rings.
-            (angle,) = np.degrees(dihedrals(positions, torsion.chains))
+            (angle,) = np.degrees(dihedral_angles(positions, torsion.chains))
             held.append((torsion.chains[0].tolist(), (angle + 180) % 360 - 180))
     if largest_excess < TOLERATED:
         return positions
-    for chain, angle in turns:
-        rdkit("Chem.rdMolTransforms").SetDihedralDeg(conformer, *chain, angle)
-    field.relax(conformer.GetId(), held)
+    for (a, b, c, d), angle in turns:
+        rdMolTransforms.SetDihedralDeg(conformer, a, b, c, d, angle)
+    force_field.relax(conformer.GetId(), held)
     return positions if fault(molecule, conformer.GetPositions()) else conformer.GetPositions()
 
 
 def _largest_twist(molecule: Any, torsion: Torsion, positions: Array) -> float:
-    """In degrees; 90 for a bond of which nothing is known."""
+    """Return how far a bond may twist, in degrees; 90 if nothing is known of it."""
     if molecule.GetBondBetweenAtoms(*torsion.bond).GetIsAromatic():
         return MACROCYCLE
     if matching(molecule, "[$([NX3]C=S),$(C(=S)[NX3])]").issuperset(torsion.bond):
@@ -76,7 +78,7 @@ def _largest_twist(molecule: Any, torsion: Torsion, positions: Array) -> float:
     cis_groups = {
         other
         for other in set(neighbours(molecule, far, but=link)) - slim
-        if np.cos(dihedrals(positions, np.array([[ipso, link, far, other]]))[0]) > 0
+        if np.cos(dihedral_angles(positions, [[ipso, link, far, other]])[0]) > 0
     }
     branches = set(neighbours(molecule, link)) - hydrogens - {ipso, far}
     if ortho == 2:

@@ -17,14 +17,14 @@ from .torsions import FLAT, conjugated_torsions
 
 #: Forces (eV / Angstrom) at which a spectrum no longer changes.
 FORCE_LIMIT = 0.05
-#: How often a refinement starts, each time with more torsions held.
+#: A refinement starts at most this often, each time with more torsions held.
 STARTS = 3
 
 
 def refined(
     atoms: Atoms, method: str | None, state: dict[str, int], warn: Callable[[str], None]
 ) -> Atoms:
-    """A method that was asked for must succeed. By default, PM6 may give way to the force field."""
+    """Relax a geometry with `method`, which must succeed; or with PM6, which may warn instead."""
     try:
         result = relaxed(atoms, FORCE_LIMIT, method=method or "PM6", **state).copy()
     except (InputError, ConvergenceError) as error:
@@ -44,13 +44,10 @@ def refined(
 def refined_in_shape(
     atoms: Atoms, molecule: Any, method: str | None, warn: Callable[[str], None]
 ) -> Atoms:
-    """Refine a force field's geometry, and keep the molecule's bonds and conjugation.
-
-    A method that was asked for must succeed. By default, PM6 may give way to the force field.
-    """
+    """Refine a force field's geometry like `refined`, but keep its bonds and its conjugation."""
     name = method or "PM6"
     try:
-        result, held = _untwisted(atoms, molecule, name, foresee=method is None)
+        result, held = _untwisted(atoms, molecule, name, hold_azo=method is None)
     except (InputError, ConvergenceError) as error:
         if method:
             raise
@@ -62,12 +59,12 @@ def refined_in_shape(
     return result
 
 
-def _untwisted(atoms: Atoms, molecule: Any, method: str, foresee: bool) -> tuple[Atoms, int]:
-    """The minimum with those torsions held that the method would twist, and their number."""
+def _untwisted(atoms: Atoms, molecule: Any, method: str, hold_azo: bool) -> tuple[Atoms, int]:
+    """Relax with any torsions held that the method would twist, and also return their number."""
     start, torsions = atoms.positions, conjugated_torsions(molecule)
     state = {key: atoms.info[key] for key in ("charge", "multiplicity")}
     # PM6 twists most azo dyes, so holding them at once saves a second start.
-    held = [t for t in torsions if foresee and t.beside_azo and abs(t.twist(start)) < FLAT]
+    held = [t for t in torsions if hold_azo and t.beside_azo and abs(t.twist(start)) < FLAT]
     # A restricted SCF would make the bonds of a metal's porphyrin alternate, and split its Q band.
     is_complex = any(map(is_coordination_centre, molecule.GetAtoms()))
     bonds = porphyrin_bonds(molecule) if is_complex else []

@@ -6,17 +6,11 @@ from typing import Any
 import numpy as np
 
 from ...engine.core.arrays import Array, Indices
-from .. import coordinates
-from ..patterns import SMALL_RING, ends, matching, neighbours, pi_atoms
+from ..internal_coordinates import dihedral_angles
+from ..patterns import SMALL_RING, ends, matches, matching, neighbours, pi_atoms, smallest_ring
 
 #: A bond has left conjugation if it twists by this much more than it did, and beyond `FLAT`.
 FURTHER, FLAT = np.radians(15), np.radians(22)
-
-
-def dihedrals(positions: Array, chains: Indices) -> Array:
-    """From 0 to 2 pi, for chains of four atoms. With three of them in a line it is arbitrary."""
-    angles, _ = coordinates.dihedrals(positions[chains].transpose(1, 2, 0))
-    return angles % (2 * np.pi)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,15 +28,15 @@ class Torsion:
         return first, second
 
     def twist(self, positions: Array) -> float:
-        """The signed angle between the p orbitals, up to pi / 2. A pyramidal amine has none."""
-        return float(np.angle(np.exp(2j * dihedrals(positions, self.chains)).sum()) / 2)
+        """Return the signed angle between the p orbitals, up to pi / 2. Pyramidality adds none."""
+        return float(np.angle(np.exp(2j * dihedral_angles(positions, self.chains)).sum()) / 2)
 
     def is_twisted(self, before: Array, after: Array) -> bool:
         return abs(self.twist(after)) > max(abs(self.twist(before)) + FURTHER, FLAT)
 
 
 def conjugated_torsions(molecule: Any) -> list[Torsion]:
-    """The conjugated bonds that can twist, but for those between two rings, as in biaryls."""
+    """Return the conjugated bonds that can twist, except those that join two rings."""
     planar = pi_atoms(molecule) - matching(molecule, "[$(*#*),$(*(=*)=*),OX2,SX2,SeX2]")
     azo, rings = matching(molecule, "[NX2]=[NX2]"), molecule.GetRingInfo()
     in_ring = {atom for atom in planar if rings.NumAtomRings(atom)}
@@ -63,3 +57,27 @@ def conjugated_torsions(molecule: Any) -> list[Torsion]:
         if chains:
             torsions.append(Torsion(np.array(chains), beside_azo=len({first, second} & azo) == 1))
     return torsions
+
+
+def chain_torsions(molecule: Any) -> tuple[list[tuple[int, ...]], list[tuple[int, ...]]]:
+    """Return the single bonds of polyenes and polymethines, each with its two double bonds.
+
+    The first list has those between two CH, which are s-trans. Substituents may hinder the others.
+    """
+    plain = "*=[CX3H1,NX2;!R]-[CX3H1;!R]=*"
+    hindered = "[#6,#7]=,:[$([CX3]),$(c:[n+])]-!@[CX3]=[#6,#7]"
+    chains = {frozenset(match[1:3]): match for match in matches(molecule, plain)}
+    others = {
+        frozenset(match[1:3]): match
+        for match in matches(molecule, hindered)
+        if not molecule.GetAtomWithIdx(match[1]).GetIsAromatic()
+        or molecule.GetAtomWithIdx(match[0]).GetFormalCharge()
+    }
+
+    def is_free(match: tuple[int, ...]) -> bool:
+        return not smallest_ring(molecule.GetBondBetweenAtoms(*match[1:3]))
+
+    return (
+        [match for match in chains.values() if is_free(match)],
+        [match for bond, match in others.items() if bond not in chains and is_free(match)],
+    )

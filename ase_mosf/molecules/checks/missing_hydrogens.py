@@ -5,125 +5,132 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..nonmetals import is_metal
-from .skeleton import Contact, Skeleton, angle_sum, order_at_carbon
+from ...geometry.graph import Link, MolecularGraph, unit
+from ...geometry.nearest_atoms import NearestAtoms
 
 #: A bond this much longer than the sum of the covalent radii is being broken, in Angstrom.
 _STRETCHED = 0.16
 #: An atom this near, in the direction of an open valence, leaves no room for hydrogen.
 _IN_THE_WAY = 2.6
+#: The lengths of a triple, a double and a single bond from carbon, in Angstrom.
+_CARBON_BONDS = {
+    "C": (1.20, 1.34, 1.53),
+    "N": (1.16, 1.28, 1.47),
+    "O": (1.13, 1.21, 1.43),
+    "S": (1.54, 1.61, 1.82),
+    "Se": (1.68, 1.75, 1.96),
+    "P": (1.54, 1.67, 1.85),
+    "Si": (1.60, 1.71, 1.87),
+    "B": (1.30, 1.42, 1.58),
+}
 
 
 class Vacancy(NamedTuple):
     atom: int
     hydrogens: int
     #: False if real molecules without hydrogen have such atoms too, as cages and carbenes do.
-    telling: bool
+    is_conclusive: bool
 
 
-def vacancies(skeleton: Skeleton) -> list[Vacancy]:
-    """Those of carbon and of amino groups. An atom at a metal or a stretched bond has none."""
-    excess = np.where(skeleton.bonded, skeleton.distances - skeleton.radii, 0).max(axis=1)
+def vacancies(graph: MolecularGraph, nearest: NearestAtoms) -> list[Vacancy]:
+    """Find the vacancies at carbon and in amino groups, except beside a metal or a broken bond."""
+    excess = np.where(nearest.bonded, nearest.distances - nearest.summed_radii, 0).max(axis=1)
     found = []
-    for atom in np.flatnonzero(np.isin(skeleton.numbers, (6, 7)) & (excess < _STRETCHED)).tolist():
-        bonds = skeleton.bonds[atom]
-        if 0 < len(bonds) < 4 and not any(is_metal(bond.symbol) for bond in bonds):
-            judge = _at_carbon if skeleton.symbols[atom] == "C" else _at_nitrogen
-            vacancy = judge(skeleton, atom, bonds)
-            if vacancy and _has_room(skeleton, atom):
+    for atom in np.flatnonzero(np.isin(graph.numbers, (6, 7)) & (excess < _STRETCHED)).tolist():
+        if 0 < graph.degrees[atom] < 4 and not graph.is_metal[graph.neighbours[atom]].any():
+            vacancy = (_at_carbon if graph.symbols[atom] == "C" else _at_nitrogen)(graph, atom)
+            if vacancy and _has_room(graph, nearest, atom):
                 found.append(vacancy)
     return found
 
 
-def polar_vacancies(skeleton: Skeleton) -> list[int]:
-    """Oxygen and nitrogen atoms with too few bonds, all of them single. They may be anions."""
+def polar_vacancies(graph: MolecularGraph) -> list[int]:
+    """Find the oxygens and nitrogens with too few bonds, all of them single. They may be anions."""
     found = []
-    for atom in np.flatnonzero(np.isin(skeleton.numbers, (7, 8))).tolist():
-        bonds = skeleton.bonds[atom]
-        most, shortest = (1, 1.32) if skeleton.symbols[atom] == "O" else (2, 1.345)
-        heavy = [bond for bond in bonds if bond.symbol != "H"]
-        single = all(bond.symbol == "C" and bond.length > shortest for bond in heavy)
-        if heavy and len(bonds) <= most and single and not _in_azine(bonds):
+    for atom in np.flatnonzero(np.isin(graph.numbers, (7, 8))).tolist():
+        links = graph.links[atom]
+        most, shortest = (1, 1.32) if graph.symbols[atom] == "O" else (2, 1.345)
+        heavy = [link for link in links if link.symbol != "H"]
+        single = all(link.symbol == "C" and link.length > shortest for link in heavy)
+        is_in_azine = len(heavy) == 2 and all(link.length < 1.36 for link in heavy)
+        if heavy and len(links) <= most and single and not is_in_azine:
             found.append(atom)
     return found
 
 
-def lone_oxygens(skeleton: Skeleton) -> list[int]:
-    """Water as crystal structures list it: oxygen atoms beside a molecule, with no bond at all."""
-    if skeleton.bonded.any(axis=1).sum() < 4:
+def lone_oxygens(graph: MolecularGraph, nearest: NearestAtoms) -> list[int]:
+    """Find water as crystal structures list it: oxygen atoms beside a molecule, without a bond."""
+    if np.count_nonzero(graph.degrees) < 4:
         return []
-    lone = (skeleton.numbers == 8) & ~skeleton.bonded.any(axis=1) & (skeleton.distances[:, 0] > 2.4)
+    lone = (graph.numbers == 8) & (graph.degrees == 0) & (nearest.distances[:, 0] > 2.4)
     return np.flatnonzero(lone).tolist()
 
 
-def is_bare(skeleton: Skeleton, found: list[Vacancy], periodic: bool) -> bool:
-    """Whether some molecule has no hydrogen at any carbon, and plainly needs it at many."""
-    by_molecule = defaultdict(list)
+def is_bare(
+    graph: MolecularGraph, nearest: NearestAtoms, found: list[Vacancy], periodic: bool
+) -> bool:
+    """Whether some fragment has no hydrogen at any carbon, and plainly needs it at many."""
+    is_carbon = graph.numbers == 6
+    near_hydrogen = (graph.numbers[nearest.others] == 1) & (nearest.distances < 1.7)
+    carbons = np.bincount(graph.fragments, is_carbon)
+    with_hydrogen = np.bincount(graph.fragments, is_carbon & near_hydrogen.any(axis=1))
+    lacking: dict[int, int] = defaultdict(int)
     for vacancy in found:
-        by_molecule[skeleton.molecules[vacancy.atom]].append(vacancy)
-    is_carbon = skeleton.numbers == 6
-    near_hydrogen = (skeleton.numbers[skeleton.others] == 1) & (skeleton.distances < 1.7)
-    carbons = np.bincount(skeleton.molecules, is_carbon)
-    with_hydrogen = np.bincount(skeleton.molecules, is_carbon & near_hydrogen.any(axis=1))
-    bare = {k: places for k, places in by_molecule.items() if not with_hydrogen[k]}
-    for molecule, places in bare.items():
-        # One carbene or nitrene takes two hydrogens, and may be meant.
-        lacking = sum(vacancy.hydrogens for vacancy in places if vacancy.telling)
-        if lacking >= 6 or lacking >= max(3, carbons[molecule] / 5):
-            return True
+        if vacancy.is_conclusive and not with_hydrogen[graph.fragments[vacancy.atom]]:
+            lacking[graph.fragments[vacancy.atom]] += vacancy.hydrogens
+    # One carbene or nitrene lacks two hydrogens, and may be meant.
+    if any(count >= 6 or count >= max(3, carbons[k] / 5) for k, count in lacking.items()):
+        return True
     # A small molecule on its own may be a stretched one or a carbene, but no crystal is of those.
     return periodic and not with_hydrogen.any() and len(found) >= max(2, carbons.sum() / 5)
 
 
-def _at_carbon(skeleton: Skeleton, atom: int, bonds: list[Contact]) -> Vacancy | None:
-    orders = sum(map(order_at_carbon, bonds))
-    symbols = [bond.symbol for bond in bonds]
-    if len(bonds) == 3:  # pyramidal, with single bonds; those of a fullerene are shorter
-        if orders < 3.6 and angle_sum(bonds) < 343 and ("C" in symbols or orders < 3.3):
-            return Vacancy(atom, hydrogens=1, telling=False)
-    elif len(bonds) == 2:  # bent, and without the short bonds of an aryne or a ring of carbon
-        angle = angle_sum(bonds)
-        if orders < 3.85 and angle < 140 and not _is_known_carbene(skeleton, symbols):
-            return Vacancy(atom, hydrogens=2 if orders < 2.6 else 1, telling=angle > 80)
+def _at_carbon(graph: MolecularGraph, atom: int) -> Vacancy | None:
+    links, angle = graph.links[atom], graph.angles(atom).sum()
+    orders, symbols = sum(map(_order_at_carbon, links)), [link.symbol for link in links]
+    if len(links) == 3:  # pyramidal, with single bonds; those of a fullerene are shorter
+        if orders < 3.6 and angle < 343 and ("C" in symbols or orders < 3.3):
+            return Vacancy(atom, hydrogens=1, is_conclusive=False)
+    elif len(links) == 2:  # bent, and without the short bonds of an aryne or a ring of carbon
+        if orders < 3.85 and angle < 140 and not _is_known_carbene(graph, symbols):
+            return Vacancy(atom, hydrogens=2 if orders < 2.6 else 1, is_conclusive=angle > 80)
     elif symbols != ["H"] and orders < (2.3 if symbols == ["O"] else 2.1):
-        straight = _is_straight(skeleton.bonds[bonds[0].atom])
-        return Vacancy(atom, hydrogens=3 if orders < 1.5 else 2, telling=not straight)
+        straight = _is_straight(graph, links[0].atom)
+        return Vacancy(atom, hydrogens=3 if orders < 1.5 else 2, is_conclusive=not straight)
     return None
 
 
-def _at_nitrogen(skeleton: Skeleton, atom: int, bonds: list[Contact]) -> Vacancy | None:
-    """Only a nitrile ends in nitrogen, and that is at the end of a straight chain."""
-    if len(bonds) == 1 and bonds[0].symbol in ("C", "N", "S") and bonds[0].length > 1.27:
-        beyond = skeleton.bonds[bonds[0].atom]
-        if bonds[0].symbol == "S" and bonds[0].length < 1.55:  # a thiazyl
-            return None
-        if not _is_straight(beyond):
-            return Vacancy(atom, hydrogens=2, telling=True)
-    return None
+def _order_at_carbon(link: Link) -> float:
+    """Estimate the order of a carbon atom's bond from its length."""
+    lengths = _CARBON_BONDS.get(link.symbol)
+    return float(np.interp(link.length, lengths, (3, 2, 1))) if lengths else 1.0
 
 
-def _is_straight(bonds: list[Contact]) -> bool:
-    """Whether a chain ends at this atom or runs straight on. It may be a stretched CO or C3."""
-    return len(bonds) < 2 or (len(bonds) == 2 and angle_sum(bonds) > 150)
+def _at_nitrogen(graph: MolecularGraph, atom: int) -> Vacancy | None:
+    """A terminal nitrogen is an amino group, unless it ends a straight chain or is a thiazyl's."""
+    link, *others = graph.links[atom]
+    shortest = {"C": 1.27, "N": 1.27, "S": 1.55}.get(link.symbol, np.inf)
+    if others or link.length <= shortest or _is_straight(graph, link.atom):
+        return None
+    return Vacancy(atom, hydrogens=2, is_conclusive=True)
 
 
-def _is_known_carbene(skeleton: Skeleton, symbols: list[str]) -> bool:
-    """Methylene, a halocarbene, or one between two nitrogen atoms in a complete molecule."""
+def _is_straight(graph: MolecularGraph, atom: int) -> bool:
+    """Whether a chain ends at this atom or runs straight on, as in a stretched CO or C3."""
+    return graph.degrees[atom] < 2 or (graph.degrees[atom] == 2 and graph.angles(atom)[0] > 150)
+
+
+def _is_known_carbene(graph: MolecularGraph, symbols: list[str]) -> bool:
+    """Whether these neighbours make methylene, a halocarbene or an N-heterocyclic carbene."""
     if set(symbols) <= {"H", "F", "Cl", "Br", "I"}:
         return True
-    return symbols == ["N", "N"] and 1 in skeleton.numbers
+    return symbols == ["N", "N"] and 1 in graph.numbers
 
 
-def _has_room(skeleton: Skeleton, atom: int) -> bool:
-    """A transition state has its other part where the hydrogen would be."""
-    outwards = -sum(bond.direction for bond in skeleton.bonds[atom])
-    return not any(
-        (other.symbol == "H" and not skeleton.bonds[other.atom])
-        or other.direction @ outwards > 0.85 * np.linalg.norm(outwards)
-        for other in skeleton.near(atom, _IN_THE_WAY)
-    )
-
-
-def _in_azine(bonds: list[Contact]) -> bool:
-    """Nitrogen between two aromatic bonds, which needs no hydrogen."""
-    return len(bonds) == 2 and all(bond.symbol == "C" and bond.length < 1.36 for bond in bonds)
+def _has_room(graph: MolecularGraph, nearest: NearestAtoms, atom: int) -> bool:
+    """Whether the place for a hydrogen is free. A transition state has its other part there."""
+    close = ~nearest.bonded[atom] & (nearest.distances[atom] < _IN_THE_WAY)
+    others = nearest.others[atom, close]
+    is_stray_hydrogen = (graph.numbers[others] == 1) & (graph.degrees[others] == 0)
+    outwards = -unit(np.sum([link.direction for link in graph.links[atom]], axis=0))
+    return not (is_stray_hydrogen | (unit(nearest.vectors[atom, close]) @ outwards > 0.85)).any()

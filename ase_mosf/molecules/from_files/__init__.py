@@ -1,1 +1,1 @@
-"""The files of chemists and crystallographers: MOL and SDF, MOL2, PDB and CIF."""
+"""The molecules that MOL, SD, MOL2, PDB and CIF files mean, with their hydrogens and charges."""

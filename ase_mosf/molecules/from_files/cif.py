@@ -13,12 +13,12 @@ from ase.cell import Cell
 
 from ...engine.core.arrays import Array
 from ...engine.core.errors import InputError
+from ...formats.structures.atom_names import element, likeliest_elements, possible_elements
 from ...formats.structures.cif import Block, Value, blocks, symmetry_operators
+from ...formats.structures.connection_table import HEAVY_HYDROGEN, HYDROGEN_MASSES, check_size
 from ...formats.structures.entry import Entry, Source
 from ...formats.structures.unit_cell import cell_of
 from ...formats.text import Line, Warn, quoted
-from ...job.limits import MAX_ATOMS
-from .atom_names import candidates, chosen, element
 
 CELL = [
     *(f"_cell_length_{axis}" for axis in "abc"),
@@ -31,7 +31,6 @@ COORDINATES = (
     ("_chem_comp_atom_", "pdbx_model_cartn_{}_ideal"),
     ("_chem_comp_atom_", "model_cartn_{}"),
 )
-HEAVY_HYDROGEN_MASSES = {"D": 2.014102, "T": 3.016049}
 #: Images of an atom that lie within this many Angstrom are one atom, on a special position.
 SAME_PLACE = 0.1
 
@@ -72,11 +71,11 @@ def _entry(block: Block) -> Entry:
         operators = symmetry_operators(block, cell, warnings.append)
         sites, scaled = _whole_cell(sites, scaled, operators, cell)
         positions = scaled @ cell.array
-    symbols = chosen([site.elements for site in sites], positions, cell)
-    elements = ["H" if symbol in HEAVY_HYDROGEN_MASSES else symbol for symbol in symbols]
+    symbols = likeliest_elements([site.elements for site in sites], positions, cell)
+    elements = ["H" if symbol in HEAVY_HYDROGEN else symbol for symbol in symbols]
     atoms = Atoms(elements, positions, cell=cell, pbc=cell is not None)
     if elements != symbols:
-        atoms.set_masses([HEAVY_HYDROGEN_MASSES.get(symbol) for symbol in symbols])
+        atoms.set_masses([HYDROGEN_MASSES.get(HEAVY_HYDROGEN.get(s, 0)) for s in symbols])
     _compare_with_formula(block, atoms, warnings.append)
     charges = [site.charge for site in sites if site.charge is not None]
     stated = {"charge": sum(charges)} if charges and cell is None else {}
@@ -112,7 +111,7 @@ def _sites(block: Block) -> tuple[list[AtomSite], bool]:
         raise block.line.error("The block lists no coordinates.")
     table, coordinate = given[0]
     xs = block.column(table + coordinate.format("x"))
-    _check_size(len(xs), xs[0].line)
+    check_size(len(xs), xs[0].line)
 
     def column(*names: str) -> list[Value]:
         values = block.column(*(table + name for name in names))
@@ -146,17 +145,12 @@ def _sites(block: Block) -> tuple[list[AtomSite], bool]:
     return sites, coordinate.startswith("fract")
 
 
-def _check_size(count: int, line: Line) -> None:
-    if count > MAX_ATOMS:
-        raise line.error(f"There are {count} atoms, and the limit is {MAX_ATOMS}.")
-
-
 def _elements(kind: Value, label: Value) -> tuple[str, ...]:
     """Return the elements that a site may be. The 2- of O2- only chooses a scattering factor."""
     if symbol := element(re.sub(r"[\d.]*[+-]?\d*$", "", kind.text[:20])):
         return (symbol,)
     name = kind if kind.is_given else label
-    return candidates(name.text, name.line)
+    return possible_elements(name.text, name.line)
 
 
 def _refuse_disorder(sites: list[AtomSite]) -> None:
@@ -187,7 +181,7 @@ def _whole_cell(
         repeats = np.tril(_coincide(images[:, None], images, cell), -1).any(axis=1)
         places = np.vstack([places, images[~repeats]])
         origins += [site for _ in images[~repeats]]
-        _check_size(len(places), site.line)
+        check_size(len(places), site.line)
     return origins, places
 
 
@@ -235,6 +229,6 @@ def _formula(text: str) -> dict[str, float]:
     for term in terms:
         if not term or not (symbol := element(term[1])):
             return {}
-        symbol = "H" if symbol in HEAVY_HYDROGEN_MASSES else symbol
+        symbol = "H" if symbol in HEAVY_HYDROGEN else symbol
         counts[symbol] = counts.get(symbol, 0) + float(term[2] or 1)
     return counts

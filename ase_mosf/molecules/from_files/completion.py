@@ -8,17 +8,18 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import scipy
+from ase.data import covalent_radii
 
 from ...engine.core.errors import InputError
+from ...formats.structures.connection_table import DATIVE, ConnectionTable
 from ...formats.structures.entry import StateDoubt
 from ...formats.text import Warn
-from .connection_table import Bond, ConnectionTable
-from .drawings import check_aromatic_atoms
+from .drawings import check_aromatic_atoms, is_saturated_carbon
 from .hydrogen_sites import hydrogen_sites
 from .valence import has_overbonded_carbon, open_valences, settle
 
-#: Atoms are bonded within this multiple of the sum of their covalent radii.
-BONDED = 1.15
+#: A metal and its donor, or two other atoms, are bonded within these multiples of their radii.
+BONDED_TO_METAL, BONDED = 1.15, 1.08
 
 
 @dataclass(frozen=True)
@@ -30,17 +31,18 @@ class Completed:
     charged: list[int] = field(default_factory=list)
     #: The atoms that were left short of bonds, and by how many.
     unfilled: dict[int, int] = field(default_factory=dict)
+    #: The number of hydrogens that were added.
     added: int = 0
 
     @property
     def has_closed_shell_charge(self) -> bool:
         """Whether the formal charges account for every electron that is not marked as unpaired."""
-        electrons = self.table.nuclear_charge - self.table.charge - self.table.unpaired
-        return self.trusted and not self.unfilled and electrons % 2 == 0
+        paired = self.table.numbers.sum() - self.table.charge - self.table.unpaired.sum()
+        return self.trusted and not self.unfilled and paired % 2 == 0
 
     def why_unfilled(self) -> str:
         return (
-            f"There are too few bonds at {self.table.named(list(self.unfilled))}. No hydrogen was "
+            f"There are too few bonds at {self.table.named(self.unfilled)}. No hydrogen was "
             "added, since it looks like an ion or a radical that has all of its own."
         )
 
@@ -51,7 +53,7 @@ class Completed:
 
 
 def completed(
-    table: ConnectionTable,
+    listed: ConnectionTable,
     warn: Warn,
     *,
     marks_ions: bool,
@@ -59,130 +61,108 @@ def completed(
     charge: int | None = None,
     multiplicity: int | None = None,
 ) -> Completed:
-    """The totals are those that the file states beside its atoms.
+    """Complete a copy of the table. The file may state `charge` and `multiplicity` beside it.
 
-    `marks_ions` and `marks_radicals` say whether such an atom would have been marked as one.
+    `marks_ions` and `marks_radicals` say whether the file would have marked such an atom.
     """
-    if not table.orders_known:
-        return Completed(table)
-    _check_scale(table)
-    unlisted = _unlisted_bonds(table)
-    if not all(map(table.touches_metal, unlisted)):
-        return Completed(table)
-    formal = [site.charge for site in table.sites]
-    table = ConnectionTable(table.sites, table.bonds + unlisted)
+    if not listed.orders_known:
+        return Completed(listed)
+    _check_scale(listed)
+    unlisted = _unlisted_bonds(listed)
+    if not all(listed.is_metal[pair].any() for pair in unlisted):
+        return Completed(listed)
+    table = listed.extended(unlisted, DATIVE)
     charged = settle(table)
     missing = open_valences(table)
-    unplaced = (0 if charge is None else abs(charge - table.charge)) + (
-        0 if multiplicity is None else max(multiplicity - 1 - table.unpaired, 0)
-    )
+    unplaced = 0 if charge is None else abs(charge - table.charge)
+    unplaced += max((multiplicity or 1) - table.multiplicity, 0)
     whole = sum(missing.values()) <= unplaced or _looks_whole(table, missing, marks_ions)
     # A radical centre may be pyramidal, and one hydrogen is seldom all that a file forgets.
     whole |= not marks_radicals and sum(missing.values()) == 1 and table.has_hydrogen_on_carbon()
-    if not _orders_fit(table, missing) or (not whole and _has_flat_centre(table, missing)):
-        for site, stated in zip(table.sites, formal, strict=True):
-            site.charge = stated
+    has_flat_carbon = any(_is_flat_carbon(table, atom) for atom in missing)
+    if not _orders_fit(table, missing) or (not whole and has_flat_carbon):
+        table.charges = listed.charges
         return Completed(table)
     if whole:
         return Completed(table, trusted=True, charged=charged, unfilled=missing)
     filled = _with_hydrogens(table, missing, warn)
-    added = len(filled.sites) - len(table.sites)
-    return Completed(filled, trusted=True, charged=charged, added=added)
+    return Completed(filled, trusted=True, charged=charged, added=len(filled) - len(table))
 
 
 def _check_scale(table: ConnectionTable) -> None:
-    bonds = [bond for bond in table.bonds if bond.order and not table.touches_metal(bond)]
-    stretches = [table.stretch(bond) for bond in bonds]
-    if len(bonds) > 2 and not 0.72 < (usual := np.median(stretches)) < 1.25:
+    stretches = table.stretches[(table.orders > 0) & ~table.touches_metal]
+    if len(stretches) > 2 and not 0.72 < (usual := np.median(stretches)) < 1.25:
         raise InputError(
             f"Its bonds are {usual:.2g} times as long as real ones, yet it is no flat drawing. "
             "Save it with 3D coordinates in Angstrom, or in 2D."
         )
 
 
-def _unlisted_bonds(table: ConnectionTable) -> list[Bond]:
-    """Atoms that touch although the file does not say so, as if by dative bonds."""
-    radii = np.array([site.radius for site in table.sites])
-    listed = {frozenset(bond.ends) for bond in table.bonds}
-    tree = scipy.spatial.KDTree(table.positions)
-    if tree.count_neighbors(tree, 0.3) > len(radii):
+def _unlisted_bonds(table: ConnectionTable) -> list[list[int]]:
+    """Return the pairs of atoms that are near enough for a bond, but are not listed as one."""
+    radii, tree = covalent_radii[table.numbers], scipy.spatial.KDTree(table.positions)
+    if tree.count_neighbors(tree, 0.3) > len(table):
         raise InputError("Two of its atoms lie within 0.3 Angstrom of each other.")
-    pairs = tree.query_pairs(2 * BONDED * radii.max(), output_type="ndarray")
+    pairs = tree.query_pairs(2 * BONDED_TO_METAL * radii.max(), output_type="ndarray")
     distances = np.linalg.norm(np.subtract(*table.positions[pairs.T]), axis=1)
-    touching = pairs[distances < BONDED * radii[pairs].sum(axis=1)].tolist()
-    bonds = [Bond(a, b, order=0) for a, b in touching if frozenset((a, b)) not in listed]
     # Across a small ring, and beside a ligand's donor atom, atoms touch without a bond.
-    return [
-        bond
-        for bond in bonds
-        if not set(table.neighbours(bond.first)) & set(table.neighbours(bond.second))
-        and not (table.touches_metal(bond) and table.symbols(bond) & {"C", "H"})
-        and (table.touches_metal(bond) or table.stretch(bond) < 1.08)
-    ]
+    to_metal = np.where(np.isin(table.numbers[pairs], (1, 6)).any(axis=1), 0, BONDED_TO_METAL)
+    limits = np.where(table.is_metal[pairs].any(axis=1), to_metal, BONDED)
+    touching = pairs[distances < limits * radii[pairs].sum(axis=1)].tolist()
+    around = table.neighbours
+    return [[a, b] for a, b in touching if {a, *around[a]}.isdisjoint(around[b])]
 
 
 def _orders_fit(table: ConnectionTable, missing: dict[int, int]) -> bool:
-    """Some programs list every bond as single, or guess the orders from the distances."""
-    for bond in table.bonds:
-        could_be_double = all(atom in missing for atom in bond.ends) and table.stretch(bond) < 0.925
-        if could_be_double and any(_is_saturated_carbon(table, atom) for atom in bond.ends):
+    """Whether the bond orders fit the lengths. Some programs guess them, or list all as single."""
+    for ends in table.bonds[table.stretches < 0.925].tolist():
+        if missing.keys() >= {*ends} and any(is_saturated_carbon(table, atom) for atom in ends):
             return False
     return not has_overbonded_carbon(table)
 
 
-def _is_saturated_carbon(table: ConnectionTable, atom: int) -> bool:
-    site = table.sites[atom]
-    return site.symbol == "C" and not (table.is_unsaturated(atom) or site.charge or site.unpaired)
-
-
 def _looks_whole(table: ConnectionTable, missing: dict[int, int], marks_ions: bool) -> bool:
     """Whether every atom that lacks a bond is likelier an ion or a radical than short of an H."""
-    lists_hydrogens = any(site.symbol == "H" for site in table.sites)
-    if any(table.sites[atom].symbol == "C" for atom in missing):
-        lists_hydrogens = table.has_hydrogen_on_carbon()
-    if not lists_hydrogens or any(table.sites[atom].valence is not None for atom in missing):
+    at_carbon = any(table.symbols[atom] == "C" for atom in missing)
+    lists_hydrogens = table.has_hydrogen_on_carbon() if at_carbon else "H" in table.symbols
+    if not lists_hydrogens or missing.keys() & table.stated_hydrogens:
         return False
-    return all(_looks_bare(table, atom, count, marks_ions) for atom, count in missing.items())
+    return all(_needs_no_hydrogen(table, *item, marks_ions) for item in missing.items())
 
 
-def _looks_bare(table: ConnectionTable, atom: int, lacking: int, marks_ions: bool) -> bool:
-    site, bonds = table.sites[atom], table.bonds_at[atom]
-    if any(map(table.touches_metal, bonds)):
+def _needs_no_hydrogen(table: ConnectionTable, atom: int, lacking: int, marks_ions: bool) -> bool:
+    bonds = table.bonds_at(atom)
+    if table.touches_metal[bonds].any():
         return True
-    if lacking > 1 or site.charge:
+    if lacking > 1 or table.charges[atom]:
         return False
-    if site.symbol == "C":
-        return _is_flat(table, atom)
+    if table.symbols[atom] == "C":
+        return _is_flat_carbon(table, atom)
     if not marks_ions or not bonds:
         return True
     # The bond to the oxygen of a phenoxide, a nitroxide or a sulfonate is shorter than to an OH.
-    limit = 0.98 if table.symbols(bonds[0]) == {"N", "O"} else 0.915
-    return site.symbol == "O" and table.stretch(bonds[0]) < limit
+    limit = 0.98 if table.elements(bonds[0]) == {"N", "O"} else 0.915
+    return table.symbols[atom] == "O" and table.stretches[bonds[0]] < limit
 
 
-def _is_flat(table: ConnectionTable, atom: int) -> bool:
-    """Three bonds in a plane leave no place for a fourth."""
-    return len(table.bonds_at[atom]) == 3 and bool(table.angles(atom).sum() > 354)
-
-
-def _has_flat_centre(table: ConnectionTable, missing: dict[int, int]) -> bool:
-    return any(table.sites[atom].symbol == "C" and _is_flat(table, atom) for atom in missing)
+def _is_flat_carbon(table: ConnectionTable, atom: int) -> bool:
+    """Whether a carbon has three bonds in a plane, which leave no place for a fourth."""
+    return table.symbols[atom] == "C" and table.is_trigonal(atom, 354)
 
 
 def _with_hydrogens(table: ConnectionTable, missing: dict[int, int], warn: Warn) -> ConnectionTable:
-    crowded = [atom for atom, count in missing.items() if len(table.bonds_at[atom]) + count > 4]
+    crowded = {atom for atom, count in missing.items() if table.degrees[atom] + count > 4}
     if not table.has_hydrogen_on_carbon():
-        carbons = [atom for atom, site in enumerate(table.sites) if site.symbol == "C"]
-        crowded = sorted({*crowded, *(atom for atom in carbons if _is_side_on(table, atom))})
+        crowded |= _side_on_carbons(table)
     if crowded:
         raise InputError(
-            f"Hydrogens are missing, and those at {table.named(crowded)} cannot be told from the "
-            "bonds. Save it with all its hydrogens."
+            f"Hydrogens are missing, and those at {table.named(sorted(crowded))} cannot be told "
+            "from the bonds. Save it with all its hydrogens."
         )
     check_aromatic_atoms(table, missing, warn)
     parents = [atom for atom in sorted(missing) for _ in range(missing[atom])]
-    bonds = [Bond(parent, len(table.sites) + k) for k, parent in enumerate(parents)]
-    filled = ConnectionTable(table.sites + hydrogen_sites(table, missing), table.bonds + bonds)
+    bonds = [(parent, hydrogen) for hydrogen, parent in enumerate(parents, len(table))]
+    filled = table.extended(bonds, 1, hydrogen_sites(table, missing))
     count = "1 missing hydrogen was" if len(bonds) == 1 else f"{len(bonds)} missing hydrogens were"
     message = f"{count} added, which makes {filled.atoms().get_chemical_formula()}."
     if table.has_hydrogen_on_carbon() or len(bonds) < 3:
@@ -194,13 +174,10 @@ def _with_hydrogens(table: ConnectionTable, missing: dict[int, int], warn: Warn)
     return filled
 
 
-def _is_side_on(table: ConnectionTable, atom: int) -> bool:
-    """It is bonded to a metal together with a neighbouring carbon, as in ferrocene."""
-    neighbours = table.neighbours(atom)
-    return any(
-        table.sites[metal].is_metal
-        and table.sites[other].symbol == "C"
-        and other in table.neighbours(metal)
-        for metal in neighbours
-        for other in neighbours
-    )
+def _side_on_carbons(table: ConnectionTable) -> set[int]:
+    """Return the carbons that are bonded to a metal together with a neighbour, as in ferrocene."""
+    found = set()
+    for metal in np.flatnonzero(table.is_metal):
+        carbons = {link.atom for link in table.links[metal] if link.symbol == "C"}
+        found |= {atom for atom in carbons if carbons.intersection(table.neighbours[atom])}
+    return found

@@ -1,7 +1,6 @@
 """MOL and SD files: charges, radicals, missing hydrogens and drawings."""
 
 import re
-import sys
 
 import ase.io
 import numpy as np
@@ -77,18 +76,11 @@ def drawn(monkeypatch):
         ("naphthalene_noH.pdb", "C10H8", 0, 3.88),
     ],
 )
-def test_the_cases_need_no_rdkit(tmp_path, monkeypatch, name, expected, charge, energy):
-    monkeypatch.setitem(sys.modules, "rdkit.Chem", None)
+def test_ions_and_bare_skeletons(tmp_path, name, expected, charge, energy):
     atoms, said = read(tmp_path, name, (CASES / name).read_text())
     assert (atoms.get_chemical_formula(), atoms.info.get("charge", 0)) == (expected, charge)
     assert ("8 missing hydrogens were added" in said) == ("H" in expected)
     assert MOSF().get_excitations(atoms).energies[0] == pytest.approx(energy, abs=0.004)
-
-
-def test_a_drawing_names_the_extra_that_it_needs(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "rdkit.Chem", None)
-    with pytest.raises(ImportError, match="'smiles'"):
-        read(tmp_path, "a.mol", (CASES / "stilbene_drawing.mol").read_text())
 
 
 def test_stilbene_is_built_trans(tmp_path):
