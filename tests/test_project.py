@@ -17,6 +17,7 @@ from helpers import ROOT
 FOLLOW = runpy.run_path(str(ROOT / "docs/follow.py"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
 def test_examples_run(path, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
@@ -29,6 +30,7 @@ def test_generated_files_are_current():
         assert path.read_text() == text, f"{path.name} is stale: run python docs/generate.py"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", FOLLOW["PAGES"], ids=lambda path: path.name)
 def test_tutorials_print_and_draw_what_they_show(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -82,6 +84,7 @@ def test_the_citation_file_has_this_version():
     assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text()
 
 
+@pytest.mark.slow
 def test_a_built_wheel_works_from_another_folder(tmp_path):
     source = tmp_path / "source"
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "*.egg-info", "build"))

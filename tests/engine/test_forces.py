@@ -131,6 +131,7 @@ def test_bfgs(water):
     assert water.get_angle(1, 0, 2) == pytest.approx(ANGLE, abs=0.02)
 
 
+@pytest.mark.slow
 def test_velocity_verlet_conserves_energy():
     atoms = attached(distorted("CH3OH", 1), method="PM6", solvent="water")
     dynamics, totals, kinetic = VelocityVerlet(atoms, 0.1 * units.fs), [], []
@@ -179,6 +180,7 @@ def test_gradient_and_hessian_drivers(water, version):
     assert_close(np.sqrt(squares[-3:]) * units.Hartree / units.invcm, WAVENUMBERS, 3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", [1, 2])
 def test_geometric_through_qcengine(version, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

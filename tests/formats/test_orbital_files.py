@@ -122,6 +122,7 @@ def test_hydrogen_has_its_textbook_orbitals(written):
         assert_close(found.atoms.positions, atoms.positions, 1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("subject", "options", "electrons"),
     [

@@ -34,6 +34,7 @@ for path in map(Path, sys.argv[1:]):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory is Linux's")
 def test_endless_files_under_a_cap_on_memory(tmp_path):
     megabyte = 1_000_000

@@ -119,6 +119,7 @@ def test_only_new_work_is_done():
     assert len({row.settings for row in rows()}) == 2
 
 
+@pytest.mark.slow
 def test_a_timeout_fails_one_row_and_a_retry_replaces_it():
     source = library(f"{'c1ccc(cc1)' * 12} slow", "O water")
     assert screen(source, "results.db", workers=1, timeout=0.05).failed >= 1
@@ -154,6 +155,7 @@ def test_workers_have_one_thread(monkeypatch):
     worker.close()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
 def test_a_stopped_run_resumes(number, status):
     command = [*MOSF, "screen", many(60), "--db", "results.db", "--workers", "2"]
@@ -174,6 +176,7 @@ def test_a_stopped_run_resumes(number, status):
     assert_complete(60)
 
 
+@pytest.mark.slow
 def test_two_runs_share_a_database():
     command = [*MOSF, "screen", many(30), "--db", "results.db", "--workers", "1"]
     runs = [subprocess.Popen(command, stdout=subprocess.DEVNULL) for _ in range(2)]
@@ -181,6 +184,7 @@ def test_two_runs_share_a_database():
     assert_complete(30)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
