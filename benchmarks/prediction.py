@@ -1,7 +1,8 @@
-"""SMILES to spectrum by screening's defaults, beside release 0.1 and beside OpenMOPAC. One core.
+"""Time the way from a SMILES to a spectrum on one core: today, in release 0.1, and in OpenMOPAC.
 
-Each screening is a fresh process, whose start counts. OpenMOPAC relaxes one conformer of RDKit's
-with PM6, and then finds the spectrum with INDO among 10 by 10 orbitals, both in the gas phase.
+Each screening runs with its defaults in a fresh process, whose start-up is included. OpenMOPAC
+relaxes one RDKit conformer with PM6, and then finds the spectrum with INDO among 10 occupied and
+10 virtual orbitals, both in the gas phase.
 """
 
 import argparse
@@ -21,19 +22,19 @@ from rdkit import Chem
 from ase_mosf import from_smiles
 from timing import mopac
 
-MOST_HEAVY_ATOMS = 50
+MAX_HEAVY_ATOMS = 50
 
 
 def sample(table, count):
-    """So many dyes at random, each in one of its solvents."""
+    """Return `count` random dyes, each with one of its solvents."""
     with table.open() as file:
         solvents = {row["smiles"]: row["solvent"] for row in csv.DictReader(file)}
-    small = sorted(s for s in solvents if Chem.MolFromSmiles(s).GetNumAtoms() <= MOST_HEAVY_ATOMS)
+    small = sorted(s for s in solvents if Chem.MolFromSmiles(s).GetNumAtoms() <= MAX_HEAVY_ATOMS)
     return [(s, solvents[s]) for s in np.random.default_rng(0).permutation(small)[:count].tolist()]
 
 
 def screening(dyes, source):
-    """Seconds for each dye, with the package in the folder `source`."""
+    """Return the seconds per dye of `mosf screen`, with the package in the folder `source`."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "dyes.csv").write_text(
             "smiles,solvent\n" + "".join(f"{s},{t}\n" for s, t in dyes)
@@ -53,6 +54,7 @@ def screening(dyes, source):
 
 
 def with_openmopac(smiles):
+    """Return the seconds that OpenMOPAC needs for one dye."""
     start = time.process_time()
     atoms = from_smiles(smiles, conformers=1, optimize="none")
     seconds, charge = time.process_time() - start, f"CHARGE={atoms.info['charge']}"

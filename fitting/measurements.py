@@ -1,19 +1,21 @@
-"""The measured dyes, and their geometries."""
+"""The measured dyes, their geometries, and the checkpoints of the fitting programs."""
 
 import csv
 import pickle
 from collections import defaultdict
+from functools import partial
 from typing import NamedTuple
 
 from rdkit import Chem
 
 from ase_mosf import InputError
+from ase_mosf.geometry.routes.route import QUICK
 from ase_mosf.options import Options
-from ase_mosf.prediction.subject import subject_of
+from ase_mosf.prediction.preparation import prepare_dye
 from ase_mosf.results.saving import write_whole
 from ase_mosf.units import HC
 
-#: The table of azo dyes gives some solvents no usable name. Most of the others are this one.
+#: The solvent assumed for an azo dye whose own has no usable name. It is the commonest there.
 AZO_SOLVENT = "Acetonitrile"
 
 
@@ -27,13 +29,13 @@ class Measurement(NamedTuple):
     log_epsilon: float = float("nan")
     absorption_width: float = float("nan")
     emission_width: float = float("nan")
-    #: Of an azo dye's weak band.
+    #: The energy of an azo dye's weak n-pi* band.
     n_pi: float = float("nan")
     is_azo: bool = False
 
 
 def measurements(folder):
-    """Of each dye, by its canonical SMILES."""
+    """Return the list of measurements of each dye, keyed by its canonical SMILES."""
     found = defaultdict(list)
     for row in [*_dyes(folder), *_azo_dyes(folder)]:
         found[Chem.CanonSmiles(row.smiles)].append(row)
@@ -56,7 +58,7 @@ def _dyes(folder):
 
 
 def _azo_dyes(folder):
-    """The E isomers. The SMILES does not select one, so its azo bonds are left open."""
+    """Yield the E isomers' maxima. The table's SMILES may draw either, so azo stereo is removed."""
     for row in _rows(folder / "photoswitches_train.csv"):
         molecule = Chem.MolFromSmiles(row["smiles"])
         for first, second in molecule.GetSubstructMatches(Chem.MolFromSmarts("N=!@N")):
@@ -78,29 +80,30 @@ def _rows(path):
         return list(csv.DictReader(file))
 
 
-def subjects(smiles, checkpoint, pool):
-    """Each dye with its geometry, or the reason why it has none."""
+def prepared_dyes(smiles, checkpoint, pool, route=QUICK):
+    """Return a `PreparedDye` for each SMILES, or the reason why it has no geometry."""
     known = pickle.loads(checkpoint.read_bytes()) if checkpoint.exists() else {}
     if missing := [text for text in smiles if text not in known]:
-        known |= zip(missing, pool.map(_subject, missing, chunksize=8), strict=True)
+        dyes = pool.map(partial(_dye_or_reason, route=route), missing, chunksize=8)
+        known |= zip(missing, dyes, strict=True)
         save(checkpoint, known)
     return {text: known[text] for text in smiles}
 
 
-def _subject(smiles):
+def _dye_or_reason(smiles, route):
     try:
-        return subject_of(smiles, warn=lambda _: None)
+        return prepare_dye(smiles, route, warn=lambda _: None)
     except InputError as error:
         return str(error)
 
 
 def save(path, value):
-    """A checkpoint is whole or absent, whenever the run is stopped."""
+    """Write a checkpoint, which is whole or absent whenever the run is stopped."""
     write_whole(path, pickle.dumps(value))
 
 
 def remembered(path, function, *arguments):
-    """What the function gives, from its checkpoint if there is one."""
+    """Return the function's result, from the checkpoint at `path` if there is one."""
     if not path.exists():
         save(path, function(*arguments))
     return pickle.loads(path.read_bytes())

@@ -17,7 +17,7 @@ def add_parser(commands: Any) -> None:
         allow_abbrev=False,
     )
     parser.add_argument("smiles", help="in quotes, since the shell reads brackets")
-    parser.add_argument("--solvent", metavar="NAME", help="by default an average one")
+    parser.add_argument("--solvent", metavar="NAME", help="by default, an average solvent")
     parser.add_argument("--json", action="store_true", help="print JSON, with states and geometry")
     parser.add_argument("--cite", action="store_true", help="list what to cite for the prediction")
     parser.add_argument(
@@ -37,7 +37,7 @@ def _predict(args: argparse.Namespace) -> int:
 
     picture = args.plot and check_picture_name(args.plot)
     dye = predict(args.smiles, args.solvent)
-    if picture:  # first, since a closed pipe ends the command
+    if picture:  # before printing, since a closed pipe would end the command
         dye.plot(picture)
     print(json.dumps(dye.as_dict(), indent=1) if args.json else dye)
     if picture and not args.json:

@@ -1,4 +1,4 @@
-"""Predicted bands, and the curves through them."""
+"""Predicted absorption and emission bands, and their curves."""
 
 from dataclasses import dataclass
 
@@ -7,10 +7,10 @@ import numpy as np
 from ..engine.core.arrays import Array
 from ..results.spectrum import DEFAULT_WIDTH, around_maximum, band_shape, peak_height
 from ..units import HC
-from .colours import VISIBLE, Colour, of_glow
-from .descriptors import ONE_PEAK
+from .colours import VISIBLE, Colour, emission_colour
+from .descriptors import PEAK_RESOLUTION
 
-#: Vibrations give an absorption band a tail towards high energies, and an emission band the mirror.
+#: Vibrations give an absorption band a tail to high energies, and an emission band one to low ones.
 SKEW = 0.2
 
 
@@ -18,16 +18,16 @@ SKEW = 0.2
 class Maximum:
     """The maximum of a band."""
 
-    #: In nm.
+    #: The wavelength of the maximum, in nm.
     wavelength: float
-    #: The central 80 % of the wavelengths that a measurement may give; None for the physics alone.
+    #: The range in nm that holds a measurement four times in five; None without the correction.
     interval: tuple[float, float] | None
     #: The full width at half maximum, in eV.
     width: float
 
     @property
     def energy(self) -> float:
-        """In eV."""
+        """The photon energy of the maximum, in eV."""
         return HC / self.wavelength
 
 
@@ -35,16 +35,19 @@ class Maximum:
 class Absorption(Maximum):
     """The maximum that a chemist would report: that of the lowest band, unless it is very weak."""
 
-    #: The decadic logarithm of the molar absorptivity there, in L/(mol cm).
+    #: The decadic logarithm of the molar absorptivity at the maximum, in L/(mol cm).
     log_epsilon: float
     #: The calculator's own `absorption_maximum`, in nm.
     raw_wavelength: float
-    #: Which of the prediction's states the band belongs to, from 0.
+    #: The index of the band's state among the prediction's `states`, from 0.
     state: int
 
     def curve(self, energies: Array, lines: Array, strengths: Array) -> Array:
-        """The molar absorptivity, with the other computed states shifted as this one is."""
-        others = np.abs(lines - lines[self.state]) >= ONE_PEAK
+        """Return the molar absorptivity at `energies`, with the other computed states beside it.
+
+        `lines` are the energies of all states. They are shifted by this band's correction.
+        """
+        others = np.abs(lines - lines[self.state]) >= PEAK_RESOLUTION
         return around_maximum(
             energies,
             band_shape(energies, self.energy, self.width, SKEW),
@@ -56,19 +59,19 @@ class Absorption(Maximum):
 
 @dataclass(frozen=True, kw_only=True)
 class Emission(Maximum):
-    """Where a dye fluoresces, if it does."""
+    """The maximum of the fluorescence, if the dye fluoresces at all."""
 
     def curve(self, energies: Array) -> Array:
-        """The intensity, 1 at the maximum."""
+        """Return the intensity at `energies`, scaled to 1 at the maximum."""
         return band_shape(energies, self.energy, self.width, -SKEW)
 
     @property
     def colour(self) -> Colour:
-        """Of the glow, as "#rrggbb" with a `name`."""
-        return of_glow(self.curve(HC / VISIBLE), self.wavelength)
+        """The colour of the emitted light, as "#rrggbb" with a `name`."""
+        return emission_colour(self.curve(HC / VISIBLE), self.wavelength)
 
 
-def plain_log_epsilon(lines: Array, strengths: Array, state: int) -> float:
-    """From the physics alone, for a band of the usual width."""
-    strength = strengths[np.abs(lines - lines[state]) < ONE_PEAK].sum()
+def uncorrected_log_epsilon(lines: Array, strengths: Array, state: int) -> float:
+    """Return log epsilon from the oscillator strengths alone, for a band of the default width."""
+    strength = strengths[np.abs(lines - lines[state]) < PEAK_RESOLUTION].sum()
     return float(np.log10(peak_height(DEFAULT_WIDTH) * strength))

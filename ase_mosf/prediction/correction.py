@@ -1,13 +1,11 @@
-"""The learned correction: Gaussian processes on what the physics leaves over. See `kernel`.
+"""Applying a model: a Gaussian process for each target corrects what the physics gives.
 
-Its file holds the training dyes' hashed environments and descriptors, and a weight for each. It
-holds no structure and no measurement. fitting/prediction writes it.
+    value = baseline + intercept + sum over training rows of weight k(dye, row)
+
+`kernel` defines k. Its linear terms were summed into slopes when the model was fitted.
 """
 
-import hashlib
-from collections.abc import Mapping, Sequence
-from functools import cache
-from importlib.resources import files
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,164 +13,139 @@ import scipy
 
 from ..engine.core.arrays import Array, Indices
 from . import kernel
-from .descriptors import Description
-
-#: A new fit gets a new name.
-CORRECTION = "dyes-1"
-#: Each quantity, and the state whose atoms and bonds have linear terms in it. Widths are
-#: logarithms.
-TARGETS = {
-    "absorption": "band",
-    "emission": "lowest",
-    "log_epsilon": None,
-    "absorption_width": None,
-    "emission_width": None,
-}
-WITH_INTERVALS = ("absorption", "emission")
+from .descriptors import DyeFeatures, solvent_columns
+from .fingerprints import radius_of
+from .model import DyeModel
 
 
-class Learned(NamedTuple):
-    #: Of each target; energies and widths are in eV.
+class Estimates(NamedTuple):
+    """What a model gives for one dye."""
+
+    #: The value of each target. Energies and widths are in eV.
     values: dict[str, float]
-    #: How far the 80 % interval of each maximum reaches below and above it.
+    #: How far the 80 % interval reaches below and above the value, for the targets that have one.
     margins: dict[str, tuple[float, float]]
+    #: The Morgan similarity to the nearest training dye.
     similarity: float
 
 
-def baseline(target: str, description: Description) -> float:
-    """What the correction is added to."""
-    return description.numbers["energy"] if target in WITH_INTERVALS else 0.0
+def estimate(model: DyeModel, features: DyeFeatures, condition: str) -> Estimates:
+    """Evaluate all targets of a model, under one of its `CONDITIONS`."""
+    arrays, training = model.arrays, _training_set(model)
+    descriptors = np.array([[features.descriptors[name] for name in model.descriptors]])
+    x = kernel.standardised(
+        descriptors, arrays["descriptor_means"], arrays["descriptor_deviations"]
+    )
+    similarities, morgan = training.similarities_to(features)
+    values, margins = {}, {}
+    for target in model.targets:
+        fit = f"{condition}.{target.name}"
+        correction = training.nonlinear_sum(condition, target.name, x, similarities)
+        correction += x[0] @ arrays[f"{fit}.descriptor_slopes"]
+        for vector in kernel.linear_features(features, target.state) if target.state else ():
+            indices, amounts = kernel.look_up(vector, training.linear_keys)
+            slopes, unit = arrays[f"{fit}.key_slopes"], arrays[f"{fit}.key_slope_unit"]
+            correction += amounts @ slopes[indices] * unit
+        value = target.baseline_for(features) + arrays[f"{fit}.intercept"] + correction
+        values[target.name] = float(np.exp(value) if target.logarithmic else value)
+        if target.has_interval:
+            z = error_features(
+                x[:, [model.descriptors.index(name) for name in model.error_descriptors]],
+                similarities,
+                morgan,
+                arrays[f"{fit}.dye_residuals"].astype(float),
+                np.array([correction]),
+            )
+            error_scale = np.exp(z[0] @ arrays[f"{fit}.error_coefficients"])
+            below, above = error_scale * arrays[f"{fit}.error_quantiles"]
+            margins[target.name] = float(below), float(above)
+    return Estimates(values, margins, round(float(morgan.max()), 4))
 
 
-def matrix_of(vectors: Sequence[kernel.Sparse], vocabulary: Indices) -> Any:
-    """A sparse row for each vector, without the features that the vocabulary lacks."""
-    places, values = zip(*(kernel.among(vocabulary, vector) for vector in vectors), strict=True)
-    parts = np.concatenate(values), np.concatenate(places), np.cumsum([0, *map(len, places)])
-    return scipy.sparse.csr_matrix(parts, (len(vectors), len(vocabulary)), np.float32)
-
-
-def doubts(
-    descriptors: Mapping[str, Any],
-    likeness: kernel.Likeness,
-    similarity: Array,
-    misfits: Array,
-    correction: Any,
+def error_features(
+    descriptors: Array,
+    similarities: kernel.Similarities,
+    morgan: Array,
+    dye_residuals: Array,
+    corrections: Array,
 ) -> Array:
-    """What the logarithm of an error bar is linear in, for some dyes beside the training dyes.
+    """Return the features from which the log of a prediction's error is regressed, a row a dye.
 
-    `misfits` say how badly each training dye could be fitted, and are negative for those without a
-    value.
+    They are 1, two distances to the nearest training dye, the log of the mean residual of similar
+    training dyes, the square root of the correction, and the model's error descriptors. A negative
+    residual marks a training dye for which the target was not measured.
     """
-    known = misfits >= 0
-    votes = (likeness.weighted[:, known] * likeness.counted[:, known]) ** 2 + 1e-5
+    measured = dye_residuals >= 0
+    by_counts, by_excitation = (matrix[:, measured] for matrix in similarities)
+    weights = (by_excitation * by_counts) ** 2 + 1e-5
     return np.column_stack(
         [
-            np.ones(len(votes)),
-            1 - similarity[:, known].max(axis=1),
-            1 - likeness.weighted[:, known].max(axis=1),
-            np.log(votes @ misfits[known] / votes.sum(axis=1)),
-            np.abs(correction) ** 0.5,
-            *(
-                descriptors[name]
-                for name in ("band strength", "mean 0.8", "band dipole change", "energy")
-            ),
+            np.ones(len(weights)),
+            1 - morgan[:, measured].max(axis=1),
+            1 - by_excitation.max(axis=1),
+            np.log(weights @ dye_residuals[measured] / weights.sum(axis=1)),
+            np.abs(corrections) ** 0.5,
+            descriptors,
         ]
     )
 
 
-class Correction:
-    """The fitted arrays, ready for use."""
+class _TrainingSet:
+    """A model's training dyes and rows, unpacked from its small integers."""
 
-    def __init__(self, arrays: Mapping[str, Array]) -> None:
-        self.arrays, self._rows = arrays, cache(self._training_rows)
-        self.vocabulary, self.linear_vocabulary = (
-            np.cumsum(arrays[k]) for k in ("atom_steps", "linear_steps")
-        )
-        starts = np.cumsum(np.append(0, arrays["lengths"]))
-        shape = len(starts) - 1, len(self.vocabulary)
+    def __init__(self, model: DyeModel) -> None:
+        self.arrays = arrays = model.arrays
+        self.solvent_columns = solvent_columns(model.descriptors)
+        self.atom_keys = np.cumsum(arrays["atom_key_gaps"])
+        self.linear_keys = np.cumsum(arrays["linear_key_gaps"])
+        starts = np.cumsum(np.append(0, arrays["dyes.keys_per_dye"]))
+        shape = len(starts) - 1, len(self.atom_keys)
+        weights = arrays["dyes.key_weights"] / np.float32(kernel.WEIGHT_STEPS)
         counts, weights = (
-            scipy.sparse.csr_matrix((values, arrays["columns"], starts), shape, np.float32)
-            for values in (arrays["counts"], arrays["weights"] / arrays["weight_steps"])
+            scipy.sparse.csr_matrix((values, arrays["dyes.key_indices"], starts), shape, np.float32)
+            for values in (arrays["dyes.key_counts"], weights)
         )
-        matrices = kernel.occurrences(counts), weights, kernel.nearby(counts, self.vocabulary)
-        #: By columns, since a dye has few of the environments; and their x.x.
-        self._dyes = [(matrix.tocsc(), kernel.squares(matrix)) for matrix in matrices]
+        matrices = kernel.unary_counts(counts), weights, kernel.morgan_bits(counts, self.atom_keys)
+        # Columns are faster, since a query dye has few of the keys.
+        self._fingerprints = [(m.tocsc(), kernel.squared_norms(m)) for m in matrices]
+        self._rows = lru_cache(self._measured_rows)
 
-    def __call__(self, description: Description, setting: str) -> Learned:
-        """`setting` is "solvent", or "average" for the physics of the gas phase."""
-        arrays = self.arrays
-        numbers = np.array([[description.numbers[name] for name in arrays["names"]]])
-        x = kernel.standardised(numbers, arrays["centres"], arrays["spreads"])
-        likeness, similarity = self._likeness(description)
-        values, margins = {}, {}
-        for target, state in TARGETS.items():
-            own = f"{setting}.{target}"
-            dyes, others, weights = self._rows(setting, target)
-            closenesses = kernel.closenesses(x, others, arrays[f"{target}.scales"])
-            parts = kernel.terms(*closenesses, kernel.Likeness(*(m[:, dyes] for m in likeness)))
-            change = arrays[f"{target}.amplitudes"] @ np.vstack(parts) @ weights
-            change += np.append(x, 1) @ arrays[f"{own}.slopes"]
-            for vector in kernel.linear(description, state) if state else ():
-                places, amounts = kernel.among(self.linear_vocabulary, vector)
-                change += amounts @ arrays[f"{own}.linear"][places] * arrays[f"{own}.linear_step"]
-            value = float(baseline(target, description) + change)
-            values[target] = float(np.exp(value)) if target.endswith("width") else value
-            if target in WITH_INTERVALS:
-                named = dict(zip(arrays["names"], x.T, strict=True))
-                z = doubts(
-                    named,
-                    likeness,
-                    similarity,
-                    arrays[f"{own}.misfits"].astype(float),
-                    [change - arrays[f"{own}.mean"]],
-                )
-                below, above = np.exp(z[0] @ arrays[f"{own}.doubts"]) * arrays[f"{own}.quantiles"]
-                margins[target] = float(below), float(above)
-        return Learned(values, margins, round(float(similarity.max()), 4))
+    def similarities_to(self, features: DyeFeatures) -> tuple[kernel.Similarities, Array]:
+        """Return T, W and the Morgan similarity. Keys that no training dye has lower them all."""
+        counts, weights = kernel.key_counts(features), kernel.key_weights(features)
+        known = kernel.sparse_matrix([counts], self.atom_keys)
+        queries: list[tuple[Any, Any]] = [  # each vector, and its x.x over all its keys
+            (kernel.unary_counts(known), counts.values.clip(max=kernel.MAX_COUNT).sum()),
+            (kernel.sparse_matrix([weights], self.atom_keys), weights.values @ weights.values),
+            (kernel.morgan_bits(known, self.atom_keys), (radius_of(counts.keys) <= 2).sum()),
+        ]
+        t, w, morgan = (
+            kernel.tanimoto(vector, matrix, np.array([norm], np.float32), norms)
+            for (vector, norm), (matrix, norms) in zip(queries, self._fingerprints, strict=True)
+        )
+        return kernel.Similarities(t, w), morgan
 
-    def _training_rows(self, setting: str, target: str) -> tuple[Indices, Array, Array]:
-        """The dye, the descriptors and the weight of each row that has this target."""
-        weights = self.arrays[f"{setting}.{target}.weights"]
+    def nonlinear_sum(
+        self, condition: str, target: str, x: Array, similarities: kernel.Similarities
+    ) -> float:
+        """Return the sum of weight k(dye, row) over the rows, without the linear terms of k."""
+        dyes, rows, weights = self._rows(condition, target)
+        solvent, solvents = (matrix.take(self.solvent_columns, axis=1) for matrix in (x, rows))
+        terms = kernel.terms(
+            kernel.exponential(x, rows, self.arrays[f"{target}.descriptor_scales"]),
+            kernel.exponential(solvent, solvents, self.arrays[f"{target}.solvent_scales"]),
+            kernel.Similarities(*(matrix[:, dyes] for matrix in similarities)),
+        )
+        return float(self.arrays[f"{target}.term_variances"] @ np.vstack(terms) @ weights)
+
+    def _measured_rows(self, condition: str, target: str) -> tuple[Indices, Array, Array]:
+        """Return the dye, the descriptors and the weight of each row that has this target."""
+        weights = self.arrays[f"{condition}.{target}.row_weights"]
         rows = np.flatnonzero(weights)
-        descriptors = self.arrays[f"{setting}.descriptors"][rows] / np.float32(kernel.STEPS)
-        return self.arrays[f"{setting}.dyes"][rows].astype(int), descriptors, weights[rows]
-
-    def _likeness(self, description: Description) -> tuple[kernel.Likeness, Array]:
-        """To each training dye. Environments that none of them has count against all."""
-        features, counts = kernel.counted(description)
-        weights = kernel.weighted(description)
-        known = matrix_of([(features, counts)], self.vocabulary)
-        own = (
-            (kernel.occurrences(known), counts.clip(max=kernel.MOST_COPIES).sum()),
-            (matrix_of([weights], self.vocabulary), weights[1] @ weights[1]),
-            (kernel.nearby(known, self.vocabulary), (features % 4 <= 2).sum()),
-        )
-        *likeness, similarity = (
-            kernel.tanimoto(vector, matrix, np.array([square], np.float32), squares)
-            for (vector, square), (matrix, squares) in zip(own, self._dyes, strict=True)
-        )
-        return kernel.Likeness(*likeness), similarity
+        steps = self.arrays[f"{condition}.descriptors"][rows]
+        dyes = self.arrays[f"{condition}.dye_indices"][rows].astype(int)
+        return dyes, steps / np.float32(kernel.DESCRIPTOR_STEPS), weights[rows]
 
 
-def corrected(description: Description, in_solvent: bool) -> Learned:
-    return _shipped()(description, "solvent" if in_solvent else "average")
-
-
-def citation() -> str:
-    """The measurements that it has learned from, and their terms."""
-    return str(_shipped().arrays["citation"])
-
-
-@cache
-def digest() -> str:
-    """It changes with any of the fitted numbers."""
-    return hashlib.sha256(_FILE.read_bytes()).hexdigest()[:12]
-
-
-@cache
-def _shipped() -> Correction:
-    with _FILE.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-        return Correction(dict(arrays))
-
-
-_FILE = files(__package__) / "correction.npz"
+#: Unpacking takes longer than a prediction, so it is done once for each model.
+_training_set = lru_cache(maxsize=4)(_TrainingSet)

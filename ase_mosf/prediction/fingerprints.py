@@ -1,4 +1,4 @@
-"""Circular environments of atoms and bonds, as numbers. Morgan, J. Chem. Doc. 5, 107 (1965).
+"""Circular fingerprints of atoms and bonds, after Morgan, J. Chem. Doc. 5, 107 (1965).
 
 They are hashed here and not by RDKit, for two reasons. They ignore bond orders and formal charges,
 so that all resonance structures agree; and a fitted model must outlast RDKit's versions.
@@ -9,65 +9,61 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.core.arrays import Array, Indices
+from ..engine.core.arrays import Indices
 from ..geometry.graph import MolecularGraph
 
 RADIUS = 3
-#: An environment's number is below this. The last two bits tell its radius.
-FEATURES = 2**24
+#: Every key is below this number. The last two bits of a key hold its radius.
+KEY_RANGE = 2**24
 
 
 @dataclass(frozen=True, eq=False)
-class Environments:
-    """Of the atoms other than hydrogen, and of the bonds between them."""
+class Fingerprint:
+    """A key for the neighbourhood of each heavy atom, and each bond between two, at each radius."""
 
+    #: Indices among all atoms, with shapes (heavy atoms,) and (bonds, 2).
     atoms: Indices
-    #: (bonds, 2), as places among all atoms.
     bonds: Indices
-    #: (radius + 1, atoms) and (radius, bonds).
-    of_atoms: Indices
-    of_bonds: Indices
+    #: Keys, with shapes (RADIUS + 1, heavy atoms) and (RADIUS, bonds).
+    atom_keys: Indices
+    bond_keys: Indices
 
 
-def environments(skeleton: MolecularGraph) -> Environments:
-    molecule, count = skeleton.molecule, len(skeleton)
+def fingerprint_of(graph: MolecularGraph) -> Fingerprint:
+    molecule, count = graph.molecule, len(graph)
     numbers = np.array([molecule.GetAtomWithIdx(k).GetAtomicNum() for k in range(count)])
     rings = np.array([min(molecule.GetRingInfo().MinAtomRingSize(k), 8) for k in range(count)])
-    kept = (numbers[skeleton.bonds] > 1).all(axis=1)
-    (first, second), in_ring = skeleton.bonds[kept].T, skeleton.in_ring[kept].astype(np.uint64)
+    kept = (numbers[graph.bonds] > 1).all(axis=1)
+    (first, second), in_ring = graph.bonds[kept].T, graph.in_ring[kept].astype(np.uint64)
 
-    labels = [_mixed(numbers, skeleton.degrees, skeleton.heavy_degrees, rings, skeleton.is_pi)]
+    hashes = [_hash(numbers, graph.degrees, graph.heavy_degrees, rings, graph.is_pi)]
     for _ in range(RADIUS):
-        around = np.zeros(count, np.uint64)  # a sum, since the neighbours have no order
-        np.add.at(around, first, _mixed(labels[-1][second], in_ring))
-        np.add.at(around, second, _mixed(labels[-1][first], in_ring))
-        labels.append(_mixed(labels[-1], around))
-    of_bonds = [_mixed(own[first] + own[second], in_ring) for own in labels[:-1]]
+        neighbours = np.zeros(count, np.uint64)  # a sum, since the neighbours have no order
+        np.add.at(neighbours, first, _hash(hashes[-1][second], in_ring))
+        np.add.at(neighbours, second, _hash(hashes[-1][first], in_ring))
+        hashes.append(_hash(hashes[-1], neighbours))
+    bond_hashes = [_hash(shell[first] + shell[second], in_ring) for shell in hashes[:-1]]
     heavy = np.flatnonzero(numbers > 1)
-    return Environments(
-        heavy,
-        skeleton.bonds[kept],
-        _numbered(np.array(labels)[:, heavy]),
-        _numbered(np.array(of_bonds)),
+    return Fingerprint(
+        heavy, graph.bonds[kept], _keys(np.array(hashes)[:, heavy]), _keys(np.array(bond_hashes))
     )
 
 
-def summed(features: Indices, weights: Array | float = 1.0) -> tuple[Indices, Array]:
-    """Each feature once, in ascending order, with the sum of its weights."""
-    distinct, places = np.unique(features, return_inverse=True)
-    return distinct, np.bincount(places.ravel(), np.broadcast_to(weights, features.shape).ravel())
+def radius_of(keys: Indices) -> Indices:
+    return keys % 4
 
 
-def _numbered(labels: Any) -> Indices:
-    leading = (labels >> np.uint64(40)).astype(int)
-    return leading - leading % 4 + np.arange(len(labels))[:, None]
+def _keys(hashes: Any) -> Indices:
+    """Keep the leading 22 bits of each hash, and append its radius, which is its row."""
+    leading = (hashes >> np.uint64(40)).astype(int)
+    return leading - leading % 4 + np.arange(len(hashes))[:, None]
 
 
-def _mixed(*parts: Any) -> Any:
-    """One 64-bit hash of several arrays, by the finaliser of SplitMix64."""
-    state = np.zeros(len(parts[0]), np.uint64)
-    for part in parts:
-        state = state + part.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
+def _hash(*arrays: Any) -> Any:
+    """Combine several arrays into one of 64-bit hashes, by the finaliser of SplitMix64."""
+    state = np.zeros(len(arrays[0]), np.uint64)
+    for array in arrays:
+        state = state + array.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
         for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
             state = (state ^ (state >> np.uint64(shift))) * np.uint64(factor)
         state ^= state >> np.uint64(31)

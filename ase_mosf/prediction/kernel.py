@@ -1,120 +1,129 @@
-"""How alike two dyes are, for the Gaussian process that corrects the physics.
+"""The covariance of two dyes in the Gaussian process that corrects the physics.
 
-Its covariance is a weighted sum of the `terms` below, and of linear ones. They are made of
+    k = v1 D + v2 D W + v3 D W^2 T + v4 T + v5 W^2 T + v6 S W + linear terms
 
     D = exp(-|x - x'|)   for the scaled descriptors x of the states and the solvent
-    S = exp(-|s - s'|)   for those of the solvent alone
-    T = Tanimoto's similarity of the atoms' environments, as they are counted
-    W = the same, with each atom weighted by its part in the excitation
+    S = exp(-|s - s'|)   for the scaled descriptors s of the solvent alone
+    T = the Tanimoto similarity of the counts of the fingerprints' atom keys
+    W = the same, with each atom weighted by its share in the excitation
 
-The linear terms shift a band as first-order perturbation theory would, if each environment of an
-atom or a bond had a parameter of its own.
+One linear term is in the descriptors. The others shift a band as first-order perturbation theory
+would, if each key of an atom or a bond had a parameter of its own.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
 from ..engine.core.arrays import Array, Indices
-from .descriptors import Description
-from .fingerprints import FEATURES, summed
+from .descriptors import DyeFeatures
+from .fingerprints import KEY_RANGE, radius_of
 
-#: So many of the last descriptors are the solvent's.
-OF_SOLVENT = 4
-#: Of an environment, the occurrences beyond so many do not count.
-MOST_COPIES = 8
-#: A descriptor is stored in so many steps for each standard deviation.
-STEPS = 32
-
-#: Features in ascending order, and their values.
-Sparse = tuple[Indices, Array]
+#: The number of variances v.
+TERMS = 6
+#: T counts at most this many occurrences of one key.
+MAX_COUNT = 8
+#: Model files hold small integers: a descriptor in this many steps for each standard deviation,
+#: and a key's weight in W in this many steps for each unit.
+DESCRIPTOR_STEPS, WEIGHT_STEPS = 32, 160
 
 
-class Likeness(NamedTuple):
-    """Of some dyes to others."""
+class SparseVector(NamedTuple):
+    """Fingerprint keys in ascending order, and a value for each."""
 
-    counted: Array
-    weighted: Array
-
-
-def terms(descriptors: Array, solvents: Array, likeness: Likeness) -> list[Array]:
-    """From D, S, T and W."""
-    t, w = likeness
-    close = w * w * t
-    return [descriptors, descriptors * w, descriptors * close, t, close, solvents * w]
+    keys: Indices
+    values: Array
 
 
-def closenesses(first: Array, second: Array, scales: Array) -> tuple[Array, Array]:
-    """D and S between two sets of descriptors. The solvent's have further scales for S."""
-    own, solvent = scales[:-OF_SOLVENT], scales[-OF_SOLVENT:]
-    return (
-        closeness(first * own, second * own),
-        closeness(first[:, -OF_SOLVENT:] * solvent, second[:, -OF_SOLVENT:] * solvent),
-    )
+class Similarities(NamedTuple):
+    """Tanimoto similarities T and W between query dyes (rows) and training dyes (columns)."""
+
+    by_counts: Array
+    by_excitation: Array
 
 
-def closeness(first: Array, second: Array) -> Array:
-    """exp(-|x - x'|) between the rows of two matrices."""
-    own, others = (np.einsum("ij,ij->i", rows, rows) for rows in (first, second))
-    lengths = own[:, None] + others - 2 * first @ second.T
-    return np.exp(-np.sqrt(lengths.clip(0)))
+def terms(d: Array, s: Array, similarities: Similarities) -> list[Array]:
+    """Return the six nonlinear terms of the covariance, without their variances."""
+    t, w = similarities
+    wwt = w * w * t
+    return [d, d * w, d * wwt, t, wwt, s * w]
 
 
-def tanimoto(first: Any, second: Any, first_squares: Array, second_squares: Array) -> Array:
-    """x.y / (x.x + y.y - x.y) between the rows of two sparse matrices, whose x.x are given."""
-    common = (first @ second.T).toarray()
-    return np.asarray(common / (first_squares[:, None] + second_squares - common))
+def exponential(first: Array, second: Array, scales: Array | float) -> Array:
+    """Return exp(-|scales (x - x')|) between the rows of two matrices."""
+    first, second = first * scales, second * scales
+    first_norms, second_norms = (np.einsum("ij,ij->i", rows, rows) for rows in (first, second))
+    squared_distances = first_norms[:, None] + second_norms - 2 * first @ second.T
+    return np.exp(-np.sqrt(squared_distances.clip(0)))
 
 
-def counted(description: Description) -> Sparse:
-    return summed(description.environments.of_atoms)
+def tanimoto(first: Any, second: Any, first_norms: Array, second_norms: Array) -> Array:
+    """Return x.y / (x.x + y.y - x.y) between the rows of two sparse matrices, given x.x and y.y."""
+    products = (first @ second.T).toarray()
+    return np.asarray(products / (first_norms[:, None] + second_norms - products))
 
 
-def weighted(description: Description) -> Sparse:
-    """The root of each environment's share of the hole and the particle."""
-    features, shares = summed(
-        description.environments.of_atoms, description.band.holes + description.band.particles
-    )
-    return features, np.sqrt(shares)
-
-
-def occurrences(counts: Any) -> Any:
-    """A column for the first, the second and each further copy of an environment."""
-    return scipy.sparse.hstack([counts > k for k in range(MOST_COPIES)], "csr", np.float32)
-
-
-def linear(description: Description, state: str) -> list[Sparse]:
-    """For the state "band" or "lowest": the charge that moves, the atoms' part, and the bonds'."""
-    around, change = description.environments, getattr(description, state)
-    parts = (
-        summed(around.of_atoms, change.particles - change.holes),
-        summed(around.of_atoms[:3], change.particles + change.holes),
-        summed(around.of_bonds, change.bonds),
-    )
-    return [(features + k * FEATURES, values) for k, (features, values) in enumerate(parts)]
-
-
-def among(vocabulary: Indices, vector: Sparse) -> Sparse:
-    """The places in an ascending vocabulary of the features that it has, and their values."""
-    features, values = vector
-    places = np.searchsorted(vocabulary, features).clip(max=len(vocabulary) - 1)
-    known = vocabulary[places] == features
-    return places[known], values[known]
-
-
-def nearby(counts: Any, vocabulary: Indices) -> Any:
-    """Which environments up to a radius of two bonds occur, as in the usual Morgan fingerprint."""
-    return (counts > 0).multiply(vocabulary % 4 <= 2).tocsr().astype(np.float32)
-
-
-def squares(matrix: Any) -> Array:
-    """x.x of each row of a sparse matrix."""
+def squared_norms(matrix: Any) -> Array:
+    """Return x.x for each row of a sparse matrix."""
     return np.asarray(matrix.multiply(matrix).sum(axis=1)).ravel()
 
 
-def standardised(numbers: Array, centres: Array, spreads: Array) -> Array:
-    """In the steps in which they are stored. Nothing is extrapolated beyond four deviations."""
-    return (np.rint((numbers - centres) / spreads * STEPS).clip(-127, 127) / STEPS).astype(
-        np.float32
+def key_counts(features: DyeFeatures) -> SparseVector:
+    """Return how often each atom key occurs."""
+    return _sum_by_key(features.fingerprint.atom_keys, 1.0)
+
+
+def key_weights(features: DyeFeatures) -> SparseVector:
+    """Return the square root of each atom key's share of the absorbing hole and particle."""
+    hole, particle, _ = features.footprints["absorbing"]
+    keys, shares = _sum_by_key(features.fingerprint.atom_keys, hole + particle)
+    return SparseVector(keys, np.sqrt(shares))
+
+
+def linear_features(features: DyeFeatures, state: str) -> list[SparseVector]:
+    """Return a state's electron gains, atomic shares and bond changes, each summed by key."""
+    fingerprint, (hole, particle, bond_changes) = features.fingerprint, features.footprints[state]
+    vectors = (
+        _sum_by_key(fingerprint.atom_keys, particle - hole),
+        _sum_by_key(fingerprint.atom_keys[:3], particle + hole),
+        _sum_by_key(fingerprint.bond_keys, bond_changes),
     )
+    return [SparseVector(keys + k * KEY_RANGE, values) for k, (keys, values) in enumerate(vectors)]
+
+
+def _sum_by_key(keys: Indices, values: Array | float) -> SparseVector:
+    distinct, indices = np.unique(keys, return_inverse=True)
+    sums = np.bincount(indices.ravel(), np.broadcast_to(values, keys.shape).ravel())
+    return SparseVector(distinct, sums)
+
+
+def look_up(vector: SparseVector, vocabulary: Indices) -> tuple[Indices, Array]:
+    """Return the indices and values of those keys that an ascending vocabulary holds."""
+    indices = np.searchsorted(vocabulary, vector.keys).clip(max=len(vocabulary) - 1)
+    known = vocabulary[indices] == vector.keys
+    return indices[known], vector.values[known]
+
+
+def sparse_matrix(vectors: Sequence[SparseVector], vocabulary: Indices) -> Any:
+    """Return a matrix with a row for each vector, and a column for each key of the vocabulary."""
+    indices, values = zip(*(look_up(vector, vocabulary) for vector in vectors), strict=True)
+    csr = np.concatenate(values), np.concatenate(indices), np.cumsum([0, *map(len, indices)])
+    return scipy.sparse.csr_matrix(csr, (len(vectors), len(vocabulary)), np.float32)
+
+
+def unary_counts(counts: Any) -> Any:
+    """Return a binary column for the first, the second and each further occurrence of a key."""
+    return scipy.sparse.hstack([counts > k for k in range(MAX_COUNT)], "csr", np.float32)
+
+
+def morgan_bits(counts: Any, vocabulary: Indices) -> Any:
+    """Return which keys up to a radius of two bonds occur, as the usual Morgan fingerprint does."""
+    return (counts > 0).multiply(radius_of(vocabulary) <= 2).tocsr().astype(np.float32)
+
+
+def standardised(descriptors: Array, means: Array, deviations: Array) -> Array:
+    """Return z-scores, rounded as in a model file and clipped at four standard deviations."""
+    steps = np.rint((descriptors - means) / deviations * DESCRIPTOR_STEPS).clip(-127, 127)
+    return (steps / DESCRIPTOR_STEPS).astype(np.float32)

@@ -1,50 +1,51 @@
-"""The calculation that a prediction starts from, and whether a correction applies to it."""
+"""The calculation that a prediction starts from, and whether a model may correct it."""
 
 from collections.abc import Callable
 
 import numpy as np
+from ase import Atoms
 from rdkit import Chem
 
 from ..engine.scf.ground_state import GroundState
 from ..geometry.patterns import conjugated_systems, is_metal
 from ..job import Job
 from ..options import Options
-from .subject import Subject
+from .preparation import PreparedDye
 
-METHOD = "INDO/SR2"
 #: A smaller conjugated system is no chromophore: acetone has two atoms, and acrolein four.
 SMALLEST_CHROMOPHORE = 5
 
 
-def job_of(
-    subject: Subject, options: Options, warn: Callable[[str], None], near: GroundState | None = None
+def spectrum_job(
+    atoms: Atoms,
+    options: Options,
+    warn: Callable[[str], None],
+    initial_guess: GroundState | None = None,
 ) -> Job:
-    """Of the chromophore."""
-    atoms = subject.chromophore
-    charge, multiplicity = atoms.info["charge"], atoms.info["multiplicity"]
+    """Return a job for a prepared dye's atoms that converges only as far as a spectrum needs."""
     return Job(
         options,
         atoms.numbers,
         atoms.positions,
-        charge,
-        multiplicity,
+        atoms.info["charge"],
+        atoms.info["multiplicity"],
         warn=warn,
-        near=near,
+        near=initial_guess,
         rough=True,
     )
 
 
-def beyond_domain(subject: Subject) -> str | None:
-    """Why the measured dyes say nothing about this molecule, if so."""
-    atoms = subject.chromophore
+def beyond_domain(dye: PreparedDye, method: str) -> str | None:
+    """Return why no correction to this method applies to the molecule, or None if one does."""
+    atoms = dye.chromophore
     if atoms.info["multiplicity"] > 1:
         return "it is a radical"
-    if atoms.info["charge"] != Chem.GetFormalCharge(subject.molecule):
+    if atoms.info["charge"] != Chem.GetFormalCharge(dye.molecule):
         return "its charge is not that of its SMILES"
-    if any(map(is_metal, subject.molecule.GetAtoms())):
+    if any(map(is_metal, dye.molecule.GetAtoms())):
         return "it holds a metal"
-    if Options.parse({"method": METHOD}).chosen_method.warnings(np.unique(atoms.numbers)):
-        return f"{METHOD} was not fitted for all its elements"
-    if max(map(len, conjugated_systems(subject.molecule)), default=0) < SMALLEST_CHROMOPHORE:
+    if Options.parse({"method": method}).chosen_method.warnings(np.unique(atoms.numbers)):
+        return f"{method} was not fitted for all its elements"
+    if max(map(len, conjugated_systems(dye.molecule)), default=0) < SMALLEST_CHROMOPHORE:
         return "it has no chromophore"
     return None

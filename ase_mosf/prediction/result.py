@@ -1,4 +1,4 @@
-"""What `predict` returns."""
+"""The result of `predict`: its fields, its picture, its JSON and its printed form."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,33 +17,33 @@ from ..results.excitations import Excitations
 from ..results.plots import drawing
 from ..units import DEBYE, HC
 from .bands import Absorption, Emission, Maximum
-from .colours import VISIBLE, Colour, of_solution
+from .colours import VISIBLE, Colour, solution_colour
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-#: The words for a similarity from each of these values on.
+#: The lower limit of each range of similarities, and the words that are printed for it.
 FAMILIARITY = {0.999: "a known chromophore", 0.45: "familiar", 0.0: "unfamiliar"}
 SWATCH = '<span style="display:inline-block;padding:1.2em;margin:.3em;background:{}"></span>'
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Prediction(Result):
-    """A dye in solution. It prints as a short answer."""
+    """A dye's predicted absorption and emission in solution. Printing it gives a summary."""
 
-    #: Of what was computed: a salt has lost its counter-ions.
+    #: The SMILES of the molecule that was computed, without any counter-ions.
     smiles: str
-    #: None stands for no solvent in particular.
+    #: The solvent; None for an average solvent, or for the gas phase.
     solvent: str | dict[str, float] | None
-    #: What gave the numbers: the physics, and any correction.
+    #: The method and any learned correction, such as "INDO/SR2 + dyes-1".
     model: str
-    #: None if no state absorbs.
+    #: The absorption maximum; None if no state absorbs.
     absorption: Absorption | None
-    #: None without the correction.
+    #: The emission maximum; None without the correction.
     emission: Emission | None
-    #: To the nearest measured dye that the correction has learned from, between 0 and 1.
+    #: The Tanimoto similarity, from 0 to 1, to the nearest dye that the model was fitted to.
     similarity: float | None
-    #: Why there is no correction, if there is none.
+    #: The reason why no correction was applied; None if one was.
     beyond_domain: str | None
     #: The whole molecule.
     atoms: Atoms
@@ -53,23 +53,23 @@ class Prediction(Result):
     states: Excitations
     #: The chromophore's dipole in e Angstrom, (3,).
     dipole: Array
-    #: What to keep in mind.
+    #: The warnings that the prediction gave.
     warnings: tuple[str, ...]
 
     @property
     def stokes_shift(self) -> float | None:
-        """Absorption minus emission, in eV."""
+        """The energy of the absorption minus that of the emission, in eV."""
         if self.absorption and self.emission:
             return self.absorption.energy - self.emission.energy
         return None
 
     @property
     def colour(self) -> Colour | None:
-        """Of a solution of 0.1 mmol/L, or a thinner one if that is dark. `emission` has its own."""
-        return of_solution(self.absorptivity(VISIBLE)) if self.absorption else None
+        """The colour of a 0.1 mmol/L solution, or of a more dilute one if that is too dark."""
+        return solution_colour(self.absorptivity(VISIBLE)) if self.absorption else None
 
     def absorptivity(self, wavelengths: Array) -> Array:
-        """The predicted spectrum in L/(mol cm), at these wavelengths in nm.
+        """Return the molar absorptivity in L/(mol cm), at these wavelengths in nm.
 
         >>> dye = predict("O=c1ccc2ccccc2o1", solvent="ethanol")
         >>> dye.absorptivity(np.arange(250, 400)).shape
@@ -78,23 +78,25 @@ class Prediction(Result):
         Raises InputError if no state absorbs.
         """
         lines, strengths = self.states.energies, self.states.oscillator_strengths
-        return self._main_band().curve(HC / np.asarray(wavelengths, float), lines, strengths)
+        return self._required_absorption().curve(
+            HC / np.asarray(wavelengths, float), lines, strengths
+        )
 
-    def _main_band(self) -> Absorption:
+    def _required_absorption(self) -> Absorption:
         if self.absorption is None:
             raise InputError("No absorption was found for this molecule, so it has no spectrum.")
         return self.absorption
 
     def plot(self, path: str | Path | None = None, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw both bands with their intervals, in new Axes or in `ax`; and save any `path`.
+        """Draw both bands with their intervals, in `ax` or new Axes, and save to `path` if given.
 
         >>> dye = predict("O=c1ccc2ccccc2o1", solvent="ethanol")
         >>> ax = dye.plot("coumarin.png")
 
-        Raises InputError if `path` is no picture's name in an existing folder, or if no state
+        Raises InputError if `path` does not name a picture in an existing folder, or if no state
         absorbs.
         """
-        first = self._main_band()
+        first = self._required_absorption()
         bands, last = [band for band in (first, self.emission) if band], self.emission or first
         start = min(max(0.55 * first.wavelength, 220), HC / (first.energy + 2 * first.width))
         grid = np.linspace(start, HC / max(last.energy - 1.4 * last.width, 0.6 * last.energy), 600)
@@ -108,7 +110,7 @@ class Prediction(Result):
             for band, curve, fill, (name, line) in zip(bands, curves, fills, styles, strict=False):
                 ax.plot(grid, curve, line, color="0.15", linewidth=1.2)
                 shade = "0.85" if fill == "#000000" else str(fill)
-                label = f"{name}: {_maximum(band)}"
+                label = f"{name}: {_maximum_text(band)}"
                 ax.fill_between(
                     grid,
                     curve,
@@ -128,12 +130,10 @@ class Prediction(Result):
         return ax
 
     def as_dict(self) -> dict[str, Any]:
-        """Plain JSON. Wavelengths are in nm, energies and widths in eV, and lengths in Angstrom.
+        """Return JSON data: wavelengths in nm, energies and widths in eV, lengths in Angstrom.
 
         >>> dye = predict("O=c1ccc2ccccc2o1", solvent="ethanol")
         >>> low, high = dye.as_dict()["absorption"]["interval"]
-
-        Raises nothing.
         """
 
         def band(maximum: Maximum | None, colour: Colour | None) -> dict[str, Any] | None:
@@ -162,28 +162,28 @@ class Prediction(Result):
         return dict(plain(document))
 
     def __repr__(self) -> str:
-        return "\n".join(f"{name:13}{text}" for name, text in self._lines().items())
+        return "\n".join(f"{name:13}{text}" for name, text in self._summary().items())
 
     def _as_html(self) -> str:
-        """The short answer with any warnings, under the structure and its colours."""
-        lines = [*self._lines().items(), *(("Warning", text) for text in self.warnings)]
+        """Return the summary and any warnings, below the structure and its colours."""
+        lines = [*self._summary().items(), *(("Warning", text) for text in self.warnings)]
         left = "text-align:left;max-width:28em;overflow-wrap:anywhere"
         rows = [html_row([name], "th", left) + html_row([text], style=left) for name, text in lines]
         colours = self.colour, self.emission and self.emission.colour
         swatches = (SWATCH.format(colour) for colour in colours if colour)
         return as_svg(drawing_of(self.smiles, self.atoms)) + "".join(swatches) + html_rows(rows)
 
-    def _lines(self) -> dict[str, str]:
+    def _summary(self) -> dict[str, str]:
         solvent = self.solvent or ("the gas phase" if self.beyond_domain else "an average solvent")
         lines = {"Molecule": f"{self.smiles} in {solvent}"}
         if band := self.absorption:
             lines["Absorption"] = (
-                f"{_maximum(band)}, log epsilon {band.log_epsilon:.1f}{_width(band)}"
+                f"{_maximum_text(band)}, log epsilon {band.log_epsilon:.1f}{_width_text(band)}"
             )
         if band and self.emission:
             shift = self.emission.wavelength - band.wavelength
             lines["Emission"] = (
-                f"{_maximum(self.emission)}{_width(self.emission)}, if it fluoresces"
+                f"{_maximum_text(self.emission)}{_width_text(self.emission)}, if it fluoresces"
             )
             lines["Stokes shift"] = f"{shift:.0f} nm, {self.stokes_shift:.2f} eV"
         if band:
@@ -203,11 +203,11 @@ class Prediction(Result):
         return lines
 
 
-def _maximum(band: Maximum) -> str:
+def _maximum_text(band: Maximum) -> str:
     interval = " (80 %: {:.0f} to {:.0f})".format(*band.interval) if band.interval else ""
     return f"{band.wavelength:.0f} nm{interval}"
 
 
-def _width(band: Maximum) -> str:
-    """Without the correction, the width is only an assumption."""
+def _width_text(band: Maximum) -> str:
+    """Return the width in words, or nothing for an uncorrected band, whose width is assumed."""
     return f", {band.width * band.wavelength / band.energy:.0f} nm wide" if band.interval else ""

@@ -21,12 +21,12 @@ from ..molecules.reader import atoms_of
 from ..options import Options
 from ..options.properties import Wanted
 from ..options.solvents import means_gas
+from ..prediction.preparation import prepare_dye
 from ..prediction.result import Prediction
-from ..prediction.subject import subject_of
 from ..results.photophysics import SpinOrbitCoupling, TwoPhotonAbsorption
 from ..units import DEBYE
 from .level_of_theory import LevelOfTheory, MoleculeTraits, level_for, options_for
-from .predicted import record_and_prediction, searchable
+from .predicted import prediction_keys, record_and_prediction
 from .settings import ScreeningSettings
 
 
@@ -70,10 +70,10 @@ def _fill(outcome: Outcome, entry: Entry, settings: ScreeningSettings) -> None:
         settings.options_for(entry.solvent) | {k: v for k, v in stated.items() if v is not None}
     )
     route = Route(settings.conformers, settings.seed, settings.optimize)
-    subject = None
+    prepared = None
     if entry.kind == "smiles" and settings.predicts and not entry.problem:
-        subject = subject_of(entry.content, warn_user)
-    atoms = atoms_of(entry, route, warn_user, asked.given(), subject.atoms if subject else None)
+        prepared = prepare_dye(entry.content, settings.dye_model.route, warn_user)
+    atoms = atoms_of(entry, route, warn_user, asked.given(), prepared.atoms if prepared else None)
     if entry.kind == "atoms":  # these keys would describe an earlier run, not this one
         atoms.info = {k: v for k, v in atoms.info.items() if k not in ("geometry", "dropped")}
     charge, multiplicity = state_of(atoms, asked.charge, asked.multiplicity)
@@ -95,8 +95,8 @@ def _fill(outcome: Outcome, entry: Entry, settings: ScreeningSettings) -> None:
         Options.parse(options_for(traits, settings).as_dict() | state),
         settings.wanted,
     )
-    if subject:
-        subject.chromophore.info |= state
+    if prepared:
+        prepared.chromophore.info |= state
     else:
         job = job_for(atoms, options)
         job.check(wanted)
@@ -109,8 +109,9 @@ def _fill(outcome: Outcome, entry: Entry, settings: ScreeningSettings) -> None:
             job = job_for(outcome.atoms, options)
 
     def calculate(wanted: Wanted) -> tuple[Record, Prediction | None]:
-        if subject:
-            return record_and_prediction(subject, options, wanted, means_gas(entry.solvent))
+        if prepared:
+            in_gas = means_gas(entry.solvent)
+            return record_and_prediction(settings.dye_model, prepared, options, wanted, in_gas)
         return record_of(job, wanted), None
 
     try:
@@ -120,7 +121,7 @@ def _fill(outcome: Outcome, entry: Entry, settings: ScreeningSettings) -> None:
             raise
         record, dye = calculate(replace(wanted, tensors=()))  # a degenerate ground state has none
         warn_user(f"There are no polarizabilities: {error}")
-    outcome.scalars |= _result_keys(record) | (searchable(dye) if dye else {})
+    outcome.scalars |= _result_keys(record) | (prediction_keys(dye) if dye else {})
     outcome.options, outcome.data = options.in_force(), _row_data(record)
     further = dye.citations if dye else citations.of_geometry(outcome.scalars.get("geometry"))
     outcome.data["citations"] = list(citations.joined(record.citations, further))

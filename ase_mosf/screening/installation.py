@@ -8,7 +8,7 @@ from .. import __version__
 from ..engine import parameters
 from ..extras import require
 from ..options import Options
-from ..prediction import correction
+from ..prediction.model import default_model
 from .settings import digest
 
 
@@ -44,4 +44,4 @@ class Installation:
 def _digest() -> str:
     names = sorted(file.name for file in files(parameters).iterdir())
     tables = [name.removesuffix(".toml") for name in names if name.endswith(".toml")]
-    return digest(parameters.digest(tables, {}), correction.digest(), Options().as_dict())
+    return digest(parameters.digest(tables, {}), default_model().digest, Options().as_dict())

@@ -14,8 +14,6 @@ from ..engine import parameters
 from ..engine.core.errors import InputError
 from ..options import Options
 from ..options.solvents import permittivities
-from ..prediction import correction
-from ..prediction.physics import METHOD
 from .settings import ScreeningSettings, digest
 
 #: The method that refines built geometries, unless the settings name another.
@@ -92,7 +90,7 @@ def options_for(traits: MoleculeTraits, settings: ScreeningSettings) -> Options:
     """Return the calculator's options. If no method is named, the elements decide it."""
     given = settings.options_for(traits.solvent)
     if is_predicted(traits, settings):
-        return Options.parse(given | {"method": METHOD})
+        return Options.parse(given | {"method": settings.dye_model.method})
     options = Options.parse(given)
     return options if "method" in given else _with_indo_sr(options, traits.elements) or options
 
@@ -113,7 +111,7 @@ def _with_indo_sr(options: Options, elements: Collection[int]) -> Options | None
 
 def _geometry_fields(traits: MoleculeTraits, settings: ScreeningSettings) -> dict[str, Any]:
     if is_predicted(traits, settings):
-        changes = {"correction": correction.digest()}
+        changes = {"correction": settings.dye_model.digest}
         return {"prediction_digest": parameters.digest(["pi_field", "hydrogen_bonding"], changes)}
     name = settings.optimize or (DEFAULT_REFINEMENT if traits.built else "none")
     if name == "none":

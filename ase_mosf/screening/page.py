@@ -15,8 +15,8 @@ from ase.db.row import AtomsRow
 
 from ..engine.core.arrays import Array
 from ..formats.formulas import drawing_of
-from ..prediction.bands import Absorption, Emission, plain_log_epsilon
-from ..prediction.colours import VISIBLE, of_solution
+from ..prediction.bands import Absorption, Emission, uncorrected_log_epsilon
+from ..prediction.colours import VISIBLE, solution_colour
 from ..results.excitations import band_strengths
 from ..results.spectrum import DEFAULT_WIDTH
 from ..units import HC
@@ -89,7 +89,7 @@ def _bands(row: Any) -> list[list[Any]]:
         band.wavelength,
         POINTS,
     )
-    colour = of_solution(band.curve(HC / VISIBLE, lines, strengths))
+    colour = solution_colour(band.curve(HC / VISIBLE, lines, strengths))
     found = [_packed_band(grid, band.curve(HC / grid, lines, strengths), band, colour)]
     if "emission_nm" in row:
         emission = Emission(
@@ -115,7 +115,7 @@ def _absorption(row: Any, lines: Array, strengths: Array) -> Absorption:
         if "lambda_max_low_nm" in row
         else None,
         width=row.get("absorption_width_ev", DEFAULT_WIDTH),
-        log_epsilon=row.get("log_epsilon", plain_log_epsilon(lines, strengths, state)),
+        log_epsilon=row.get("log_epsilon", uncorrected_log_epsilon(lines, strengths, state)),
         raw_wavelength=row.get("raw_lambda_max_nm", row.lambda_max_nm),
         state=state,
     )

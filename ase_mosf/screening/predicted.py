@@ -1,4 +1,4 @@
-"""A row by `predict`: its record is of the whole molecule, and its states of the chromophore."""
+"""Rows made by `predict`: the whole molecule's properties, with its chromophore's states."""
 
 from dataclasses import replace
 from typing import Any
@@ -10,51 +10,60 @@ from ..job.notices import Notices, warn_user
 from ..job.record import Record, record_of
 from ..options import Options
 from ..options.properties import Wanted
-from ..prediction.physics import job_of
+from ..prediction.model import DyeModel
+from ..prediction.physics import spectrum_job
 from ..prediction.predict import prediction_of
+from ..prediction.preparation import PreparedDye
 from ..prediction.result import Prediction
-from ..prediction.subject import Subject
 from ..results.excitations import Excitations
 
 
 def record_and_prediction(
-    subject: Subject, options: Options, wanted: Wanted, in_gas: bool
+    model: DyeModel, dye: PreparedDye, options: Options, wanted: Wanted, in_gas: bool
 ) -> tuple[Record, Prediction | None]:
-    """There is no prediction unless excitations are wanted."""
+    """Compute a dye's record, and its prediction if excitations are wanted."""
     warn = Notices(warn_user)
-    whole = job_of(replace(subject, chromophore=subject.atoms), options, warn)
+    whole = spectrum_job(dye.atoms, options, warn)
     whole.check(wanted)
     if not wanted.excitations:
         return record_of(whole, wanted), None
-    part = job_of(subject, options, warn) if subject.is_trimmed else whole
-    usual = part
-    if options.is_given("nstates"):  # the correction has learned from the default number
-        usual = job_of(subject, replace(options, nstates=Options.nstates), warn, part.ground)
+    trimmed = spectrum_job(dye.chromophore, options, warn) if dye.is_trimmed else whole
+    for_model = trimmed
+    if options.is_given("nstates"):  # the model was fitted with the default number of states
+        default_states = replace(options, nstates=Options.nstates)
+        for_model = spectrum_job(dye.chromophore, default_states, warn, trimmed.ground)
     states = None
-    needs_own = wanted.excitons or wanted.photophysics or whole.molecule.multiplicity > 1
-    if subject.is_trimmed and not needs_own:
-        states = _on_whole(part.excitations(), part, whole, subject.chromophore.arrays["place"])
-    return record_of(whole, wanted, states), prediction_of(subject, usual, in_gas, warn)
+    needs_whole = wanted.excitons or wanted.photophysics or whole.molecule.multiplicity > 1
+    if dye.is_trimmed and not needs_whole:
+        states = _states_on_whole(trimmed, whole, dye.chromophore.arrays["place"])
+    return record_of(whole, wanted, states), prediction_of(model, dye, for_model, in_gas, warn)
 
 
-def _on_whole(states: Excitations, part: Job, whole: Job, places: Any) -> Excitations:
-    """The side chains look on. Orbitals count from the whole molecule's gap."""
+def _states_on_whole(trimmed: Job, whole: Job, atom_indices: Any) -> Excitations:
+    """Transfer the chromophore's states to the whole molecule.
+
+    The side chains keep their ground-state charges, and orbitals are renumbered so that the two
+    HOMOs coincide.
+    """
+    states = trimmed.excitations()
     charges = np.tile(whole.charges, (len(states), 1))
-    charges[:, places] += states.charges - part.charges
-    more = whole.ground.occupied - part.ground.occupied
+    charges[:, atom_indices] += states.charges - trimmed.charges
+    shift = whole.ground.occupied - trimmed.ground.occupied
     return replace(
         states,
         charges=charges,
-        dipoles=states.dipoles + whole.dipole - part.dipole,
+        dipoles=states.dipoles + whole.dipole - trimmed.dipole,
         configurations=tuple(
-            tuple(c._replace(occupied=c.occupied + more, virtual=c.virtual + more) for c in leading)
+            tuple(
+                c._replace(occupied=c.occupied + shift, virtual=c.virtual + shift) for c in leading
+            )
             for leading in states.configurations
         ),
     )
 
 
-def searchable(dye: Prediction) -> dict[str, Any]:
-    """What a prediction adds to a row's keys, or corrects in them."""
+def prediction_keys(dye: Prediction) -> dict[str, Any]:
+    """Return the searchable keys that a prediction adds to a row, or replaces in it."""
     keys: dict[str, Any] = {"model": dye.model}
     if dye.absorption is None or dye.emission is None:
         return keys

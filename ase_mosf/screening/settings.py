@@ -14,6 +14,7 @@ from ..geometry.relax import geometry_method
 from ..options import Options
 from ..options.properties import Wanted
 from ..options.solvents import means_gas
+from ..prediction.model import DyeModel, default_model
 
 SOLVENT_OPTIONS = ("solvent", "solvent_model", "cavity_radius")
 #: The options that a prediction can honour.
@@ -82,6 +83,11 @@ class ScreeningSettings:
         """Whether a SMILES goes to `predict`, which chooses its own geometry and method."""
         custom_geometry = self.optimize or self.seed or self.conformers != DEFAULT_CONFORMERS
         return not custom_geometry and set(self.options) <= PREDICTION_OPTIONS
+
+    @property
+    def dye_model(self) -> DyeModel:
+        """The model with which a SMILES is predicted."""
+        return default_model()
 
     def options_for(self, solvent: Any) -> dict[str, Any]:
         """Return the options with the solvent that a molecule states. "gas" means no solvent."""

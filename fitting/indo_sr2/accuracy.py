@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ase_mosf import ConvergenceError, InputError
-from ase_mosf.prediction.subject import subject_of
+from ase_mosf.geometry.routes.route import QUICK
+from ase_mosf.prediction.preparation import prepare_dye
 
 from ..measurements import remembered
 from .cases import PARTS, Case
@@ -61,7 +62,7 @@ def print_gaps(folder):
     print(
         f"\n{len(measured)} TADF gaps. A constant: {abs(measured - np.median(measured)).mean():.3f}"
     )
-    atoms = [subject_of(emitter["smiles"], print).chromophore for emitter in emitters]
+    atoms = [prepare_dye(emitter["smiles"], QUICK, print).chromophore for emitter in emitters]
     for method in ("INDO/SR2", "INDO/SR"):
         jobs = (
             Case("", own, 0, None, None).job(method, rough=True, solvent="toluene") for own in atoms

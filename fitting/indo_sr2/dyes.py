@@ -6,7 +6,7 @@ from ase_mosf.options.solvents import permittivities
 from ase_mosf.results.excitations import lowest_bright_band
 from ase_mosf.units import HARTREE
 
-from ..measurements import measurements, subjects
+from ..measurements import measurements, prepared_dyes
 from .cases import Case, Row, with_slopes
 from .derivatives import Derivatives
 from .parameters import ELEMENTS, by_theta
@@ -24,7 +24,7 @@ OFFSET = by_theta({"band_offset": np.array(1.0)})
 def cases(folder, checkpoints, seed, pool):
     """A sample of the dyes, in a random order."""
     table = measurements(folder)
-    built = subjects(list(table), checkpoints / "subjects.pickle", pool)
+    built = prepared_dyes(list(table), checkpoints / "prepared_dyes.pickle", pool)
     wanted = {"common": COMMON, "azo": AZO} | dict.fromkeys(RARE_ELEMENTS, RARE)
     chosen, random = [], np.random.default_rng(seed)
     for smiles in random.permutation(list(table)).tolist():

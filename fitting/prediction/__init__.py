@@ -1,1 +1,1 @@
-"""The fit of the learned correction."""
+"""The program that fits a model for `predict`."""

@@ -1,4 +1,4 @@
-"""Fit the learned correction, validate it, and write its file. The same command resumes."""
+"""Fit a model for `predict`, validate it, and write its file. The same command resumes."""
 
 import argparse
 from concurrent.futures import ProcessPoolExecutor
@@ -7,120 +7,120 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ase_mosf.prediction import kernel
-from ase_mosf.prediction.correction import TARGETS, WITH_INTERVALS
+from ase_mosf.prediction.kernel import DESCRIPTOR_STEPS, WEIGHT_STEPS
+from ase_mosf.prediction.model import DyeModel, write_model
 
-from ..indo_sr2 import dyes as of_hamiltonian
+from ..indo_sr2 import dyes as indo_sr2_dyes
 from ..measurements import measurements, remembered
-from . import validation
-from .learning import fitted
-from .physics import described
-from .rows import WEIGHT_STEPS, Table
-from .tuning import tuned
-
-CITATION = (
-    "Fitted to the measurements of Joung, Han, Jeong and Park, Sci. Data 7, 295 (2020), "
-    "doi:10.1038/s41597-020-00634-8 (CC BY 4.0), and of Griffiths et al., Chem. Sci. 13, 13541 "
-    "(2022) (MIT)."
-)
+from . import recipe, validation
+from .gaussian_process import fit_target
+from .physics import compute_features
+from .training_data import TrainingData
+from .tuning import tune
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of reference data")
-    parser.add_argument("output", type=Path, help="for checkpoints and correction.npz")
-    parser.add_argument("--seed", type=int, default=0, help="of the folds; as for INDO/SR2")
+    parser.add_argument("output", type=Path, help="the folder for checkpoints and the model file")
+    parser.add_argument("--seed", type=int, default=0, help="the same seed as in INDO/SR2's fit")
     args = parser.parse_args()
     args.output.mkdir(exist_ok=True)
     measured = measurements(args.data)
     with ProcessPoolExecutor() as pool:
-        descriptions = described(measured, args.output, pool)
-        fitted_to = {
-            case.name for case in of_hamiltonian.cases(args.data, args.output, args.seed, pool)
-        }
-    for smiles, reason in descriptions.items():
+        features = compute_features(measured, args.output, pool)
+        cases = indo_sr2_dyes.cases(args.data, args.output, args.seed, pool)
+        seen_by_method = {case.name for case in cases}
+    for smiles, reason in features.items():
         if isinstance(reason, str):
             print(f"Left out: {smiles}: {reason}")
     with threadpool_limits(2):
-        arrays = learned(Table(measured, descriptions), fitted_to, args)
-    np.savez_compressed(args.output / "correction.npz", **arrays)
+        model = fit_model(TrainingData(measured, features), seen_by_method, args.output, args.seed)
+    write_model(model, args.output / f"{model.name}.npz")
 
 
-def learned(table, fitted_to, args):
-    def checkpoint(name):
-        return args.output / f"{name}.seed_{args.seed}.pickle"
+def fit_model(data, seen_by_method, folder, seed):
+    """Fit every target and print its errors. The method was fitted to `seen_by_method`'s SMILES."""
 
-    dyes, arrays = table.dyes, of_dyes(table)
-    folds = validation.Folds(dyes.smiles, args.seed)
-    # Errors are reported for dyes that had no say in INDO/SR2, nor in the covariance's constants.
-    tuning = np.isin(dyes.smiles, list(fitted_to)) | (folds.schemes["molecule"] < 2)
-    for target, state in TARGETS.items():
-        in_solvent = table.rows["solvent"]
-        constants = remembered(
-            checkpoint(f"constants.{target}"),
-            tuned,
-            target,
-            dyes,
-            in_solvent[tuning[in_solvent.dyes]],
-            args.seed,
+    def checkpointed(name, function, *arguments):
+        return remembered(folder / f"{name}.seed_{seed}.pickle", function, *arguments)
+
+    dyes, arrays = data.dyes, shared_arrays(data)
+    folds = validation.Folds(dyes.smiles, seed)
+    # Errors are reported for dyes that influenced neither the method nor the hyperparameters.
+    seen = np.isin(dyes.smiles, list(seen_by_method)) | (folds.schemes["molecule"] < 2)
+    in_solvent = data.rows["given_solvent"]
+    tuning_rows = in_solvent[seen[in_solvent.dyes]]
+    for target in recipe.TARGETS:
+        hyperparameters = checkpointed(
+            f"hyperparameters.{target.name}", tune, target, dyes, tuning_rows, seed
         )
-        arrays |= {
-            f"{target}.scales": constants.scales,
-            f"{target}.amplitudes": constants.amplitudes,
-        }
-        for setting, rows in table.rows.items():
-            fit, own = fitted(target, constants, dyes, rows), {}
-            own["slopes"], own["weights"] = fit.slopes(), np.zeros(len(rows), np.float32)
-            own["weights"][np.isfinite(rows.targets[target])] = fit.weights
-            if state:
-                step = np.abs(fit.linear()).max() / 1000
-                own |= {
-                    "linear": np.rint(fit.linear() / step).astype(np.int16),
-                    "linear_step": step,
-                }
-            if target in WITH_INTERVALS or setting == "solvent":
+        for name in ("descriptor_scales", "solvent_scales", "term_variances"):
+            arrays[f"{target.name}.{name}"] = getattr(hyperparameters, name)
+        for condition, rows in data.rows.items():
+            prefix, problem = f"{condition}.{target.name}", (target, hyperparameters, dyes, rows)
+            results = []
+            if target.has_interval or condition == "given_solvent":
                 results = [
-                    remembered(
-                        checkpoint(f"{setting}.{target}.{scheme}"),
-                        validation.held_out,
-                        target,
-                        constants,
-                        table,
-                        rows,
-                        folds,
-                        scheme,
+                    checkpointed(
+                        f"{prefix}.{name}", validation.cross_validate, *problem, folds, name
                     )
-                    for scheme in folds.schemes
+                    for name in folds.schemes
                 ]
-                validation.report(setting, target, results, ~tuning)
-            if (setting, target) == ("solvent", "absorption"):
-                validation.report_shifts(results[0], rows.measured(target), ~tuning)
-            if target in WITH_INTERVALS:
-                own["doubts"], own["quantiles"] = validation.calibrated(results)
-                own |= {"misfits": fit.misfits.astype(np.float16), "mean": fit.mean}
-            arrays |= {f"{setting}.{target}.{name}": value for name, value in own.items()}
+                validation.report(condition, target, results, ~seen)
+            if prefix == "given_solvent.absorption":
+                validation.report_shifts(results[0], rows.measured(target), ~seen)
+            fitted = target_arrays(fit_target(*problem), rows, results)
+            arrays |= {f"{prefix}.{name}": array for name, array in fitted.items()}
+    return DyeModel(
+        name=recipe.NAME,
+        method=recipe.METHOD,
+        geometry_route=recipe.GEOMETRY_ROUTE,
+        descriptors=recipe.DESCRIPTORS,
+        error_descriptors=recipe.ERROR_DESCRIPTORS,
+        targets=recipe.TARGETS,
+        sources=recipe.SOURCES,
+        arrays=arrays,
+    )
+
+
+def shared_arrays(data):
+    """Return the arrays that all targets share. Gaps between keys compress better than keys."""
+    dyes = data.dyes
+    arrays = {
+        "descriptor_means": data.means,
+        "descriptor_deviations": data.deviations,
+        "atom_key_gaps": np.diff(dyes.atom_keys, prepend=0).astype(np.int32),
+        "linear_key_gaps": np.diff(data.linear_keys, prepend=0).astype(np.int32),
+        "dyes.keys_per_dye": np.diff(dyes.counts.indptr).astype(np.int16),
+        "dyes.key_indices": dyes.counts.indices.astype(np.min_scalar_type(len(dyes.atom_keys))),
+        "dyes.key_counts": dyes.counts.data.astype(np.uint8),
+        "dyes.key_weights": np.rint(dyes.weights.data * WEIGHT_STEPS).astype(np.uint8),
+    }
+    for condition, rows in data.rows.items():
+        steps = np.rint(rows.descriptors * DESCRIPTOR_STEPS)
+        arrays[f"{condition}.dye_indices"] = rows.dyes.astype(np.int16)
+        arrays[f"{condition}.descriptors"] = steps.astype(np.int8)
     return arrays
 
 
-def of_dyes(table):
-    """What all targets share. Ascending numbers are stored as their steps, which pack better."""
-    dyes = table.dyes
+def target_arrays(fit, rows, cross_validations):
+    """Return the arrays of one target under one condition. An unmeasured row has no weight."""
+    weights = np.zeros(len(rows), np.float32)
+    weights[np.isfinite(rows.corrections[fit.target.name])] = fit.weights
     arrays = {
-        "citation": np.array(CITATION),
-        "names": np.array(table.names),
-        "centres": table.centres,
-        "spreads": table.spreads,
-        "atom_steps": np.diff(dyes.vocabulary, prepend=0).astype(np.int32),
-        "linear_steps": np.diff(table.vocabulary, prepend=0).astype(np.int32),
-        "lengths": np.diff(dyes.counts.indptr).astype(np.int16),
-        "columns": dyes.counts.indices.astype(np.min_scalar_type(len(dyes.vocabulary))),
-        "counts": dyes.counts.data.astype(np.uint8),
-        "weights": np.rint(dyes.weights.data * WEIGHT_STEPS).astype(np.uint8),
-        "weight_steps": np.float32(WEIGHT_STEPS),
+        "intercept": fit.intercept,
+        "row_weights": weights,
+        "descriptor_slopes": fit.descriptor_slopes(),
     }
-    for setting, rows in table.rows.items():
-        arrays[f"{setting}.dyes"] = rows.dyes.astype(np.int16)
-        arrays[f"{setting}.descriptors"] = np.rint(rows.descriptors * kernel.STEPS).astype(np.int8)
+    if fit.target.state:
+        slopes = fit.key_slopes()
+        unit = np.abs(slopes).max() / 1000
+        arrays |= {"key_slopes": np.rint(slopes / unit).astype(np.int16), "key_slope_unit": unit}
+    if fit.target.has_interval:
+        coefficients, quantiles = validation.calibrate_intervals(cross_validations)
+        arrays |= {"error_coefficients": coefficients, "error_quantiles": quantiles}
+        arrays["dye_residuals"] = fit.dye_residuals.astype(np.float16)
     return arrays
 
 

@@ -1,6 +1,6 @@
-"""The covariance's constants, by the marginal likelihood of some of the dyes.
+"""Choosing the hyperparameters by the marginal likelihood of a sample of the rows.
 
-With a = K^-1 y, its logarithm changes by tr((a a^T - K^-1) dK) / 2. Rasmussen and Williams,
+With a = K^-1 y, the log likelihood changes by tr((a a^T - K^-1) dK) / 2. Rasmussen and Williams,
 Gaussian Processes for Machine Learning (2006), equation 5.9.
 """
 
@@ -8,104 +8,104 @@ import numpy as np
 import scipy
 
 from ase_mosf.prediction import kernel
-from ase_mosf.prediction.correction import TARGETS
 
-from .learning import Constants, fitted, likeness_among
+from .gaussian_process import Hyperparameters, exponentials, fit_target
 
-#: At most so many rows, and so many of one dye.
-ROWS, OF_ONE_DYE = 3000, 2
-#: Of the logarithms, around their start.
+#: The size of the sample.
+MAX_ROWS, MAX_ROWS_PER_DYE = 3000, 2
+#: The standard deviation of the prior on each hyperparameter's logarithm, around its first guess.
 PRIOR_WIDTH = 1.2
-STEPS = 14
+ITERATIONS = 14
 
 
-def tuned(target, dyes, rows, seed):
+def tune(target, dyes, rows, seed):
+    """Return the most probable `Hyperparameters` for one target."""
     rows = _sample(rows.measured(target), np.random.default_rng(seed))
-    variance = rows.targets[target].var()
-    start = Constants(
-        scales=np.r_[np.full(rows.descriptors.shape[1], 0.05), np.full(kernel.OF_SOLVENT, 0.2)],
-        amplitudes=variance * np.array([0.2, 0.1, 0.1, 0.1, 0.05, 0.02]),
-        linear=variance * np.array([0.1, 0.03, 0.01, 0.003]),
-        noise=variance * np.array([0.04, 0.01]),
+    variance = rows.corrections[target.name].var()
+    guess = Hyperparameters(
+        descriptor_scales=np.full(rows.descriptors.shape[1], 0.05),
+        solvent_scales=np.full(rows.solvent_descriptors.shape[1], 0.2),
+        term_variances=variance * np.array([0.2, 0.1, 0.1, 0.1, 0.05, 0.02]),
+        linear_variances=variance * np.array([0.1, 0.03, 0.01, 0.003]),
+        noise_variances=variance * np.array([0.04, 0.01]),
     )
-    ends, first = np.cumsum([len(part) for part in start])[:-1], np.log(np.concatenate(start))
+    ends = np.cumsum([len(group) for group in guess])[:-1]
+    logs = guessed_logs = np.log(np.concatenate(guess))
+    likelihood = LogLikelihood(target, dyes, rows)
 
-    def constants_of(x):
-        return Constants(*np.split(np.exp(x).astype(np.float32), ends))
+    def unpack(logs):
+        return Hyperparameters(*np.split(np.exp(logs).astype(np.float32), ends))
 
-    x, likelihood = first, Likelihood(target, dyes, rows)
-    for _ in range(2):  # the outliers are told anew, once the constants are roughly known
-        inflation = fitted(target, constants_of(x), dyes, rows).inflation
+    def objective(logs, noise_factors):
+        value, gradient = likelihood(unpack(logs), noise_factors)
+        z = (logs - guessed_logs) / PRIOR_WIDTH
+        return z @ z / 2 - value, z / PRIOR_WIDTH - gradient
 
-        def objective(x, inflation=inflation):
-            value, slopes = likelihood(constants_of(x), inflation)
-            strain = (x - first) / PRIOR_WIDTH
-            return strain @ strain / 2 - value, strain / PRIOR_WIDTH - slopes
-
-        x = scipy.optimize.minimize(
-            objective, x, jac=True, method="L-BFGS-B", options={"maxiter": STEPS}
+    for _ in range(2):  # outliers are identified again once the hyperparameters are roughly known
+        factors = fit_target(target, unpack(logs), dyes, rows).noise_factors
+        logs = scipy.optimize.minimize(
+            objective, logs, (factors,), "L-BFGS-B", jac=True, options={"maxiter": ITERATIONS}
         ).x
-    return constants_of(x)
+    return unpack(logs)
 
 
 def _sample(rows, random):
+    """Return a few random rows each of dyes in a random order, up to `MAX_ROWS`."""
     shuffled = random.permutation(len(rows))
-    order = shuffled[
-        np.argsort(random.permutation(rows.dyes.max() + 1)[rows.dyes[shuffled]], kind="stable")
-    ]
-    dyes = rows.dyes[order]
-    early = np.r_[np.ones(OF_ONE_DYE, bool), dyes[OF_ONE_DYE:] != dyes[:-OF_ONE_DYE]]
-    return rows[order[early][:ROWS]]
+    dye_ranks = random.permutation(rows.dyes.max() + 1)
+    order = shuffled[np.argsort(dye_ranks[rows.dyes[shuffled]], kind="stable")]
+    dyes, limit = rows.dyes[order], MAX_ROWS_PER_DYE
+    within_limit = np.r_[np.ones(limit, bool), dyes[limit:] != dyes[:-limit]]
+    return rows[order[within_limit][:MAX_ROWS]]
 
 
-class Likelihood:
-    """Its logarithm, and the derivatives by the logarithms of the constants."""
+class LogLikelihood:
+    """The log marginal likelihood, and its gradient in the logarithms of the hyperparameters."""
 
     def __init__(self, target, dyes, rows):
-        self.x, self.likeness = rows.descriptors, likeness_among(dyes, rows, rows)
-        self.y = (rows.targets[target] - np.median(rows.targets[target])).astype(np.float32)
-        state = TARGETS[target]
-        self.linear = [(m @ m.T).toarray() for m in rows.linear[state]] if state else []
-        self.same = np.nonzero(rows.dyes[:, None] == rows.dyes)
+        self.rows, self.similarities = rows, dyes.similarities_between(rows, rows)
+        corrections = rows.corrections[target.name]
+        self.y = (corrections - np.median(corrections)).astype(np.float32)
+        self.linear_terms = [None, None, None, rows.descriptors @ rows.descriptors.T]
+        if target.state:
+            self.linear_terms[:3] = [
+                (m @ m.T).toarray() for m in rows.linear_features[target.state]
+            ]
+        self.same_dye = np.nonzero(rows.dyes[:, None] == rows.dyes)
 
-    def __call__(self, constants, inflation):
-        closenesses = kernel.closenesses(self.x, self.x, constants.scales)
-        parts = kernel.terms(*closenesses, self.likeness)
-        linear = [*self.linear, *[None] * (3 - len(self.linear)), self.x @ self.x.T]
-        pieces = list(zip([*constants.amplitudes, *constants.linear], parts + linear, strict=True))
-        matrix = sum(variance * piece for variance, piece in pieces if piece is not None)
-        of_dyes, of_rows = constants.noise[:, None] * inflation
-        matrix[self.same] += of_dyes[self.same[0]]
-        matrix.flat[:: len(matrix) + 1] += of_rows
+    def __call__(self, hyperparameters, noise_factors):
+        rows, same_dye = self.rows, self.same_dye
+        d, s = exponentials(hyperparameters, rows, rows)
+        variances = [*hyperparameters.term_variances, *hyperparameters.linear_variances]
+        matrices = kernel.terms(d, s, self.similarities) + self.linear_terms
+        terms = list(zip(variances, matrices, strict=True))
+        matrix = sum(v * term for v, term in terms if term is not None)
+        dye_noise, row_noise = hyperparameters.noise_variances[:, None] * noise_factors
+        matrix[same_dye] += dye_noise[same_dye[0]]
+        matrix.flat[:: len(matrix) + 1] += row_noise
 
         factor = scipy.linalg.cholesky(matrix.T, overwrite_a=True, check_finite=False)
         inverse = scipy.linalg.lapack.spotri(factor)[0].T
         inverse = inverse + np.tril(inverse, -1).T
         a = inverse @ self.y
-        slope = (np.outer(a, a) - inverse) / 2
         value = -float(a @ self.y) / 2 - np.log(factor.diagonal(), dtype=float).sum()
 
-        own, solvent = np.split(constants.scales, [-kernel.OF_SOLVENT])
-        with_solvent = constants.amplitudes[-1] * parts[-1]
-        with_descriptors = sum(
-            v * part for v, part in zip(constants.amplitudes[:3], parts, strict=False)
-        )
+        by_k = (np.outer(a, a) - inverse) / 2  # the derivative by each element of K
+        terms_with_d = sum(v * term for v, term in terms[:3])
+        term_with_s = variances[kernel.TERMS - 1] * matrices[kernel.TERMS - 1]
+        scaled_descriptors = rows.descriptors * hyperparameters.descriptor_scales
+        scaled_solvents = rows.solvent_descriptors * hyperparameters.solvent_scales
         return value, np.r_[
-            _by_scales(slope * with_descriptors, closenesses[0], self.x * own),
-            _by_scales(
-                slope * with_solvent, closenesses[1], self.x[:, -kernel.OF_SOLVENT :] * solvent
-            ),
-            [
-                0 if piece is None else variance * np.vdot(slope, piece)
-                for variance, piece in pieces
-            ],
-            slope[self.same] @ of_dyes[self.same[0]],
-            slope.diagonal() @ of_rows,
+            _scale_gradient(by_k * terms_with_d, d, scaled_descriptors),
+            _scale_gradient(by_k * term_with_s, s, scaled_solvents),
+            [0 if term is None else v * np.vdot(by_k, term) for v, term in terms],
+            by_k[same_dye] @ dye_noise[same_dye[0]],
+            by_k.diagonal() @ row_noise,
         ]
 
 
-def _by_scales(weights, closeness, x):
-    """Of sum weights * log closeness, where log closeness = -|x - x'| for the scaled x."""
-    distances = -np.log(closeness)
+def _scale_gradient(weights, exponential, x):
+    """Return the gradient of -sum weights |x - x'| in the logarithms of the scales within x."""
+    distances = -np.log(exponential)
     weights = np.divide(weights, distances, out=np.zeros_like(weights), where=distances > 5e-3)
     return -2 * (weights.sum(axis=1) @ x**2 - (x * (weights @ x)).sum(axis=0))

@@ -1,4 +1,4 @@
-"""Errors on dyes that a fit never saw, beside fingerprints alone; and the intervals."""
+"""Cross-validation against two baselines, and the calibration of the 80 % intervals."""
 
 import hashlib
 from typing import NamedTuple
@@ -9,39 +9,42 @@ from rdkit import Chem, DataStructs
 from rdkit.Chem import rdFingerprintGenerator, rdMolDescriptors
 
 from ase_mosf.prediction import kernel
-from ase_mosf.prediction.correction import WITH_INTERVALS, doubts
+from ase_mosf.prediction.correction import error_features
 
-from .learning import fitted, solved
+from .gaussian_process import fit_target, solve
+from .recipe import DESCRIPTORS, ERROR_DESCRIPTORS
+from .training_data import tanimoto
 
 FOLDS = 5
 #: A dye is foreign if its Tanimoto similarity (Morgan, radius 2) to every training dye is below
 #: this.
 FOREIGN = 0.45
+#: Solvent shifts are reported for dyes that were measured in at least this many solvents.
 MANY_SOLVENTS = 5
 
 
 class HeldOut(NamedTuple):
-    """Arrays over the rows of one target."""
+    """The results of a cross-validation, with an entry for each row of one target."""
 
     dyes: np.ndarray
-    #: Measured minus predicted: by the model, by fingerprints alone, and by the physics or a
-    #: constant.
+    #: Measured minus predicted: by the model, by fingerprints alone, and by the physics plus
+    #: a constant.
     errors: np.ndarray
-    of_fingerprints: np.ndarray
-    of_baseline: np.ndarray
+    fingerprint_errors: np.ndarray
+    baseline_errors: np.ndarray
     is_foreign: np.ndarray
-    doubts: np.ndarray
+    error_features: np.ndarray
 
 
 class Folds:
-    """By molecule, with its isomers; and by clusters of similar dyes."""
+    """Each dye's fold in two schemes: by molecular formula, and by cluster of similar dyes."""
 
     def __init__(self, smiles, seed):
         molecules = [Chem.MolFromSmiles(text) for text in smiles]
         generator = rdFingerprintGenerator.GetMorganGenerator(radius=2, fpSize=2048)
-        prints = [generator.GetFingerprint(molecule) for molecule in molecules]
+        fingerprints = [generator.GetFingerprint(molecule) for molecule in molecules]
         self.similarity = np.array(
-            [DataStructs.BulkTanimotoSimilarity(p, prints) for p in prints], "f"
+            [DataStructs.BulkTanimotoSimilarity(p, fingerprints) for p in fingerprints], "f"
         )
         texts = (f"{seed} {rdMolDescriptors.CalcMolFormula(molecule)}" for molecule in molecules)
         by_formula = np.array(
@@ -49,81 +52,78 @@ class Folds:
         )
 
         # Butina's clusters: the dye with the most neighbours takes them all, and so on.
-        near, clusters = self.similarity >= FOREIGN - 0.05, np.full(len(smiles), -1)
-        for centre in np.argsort(-near.sum(axis=1), kind="stable"):
+        neighbours, clusters = self.similarity >= FOREIGN - 0.05, np.full(len(smiles), -1)
+        for centre in np.argsort(-neighbours.sum(axis=1), kind="stable"):
             if clusters[centre] < 0:
-                clusters[near[centre] & (clusters < 0)] = centre
+                clusters[neighbours[centre] & (clusters < 0)] = centre
         by_cluster = np.random.default_rng(seed).integers(FOLDS, size=len(smiles))[clusters]
         self.schemes = {"molecule": by_formula, "cluster": by_cluster}
 
 
-def held_out(target, constants, table, rows, folds, scheme):
-    dyes, rows, parts = table.dyes, rows.measured(target), []
+def cross_validate(target, hyperparameters, dyes, rows, folds, scheme):
+    """Predict each fold of a scheme from the others, and return one `HeldOut` for all rows."""
+    rows, results = rows.measured(target), []
+    error_columns = [DESCRIPTORS.index(name) for name in ERROR_DESCRIPTORS]
     for fold in range(FOLDS):
-        outside = folds.schemes[scheme] == fold
-        train, test = rows[~outside[rows.dyes]], rows[outside[rows.dyes]]
-        fit = fitted(target, constants, dyes, train)
-        own = kernel.tanimoto(
-            test.weights, dyes.weights, kernel.squares(test.weights), kernel.squares(dyes.weights)
+        in_fold = folds.schemes[scheme] == fold
+        train, test = rows[~in_fold[rows.dyes]], rows[in_fold[rows.dyes]]
+        fit = fit_target(target, hyperparameters, dyes, train)
+        similarities = kernel.Similarities(
+            dyes.similarities.by_counts[test.dyes], tanimoto(test.key_weights, dyes.weights)
         )
-        likeness = kernel.Likeness(dyes.likeness.counted[test.dyes], own)
-        changes, named = (
-            fit.predicted(test, likeness),
-            dict(zip(table.names, test.descriptors.T, strict=True)),
-        )
-        parts.append(
+        predicted, measured = fit.predict(test, similarities), test.corrections[target.name]
+        results.append(
             HeldOut(
                 dyes=test.dyes,
-                errors=test.targets[target] - changes,
-                of_fingerprints=_by_fingerprints(target, dyes, train, test),
-                of_baseline=test.targets[target] - fit.mean,
-                is_foreign=folds.similarity[test.dyes][:, ~outside].max(axis=1) < FOREIGN,
-                doubts=doubts(
-                    named, likeness, dyes.similarity[test.dyes], fit.misfits, changes - fit.mean
+                errors=measured - predicted,
+                fingerprint_errors=_fingerprint_errors(target, dyes, train, test),
+                baseline_errors=measured - fit.intercept,
+                is_foreign=folds.similarity[test.dyes][:, ~in_fold].max(axis=1) < FOREIGN,
+                error_features=error_features(
+                    test.descriptors[:, error_columns],
+                    similarities,
+                    dyes.morgan[test.dyes],
+                    fit.dye_residuals,
+                    predicted - fit.intercept,
                 ),
             )
         )
-    return HeldOut(*map(np.concatenate, zip(*parts, strict=True)))
+    return HeldOut(*map(np.concatenate, zip(*results, strict=True)))
 
 
-def _by_fingerprints(target, dyes, train, test):
-    """Kernel ridge regression on Tanimoto's similarity of the counts, and on the solvent."""
+def _fingerprint_errors(target, dyes, train, test):
+    """Return the errors of kernel ridge regression on T and the solvent, without any physics."""
 
     def matrix(rows):
-        solvents = (own.descriptors[:, -kernel.OF_SOLVENT :] / 4 for own in (rows, train))
-        return dyes.likeness.counted[rows.dyes][:, train.dyes] * (
-            1 + kernel.closeness(*solvents) / 10
-        )
+        s = kernel.exponential(rows.solvent_descriptors, train.solvent_descriptors, 0.25)
+        return dyes.similarities.by_counts[rows.dyes][:, train.dyes] * (1 + s / 10)
 
-    known, wanted = (rows.targets[target] + rows.baselines[target] for rows in (train, test))
-    weights = solved(
-        matrix(train), train.dyes, np.full((2, len(train)), 0.01), known - known.mean()
-    )
+    known, wanted = (r.corrections[target.name] + r.baselines[target.name] for r in (train, test))
+    weights = solve(matrix(train), train.dyes, np.full((2, len(train)), 0.01), known - known.mean())
     return wanted - known.mean() - matrix(test) @ weights
 
 
-def once_each(dyes):
-    """Weights with which each dye counts once, however many solvents it was measured in."""
+def equal_dye_weights(dyes):
+    """Return row weights with which each dye counts once, however many solvents it has."""
     return 1 / np.bincount(dyes)[dyes]
 
 
-def calibrated(results):
-    """The slopes of the logarithm of a Laplace distribution's width, and its two quantiles.
+def calibrate_intervals(results):
+    """Regress the log of a Laplace distribution's width on the error features.
 
-    Both kinds of fold count, so that the intervals hold for familiar and for foreign dyes.
+    Returns the coefficients, and how many widths the 80 % interval reaches below and above.
+    Both schemes of folds count, so that the intervals hold for familiar and for foreign dyes.
     """
-    errors, z = (
-        np.concatenate([getattr(r, name) for r in results]) for name in ("errors", "doubts")
-    )
-    weights = np.concatenate([once_each(r.dyes) for r in results])
+    errors = np.concatenate([r.errors for r in results])
+    z = np.concatenate([r.error_features for r in results])
+    weights = np.concatenate([equal_dye_weights(r.dyes) for r in results])
 
     def objective(slopes):
         scaled = np.abs(errors) * np.exp(-z @ slopes)
         return weights @ (z @ slopes + scaled), (weights * (1 - scaled)) @ z
 
-    bounds = [
-        (0 if k in (1, 2) else None, None) for k in range(z.shape[1])
-    ]  # distance never narrows
+    # Features 1 and 2 are distances to the training dyes, which must not narrow an interval.
+    bounds = [(0 if k in (1, 2) else None, None) for k in range(z.shape[1])]
     slopes = scipy.optimize.minimize(objective, np.zeros(z.shape[1]), jac=True, bounds=bounds).x
     low, high = np.quantile(
         errors * np.exp(-z @ slopes), [0.1, 0.9], weights=weights, method="inverted_cdf"
@@ -132,31 +132,37 @@ def calibrated(results):
 
 
 def report(title, target, results, unseen):
-    """On the `unseen` dyes. Their intervals are calibrated on the others alone."""
+    """Print the errors of the `unseen` dyes, with intervals calibrated on the other dyes alone."""
     familiar, by_cluster = results
     groups = {
         "familiar": (familiar, unseen[familiar.dyes]),
         "by cluster": (by_cluster, unseen[by_cluster.dyes]),
         "foreign": (by_cluster, unseen[by_cluster.dyes] & by_cluster.is_foreign),
     }
-    if target in WITH_INTERVALS:
-        slopes, quantiles = calibrated([HeldOut(*(a[~unseen[r.dyes]] for a in r)) for r in results])
+    if target.has_interval:
+        slopes, quantiles = calibrate_intervals(
+            [HeldOut(*(a[~unseen[r.dyes]] for a in r)) for r in results]
+        )
     for name, (result, chosen) in groups.items():
-        weights = once_each(result.dyes)[chosen]
-        errors = result.errors[chosen], result.of_fingerprints[chosen], result.of_baseline[chosen]
-        means = (np.average(np.abs(own), weights=weights) for own in errors)
+        weights = equal_dye_weights(result.dyes)[chosen]
+        errors = (
+            result.errors[chosen],
+            result.fingerprint_errors[chosen],
+            result.baseline_errors[chosen],
+        )
+        means = (np.average(np.abs(e), weights=weights) for e in errors)
         line = "{:.3f}; fingerprints {:.3f}; baseline {:.3f}".format(*means)
-        if target in WITH_INTERVALS:
-            below, above = np.outer(quantiles, np.exp(result.doubts[chosen] @ slopes))
+        if target.has_interval:
+            below, above = np.outer(quantiles, np.exp(result.error_features[chosen] @ slopes))
             inside = np.average((-below < errors[0]) & (errors[0] < above), weights=weights)
             width = np.average(below + above, weights=weights)
             line += f"; {inside:.0%} inside intervals {width:.2f} wide"
-        print(f"{title}, {target}, {name}, {weights.sum():.0f} dyes: {line}", flush=True)
+        print(f"{title}, {target.name}, {name}, {weights.sum():.0f} dyes: {line}", flush=True)
 
 
 def report_shifts(result, rows, unseen):
-    """As benchmarks/solvatochromism.py does: each maximum's distance from its dye's mean."""
-    measured = rows.targets["absorption"] + rows.baselines["absorption"]
+    """Print the errors of the shifts from each dye's mean, like benchmarks/solvatochromism.py."""
+    measured = rows.corrections["absorption"] + rows.baselines["absorption"]
 
     def mean_shift(dyes, values):
         counts = np.bincount(dyes)[dyes]
@@ -164,9 +170,7 @@ def report_shifts(result, rows, unseen):
         shifts = np.abs(values - np.bincount(dyes, values)[dyes] / counts)
         return shifts[chosen].sum() / max(chosen.sum(), 1), len(set(dyes[chosen]))
 
-    (ours, count), (none, _) = (
-        mean_shift(result.dyes, result.errors),
-        mean_shift(rows.dyes, measured),
-    )
-    physics, _ = mean_shift(rows.dyes, rows.targets["absorption"])
+    ours, count = mean_shift(result.dyes, result.errors)
+    none, _ = mean_shift(rows.dyes, measured)
+    physics, _ = mean_shift(rows.dyes, rows.corrections["absorption"])
     print(f"Shifts of {count} dyes: {ours:.4f}; the physics {physics:.4f}; no shift {none:.4f}")

@@ -13,8 +13,8 @@ from rdkit import Chem
 
 from ase_mosf import MOSF, InputError, MOSFWarning, predict
 from ase_mosf.cli import main
-from ase_mosf.prediction import correction
-from ase_mosf.prediction.colours import VISIBLE, of_glow, of_solution
+from ase_mosf.prediction.colours import VISIBLE, emission_colour, solution_colour
+from ase_mosf.prediction.model import default_model
 from ase_mosf.units import HC
 from helpers import ROOT, assert_close, seeds
 
@@ -55,7 +55,7 @@ def test_familiar_dyes(smiles, solvent, absorbs, log_epsilon, emits):
 
 
 def test_the_numbers_of_this_fit_never_change():
-    assert correction.CORRECTION == "dyes-1"
+    assert default_model().name == "dyes-1"
     assert_close(numbers(known(COUMARIN, "ethanol")), [378.66, 363.74, 395.33, 4.44, 452.58], 0.2)
 
 
@@ -164,7 +164,7 @@ def test_beyond_its_domain_it_gives_the_physics_and_says_so(smiles, solvent, rea
     json.dumps(dye.as_dict(), allow_nan=False)
 
 
-def test_a_doubt_about_the_band_is_told():
+def test_a_large_correction_draws_a_warning():
     with pytest.warns(MOSFWarning, match="between two"):
         predict("S=C(c1ccccc1)c1ccccc1", "ethanol")
 
@@ -200,8 +200,8 @@ def test_bad_input(arguments, message):
 )
 def test_a_solution_has_the_complement_of_its_band(nm, solution, glow):
     band = np.exp(-(((VISIBLE - nm) / 30) ** 2))
-    assert of_solution(3e4 * band).name == solution
-    assert of_glow(band, nm).name == glow
+    assert solution_colour(3e4 * band).name == solution
+    assert emission_colour(band, nm).name == glow
 
 
 def test_the_curves_peak_at_the_maxima():
@@ -235,9 +235,9 @@ def test_the_command(capsys, tmp_path, monkeypatch):
 
 
 def test_the_model_is_small_plain_and_cited():
-    path = ROOT / "ase_mosf" / "prediction" / "correction.npz"
+    path = ROOT / "ase_mosf" / "prediction" / "models" / "dyes-1.npz"
     assert path.stat().st_size < 5e6
     with np.load(path, allow_pickle=False) as arrays:
         texts = {name for name in arrays if arrays[name].dtype.kind in "US"}
-        assert texts == {"citation", "names"}
-        assert "Joung" in str(arrays["citation"])
+        assert texts == {"metadata"}
+        assert "Joung" in str(arrays["metadata"])

@@ -8,6 +8,7 @@ import subprocess
 import sys
 from concurrent.futures import Future
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import ase.db
@@ -20,7 +21,7 @@ from ase_mosf import MOSF, InputError
 from ase_mosf.cli import main
 from ase_mosf.engine import parameters
 from ase_mosf.options import Options, solvents
-from ase_mosf.prediction import correction
+from ase_mosf.prediction.model import default_model
 from ase_mosf.screening import Counts, driver, export, screen
 from ase_mosf.screening.compute import Outcome, compute
 from ase_mosf.screening.settings import ScreeningSettings
@@ -208,7 +209,9 @@ def test_a_prediction_replaces_no_row_of_the_release_and_counts_them(released, c
 def test_a_prediction_holds_only_for_its_model(what, skipped, monkeypatch):
     screen(written("a.smi", "c1ccccc1"), "results.db")
     if what == "correction":
-        monkeypatch.setattr(correction, "digest", lambda: "new")
+        model = default_model()
+        arrays = model.arrays | {"given_solvent.absorption.intercept": 0.0}
+        monkeypatch.setattr(ScreeningSettings, "dye_model", replace(model, arrays=arrays))
     change(what, monkeypatch)
     assert screen("a.smi", "results.db").skipped == skipped
 

@@ -90,6 +90,22 @@ class Flag(Kind):
         return {"type": "boolean"}
 
 
+class Text(Kind):
+    """Any string."""
+
+    def takes(self, value: Any) -> bool:
+        return isinstance(value, str)
+
+    def convert(self, name: str, value: Any) -> str:
+        return str(value)
+
+    def describe(self) -> str:
+        return "a string"
+
+    def schema(self) -> Schema:
+        return {"type": "string"}
+
+
 class Choice(Kind):
     """One of some names, in any letter case."""
 
