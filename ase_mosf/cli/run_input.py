@@ -7,7 +7,7 @@ from typing import Any
 from ase import Atoms
 
 from ..engine.core.errors import InputError
-from ..formats.inputs.mopac import Deck
+from ..formats.inputs.mopac import MopacEntry
 from ..formats.structures.entry import Entry
 from ..formats.structures.stated import whole
 from ..formats.text import Line, Warn, located, naming
@@ -65,7 +65,7 @@ def read_input(args: argparse.Namespace, flags: dict[str, Any], spectrum: bool) 
         with naming(args.file):
             atoms = atoms_of(entry, route, warn, flags)
             stated = _stated_solvent(entry, flags, warn)
-            if isinstance(entry, Deck):
+            if isinstance(entry, MopacEntry):
                 setup = openmopac.setup(
                     entry, flags, spectrum=spectrum, relaxes=optimize is not None, warn=warn
                 )

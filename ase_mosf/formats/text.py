@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import IO
@@ -119,6 +119,9 @@ class Line:
 
     def __bool__(self) -> bool:
         return _FIELD.search(self.plain) is not None
+
+    def with_text(self, text: str) -> "Line":
+        return replace(self, text=text)
 
     def says(self, message: str) -> str:
         return f"line {self.number}: {message}"

@@ -29,38 +29,42 @@ FLAT = 0.01
 LONGEST_STEP = 0.6
 
 
-class Chart(Protocol):
+class FreeCoordinates(Protocol):
     """Positions as a function of the free variables."""
 
     @property
     def start(self) -> Array: ...
 
     def positions(self, variables: Array) -> Array:
-        """(atoms, 3)."""
+        """Return the positions, (atoms, 3)."""
 
     def jacobian(self, variables: Array) -> Array:
-        """(3 atoms, variables)."""
+        """Return the derivatives of the positions by the variables, (3 atoms, variables)."""
 
 
 @dataclass(frozen=True)
-class Controls:
+class SearchControls:
+    """What a search looks for, and how it steps."""
+
     saddle: bool = False
     #: On the norm of the gradient by the variables.
     tolerance: float = 0.001
     max_steps: int = 500
-    #: The first, the least and the largest trust radius: how far any atom may move in a step.
+    #: The initial, the smallest and the largest trust radius: how far any atom may move in a step.
     trust: float = 0.2
     min_trust: float = 0.001
     max_trust: float = 0.3
     #: The first Hessian: "model", or by "forward" or "central" differences.
     hessian: str = "model"
-    #: After how many steps it is made anew.
+    #: The number of steps after which the Hessian is computed anew.
     recalculate: int | None = None
     #: The eigenvector to climb along at first, counted from 0.
     mode: int = 0
 
 
-class Found(NamedTuple):
+class StationaryPoint(NamedTuple):
+    """The stationary point at which a search ended."""
+
     variables: Array
     #: The energy and the norm of the gradient at the start and after each step.
     history: list[tuple[float, float]]
@@ -96,47 +100,60 @@ def saddle_point(atoms: Atoms, fmax: float = 0.001, steps: int = 500) -> Atoms:
         gradient = -copy.get_forces()
         return copy.get_potential_energy(), gradient
 
-    chart = _Cartesian(atoms.positions, free)
-    controls = Controls(
+    coordinates = _Cartesian(atoms.positions, free)
+    controls = SearchControls(
         saddle=True, tolerance=fmax, max_steps=steps, hessian="forward", recalculate=10
     )
     options = getattr(atoms.calc, "parameters", {})
     isolated = not any(options.get(k) for k in ("electric_field", "point_charges", "sparkles"))
     isolated &= getattr(atoms.calc, "pcpot", None) is None  # the charges of `embed`
-    energy(chart.positions(search(energy, atoms.numbers, chart, controls, isolated).variables))
+    energy(
+        coordinates.positions(
+            search(energy, atoms.numbers, coordinates, controls, isolated).variables
+        )
+    )
     return copy
 
 
 def search(
-    energy: Energy, numbers: Indices, chart: Chart, controls: Controls, isolated: bool = True
-) -> Found:
-    """Converge, or raise. The energy of `isolated` atoms does not change if they turn as one."""
-    variables = chart.start
+    energy: Energy,
+    numbers: Indices,
+    coordinates: FreeCoordinates,
+    controls: SearchControls,
+    isolated: bool = True,
+) -> StationaryPoint:
+    """Find the stationary point, or raise a ConvergenceError.
+
+    `isolated` says that the energy does not change if all atoms move or turn together.
+    """
+    variables = coordinates.start
     history: list[tuple[float, float]] = []
     while True:  # again if a variable, such as a dihedral at a straight angle, has come to matter
-        space = _Space(energy, numbers, chart, origin=variables, isolated=isolated)
+        space = _InternalSpace(energy, numbers, coordinates, origin=variables, isolated=isolated)
         history[-1:] = [space.progress(variables)]
         if history[-1][1] <= controls.tolerance:
             break
         variables = _follow(space, controls, history)
     if not controls.saddle:
-        return Found(variables, history, None)
+        return StationaryPoint(variables, history, None)
     curvatures = np.linalg.eigvalsh(space.hessian(variables, "central")[:-1, :-1])
     if (count := np.count_nonzero(curvatures < -FLAT)) != 1:
         raise ConvergenceError(
             f"The search ended at a point with {count} negative curvatures, but a transition "
             "state has one. Start nearer to it, and without a symmetry that it lacks."
         )
-    return Found(variables, history, curvatures)
+    return StationaryPoint(variables, history, curvatures)
 
 
 def rigid_motions(positions: Array) -> Array:
-    """Three shifts and three turns, (6, 3 atoms)."""
+    """Return the three translations and the three rotations, (6, 3 atoms)."""
     turns = [np.cross(axis, positions - positions.mean(axis=0)).ravel() for axis in np.eye(3)]
     return np.vstack([np.tile(np.eye(3), len(positions)), *turns])
 
 
-def _follow(space: "_Space", controls: Controls, history: list[tuple[float, float]]) -> Array:
+def _follow(
+    space: "_InternalSpace", controls: SearchControls, history: list[tuple[float, float]]
+) -> Array:
     """Step until the gradient within the space is small, and add each step to the history."""
     geometric = require("geometric", "search")
     if controls.mode >= (size := space.basis.shape[1] - 1):
@@ -201,8 +218,8 @@ class _Cartesian:
         return np.eye(self.free.size)[:, self.free.ravel()]
 
 
-class _Space:
-    """Those combinations of the variables that change the energy.
+class _InternalSpace:
+    """The combinations of the variables that change the energy.
 
     It is also geomeTRIC's coordinate system and its engine: the methods from `calc` on have its
     names and atomic units, and know a point by the positions that `place` gave for it.
@@ -211,14 +228,24 @@ class _Space:
     rigid = bork = False
 
     def __init__(
-        self, energy: Energy, numbers: Indices, chart: Chart, origin: Array, isolated: bool
+        self,
+        energy: Energy,
+        numbers: Indices,
+        coordinates: FreeCoordinates,
+        origin: Array,
+        isolated: bool,
     ) -> None:
-        self.energy, self.numbers, self.chart, self.origin = energy, numbers, chart, origin
+        self.energy, self.numbers, self.coordinates, self.origin = (
+            energy,
+            numbers,
+            coordinates,
+            origin,
+        )
         self._points: dict[bytes, Array] = {}
         self._results: dict[bytes, tuple[float, Array]] = {}
-        moves = chart.jacobian(origin)
+        moves = coordinates.jacobian(origin)
         if isolated:
-            rigid = rigid_motions(chart.positions(origin))
+            rigid = rigid_motions(coordinates.positions(origin))
             moves = moves - np.linalg.pinv(rigid, 1e-5) @ (rigid @ moves)
         _, sizes, directions = np.linalg.svd(moves, full_matrices=False)
         # The last column is idle: geomeTRIC needs a direction to descend in, even for a diatomic.
@@ -226,8 +253,8 @@ class _Space:
 
     def result(self, variables: Array) -> tuple[float, Array]:
         if (key := variables.tobytes()) not in self._results:
-            energy, gradient = self.energy(self.chart.positions(variables))
-            self._results[key] = energy, gradient.ravel() @ self.chart.jacobian(variables)
+            energy, gradient = self.energy(self.coordinates.positions(variables))
+            self._results[key] = energy, gradient.ravel() @ self.coordinates.jacobian(variables)
         return self._results[key]
 
     def gradient(self, variables: Array) -> Array:
@@ -238,8 +265,8 @@ class _Space:
 
     def hessian(self, variables: Array, kind: str) -> Array:
         if kind == "model":
-            moves = self.chart.jacobian(variables) @ self.basis
-            atoms = Atoms(self.numbers, self.chart.positions(variables))
+            moves = self.coordinates.jacobian(variables) @ self.basis
+            atoms = Atoms(self.numbers, self.coordinates.positions(variables))
             hessian = moves.T @ model_hessian(atoms) @ moves + 0.001 * np.eye(moves.shape[1])
         else:
             rows = finite_differences(
@@ -250,7 +277,7 @@ class _Space:
         return (hessian + hessian.T) / 2
 
     def place(self, variables: Array) -> Array:
-        x = self.chart.positions(variables).ravel() / BOHR
+        x = self.coordinates.positions(variables).ravel() / BOHR
         self._points[x.tobytes()] = variables
         return x
 

@@ -32,7 +32,7 @@ class Page:
         )
 
     def cells(self, cells: Sequence[str], indent: str = "") -> Iterator[str]:
-        """As many cells to a line as fit."""
+        """Yield lines with as many cells each as fit."""
         size = max(map(len, cells), default=1)
         count = max((self.width - len(indent)) // size, 1)
         for start in range(0, len(cells), count):
@@ -47,7 +47,7 @@ class Page:
         columns: Sequence[str] | None = None,
         top: tuple[str, Array] | None = None,
     ) -> Iterator[str]:
-        """In blocks of columns, perhaps under a `top` row such as the eigenvalues.
+        """Yield a matrix in blocks of columns, under any `top` row such as the eigenvalues.
 
         Without names for the columns the matrix is symmetric, and its lower triangle is enough.
         """

@@ -15,8 +15,8 @@ from ..engine.core.arrays import Array
 from ..engine.core.errors import InputError
 from ..engine.excited.cas import cas_roots
 from ..engine.hamiltonians.base import Method
-from ..formats.inputs.mopac import Deck
-from ..formats.inputs.mopac_keywords import SPINS, Keywords, Word
+from ..formats.inputs.mopac import MopacEntry
+from ..formats.inputs.mopac_keywords import SPINS, MopacWord, OpenMopacKeywords
 from ..formats.text import Warn, quoted
 from ..job import Job
 from ..options import Options
@@ -44,31 +44,31 @@ class Setup(NamedTuple):
 
 
 def setup(
-    deck: Deck, flags: Mapping[str, Any], *, spectrum: bool, relaxes: bool, warn: Warn
+    deck: MopacEntry, flags: Mapping[str, Any], *, spectrum: bool, relaxes: bool, warn: Warn
 ) -> Setup:
     """The options that the keywords and OpenMOPAC's defaults stand for.
 
     `spectrum` says that flags ask for excitations or response, and `relaxes` that one of them
     decides about the geometry.
     """
-    reading = _Reading(deck, flags, warn)
-    reading.surroundings()
-    if reading.indo:
-        reading.indo_states()
-    elif not (reading.method.spectroscopic or CORRELATION & set(flags)):
-        reading.nddo_states(spectrum)
-    reading.report(relaxes)
-    chosen = reading.multiplicity if "multiplicity" not in flags else None
-    return Setup(reading.options, chosen)
+    translation = _Translation(deck, flags, warn)
+    translation.surroundings()
+    if translation.indo:
+        translation.indo_states()
+    elif not (translation.method.spectroscopic or CORRELATION & set(flags)):
+        translation.nddo_states(spectrum)
+    translation.report(relaxes)
+    chosen = translation.multiplicity if "multiplicity" not in flags else None
+    return Setup(translation.options, chosen)
 
 
-class _Reading:
+class _Translation:
     """The options so far, and the keywords that they have used."""
 
-    def __init__(self, deck: Deck, flags: Mapping[str, Any], warn: Warn) -> None:
+    def __init__(self, deck: MopacEntry, flags: Mapping[str, Any], warn: Warn) -> None:
         self.deck, self.flags, self.warn = deck, flags, warn
         self.atoms: Atoms = deck.content
-        self.keywords, self.used = Keywords(deck.keywords), set(DONE)
+        self.keywords, self.used = OpenMopacKeywords(deck.keywords), set(DONE)
         self.indo = "INDO" in self.keywords
         self.options = self._method_options()
         checked = Options.parse(
@@ -83,7 +83,7 @@ class _Reading:
     def _flags(self, *names: str) -> dict[str, Any]:
         return {name: self.flags[name] for name in names if name in self.flags}
 
-    def take(self, *names: str, unless: str | None = None) -> Word | None:
+    def take(self, *names: str, unless: str | None = None) -> MopacWord | None:
         """The keyword with one of these names, unless the flag for that option replaces it."""
         if unless in self.flags:
             return None
@@ -216,7 +216,7 @@ class _Reading:
     def _complete_ci(self) -> None:
         shell, space = self.take("OPEN"), self.take("C.I.")
         if space:
-            self.options["ci"] = space.pair() if space.value.startswith("(") else space.integer(1)
+            self.options["ci"] = space.count_or_pair()
         if shell:
             self.options["half_electron"] = shell.pair()
         if singlet := self.take("BIRADICAL", "EXCITED"):

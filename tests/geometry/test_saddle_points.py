@@ -10,7 +10,7 @@ from hypothesis import given
 
 from ase_mosf import ConvergenceError, InputError
 from ase_mosf.formats.text import numbered_lines
-from ase_mosf.geometry.saddle_points import Controls, _Cartesian, saddle_point, search
+from ase_mosf.geometry.saddle_points import SearchControls, _Cartesian, saddle_point, search
 from ase_mosf.programs.mopac.geometry import read_geometry
 from helpers import assert_close, attached, seeds
 
@@ -91,7 +91,9 @@ def test_the_mode_chooses_the_saddle_point(mode):
         heights, phases = np.array([[0, 0, 0], [1, 2, 0]]), 3 * (positions - [[0], [5]])
         return -(heights * np.cos(phases)).sum(), 3 * heights * np.sin(phases)
 
-    chart = _Cartesian(np.array([[0, 0, 0], [5.1, 5.1, 5]]), np.array([[0, 0, 0], [1, 1, 0]]) > 0)
-    controls = Controls(True, hessian="central", recalculate=1, mode=mode)
-    found = search(energy, np.array([1, 1]), chart, controls, isolated=False)
+    coordinates = _Cartesian(
+        np.array([[0, 0, 0], [5.1, 5.1, 5]]), np.array([[0, 0, 0], [1, 1, 0]]) > 0
+    )
+    controls = SearchControls(True, hessian="central", recalculate=1, mode=mode)
+    found = search(energy, np.array([1, 1]), coordinates, controls, isolated=False)
     assert_close(found.variables - 5, np.eye(2)[mode] * np.pi / 3, 1e-3)

@@ -8,11 +8,17 @@ from itertools import chain
 
 from ..structures.entry import Entry, Source
 from ..text import Line, Warn, quoted
-from .centres import spin_state
+from .centres import charge_and_multiplicity
 from .gaussian_geometry import fields_of, molecule
 from .gaussian_route import RouteSection
-from .gaussian_sections import Section, is_route, is_state, jobs
-from .input_files import Sequel, as_other_program, attempt, missing_file, with_geometries
+from .gaussian_sections import Section, is_charge_line, is_route, jobs
+from .input_files import (
+    FollowUpJob,
+    entries_of_other_program,
+    entry_or_problem,
+    merge_follow_ups,
+    missing_file,
+)
 
 #: What programs write when they are given no title.
 _PLACEHOLDER = re.compile(
@@ -28,11 +34,11 @@ _IN_CHECKPOINT = (
 
 @dataclass(frozen=True)
 class _Specification:
-    """One geometry of a job."""
+    """One molecule specification of a job, with its title."""
 
     title: Section
     #: The line with the charge and the multiplicity.
-    state: Line
+    charge_line: Line
     rows: Section
     #: All sections after the atoms.
     later: Sequence[Section]
@@ -42,35 +48,40 @@ class _Specification:
         title = " ".join(line.text.strip() for line in self.title)
         return "" if _PLACEHOLDER.fullmatch(title) else title
 
+    def state(self) -> dict[str, int]:
+        return charge_and_multiplicity(self.charge_line, fields_of(self.charge_line))
+
 
 def entries(source: Source) -> Iterator[Entry]:
-    return as_other_program(source, "gaussian") or with_geometries(_steps(source), _IN_CHECKPOINT)
+    other = entries_of_other_program(source, "gaussian")
+    return other or merge_follow_ups(_steps(source), _IN_CHECKPOINT)
 
 
-def _steps(source: Source) -> Iterator[Entry | Sequel]:
+def _steps(source: Source) -> Iterator[Entry | FollowUpJob]:
     for number, job in enumerate(jobs(source)):
         has_route = is_route(job[0][0]) or job[0][0].plain.startswith("@")
         route, sections = RouteSection(job[0] if has_route else ()), job[1:] if has_route else job
         found = _specification(sections)
         if route.uses_checkpoint and (number > 0 or found is None or not found.rows):
-            yield _sequel(route, sections, found)
+            yield _follow_up(route, sections, found)
             continue
         for geometry in range(route.geometries):
             if found is None:
                 lines = list(chain(*job))
                 yield Entry("unnamed", "atoms", [], problem=_why_no_geometry(lines, geometry))
                 break
-            yield attempt(found.name, found.rows, partial(_entry, route, found))
+            yield entry_or_problem(found.name, found.rows, partial(_entry, route, found))
             found = _specification(found.later, is_first=False)
 
 
 def _specification(sections: Sequence[Section], is_first: bool = True) -> _Specification | None:
-    """The next one. Its title may be missing, lack its blank line, or look like a charge."""
+    """Find the next molecule. Its title may be absent, lack its blank line, or be two numbers."""
     starts = [
         (place, row)
         for place, section in enumerate(sections[:2] if is_first else sections)
         for row, line in enumerate(section)
-        if is_state(line) and (row == 0 or (is_first and not is_state(section[row - 1])))
+        if is_charge_line(line)
+        and (row == 0 or (is_first and not is_charge_line(section[row - 1])))
     ]
     with_atoms = [(place, row) for place, row in starts if _begins_molecule(sections[place][row:])]
     if is_first and (1, 0) in with_atoms and len(sections[0]) < 2:
@@ -85,7 +96,7 @@ def _specification(sections: Sequence[Section], is_first: bool = True) -> _Speci
 
 
 def _begins_molecule(lines: Section) -> bool:
-    """Whether a first atom follows the line, as it would not in a list of bonds or a title."""
+    """Tell whether the second line is an atom, as it is not in a list of bonds or a title."""
     if len(lines) < 2:
         return False
     label, *fields = fields_of(lines[1]) or [""]
@@ -97,9 +108,9 @@ def _entry(route: RouteSection, found: _Specification, warn: Warn) -> Entry:
     for line in route.lines:
         if line.plain.startswith("@"):
             raise missing_file(line, line.plain[1:])
-    state = spin_state(found.state, fields_of(found.state))
+    state = found.state()
     if not found.rows:
-        raise found.state.error(
+        raise found.charge_line.error(
             "The atoms must follow the charge and the multiplicity, with no blank line between."
         )
     atoms = molecule(found.rows, found.later, route.units(), warn)
@@ -111,21 +122,15 @@ def _entry(route: RouteSection, found: _Specification, warn: Warn) -> Entry:
     return Entry.of_atoms(atoms, found.name, {**state, "solvent": solvent})
 
 
-def _sequel(
+def _follow_up(
     route: RouteSection, sections: Sequence[Section], found: _Specification | None
-) -> Sequel:
+) -> FollowUpJob:
     warnings: list[str] = []
     solvent = None
     if not route.keeps_solvent:
         solvent = route.solvent(list(chain(*sections)), warnings.append)
-    state = spin_state(found.state, fields_of(found.state)) if found and route.states_charge else {}
-    return Sequel(
-        route.lines[0],
-        charge=state.get("charge"),
-        multiplicity=state.get("multiplicity"),
-        solvent=solvent,
-        warnings=tuple(warnings),
-    )
+    state = found.state() if found and route.states_charge else {}
+    return FollowUpJob(route.lines[0], {**state, "solvent": solvent}, warnings)
 
 
 def _why_no_geometry(job: Sequence[Line], geometry: int) -> str:

@@ -23,7 +23,7 @@ _UNITS = {
 
 @dataclass(frozen=True)
 class RouteSection:
-    """Its lines begin with #. Keywords and options may be shortened, and in any case."""
+    """The lines that begin with #. Keywords and options may be shortened, and in any case."""
 
     lines: Sequence[Line]
 
@@ -70,7 +70,7 @@ class RouteSection:
         return self.options("charge") is not None
 
     def units(self) -> set[str]:
-        """Those that are named, of "angstrom", "bohr", "degree" and "radian"."""
+        """Return the units that are named, among "angstrom", "bohr", "degree" and "radian"."""
         words = self.options("units?")
         if words is None:
             return set()
@@ -84,7 +84,7 @@ class RouteSection:
         return set(filter(None, units))
 
     def solvent(self, later: Sequence[Line], warn: Warn) -> str | None:
-        """That of SCRF. With its option Read, the `later` lines may change the permittivity."""
+        """Return SCRF's solvent. With the option Read, `later` lines may set its permittivity."""
         options = self.options("scrf")
         if options is None or "none" in options:
             return None

@@ -8,7 +8,6 @@ from itertools import groupby
 from ...engine.core.errors import InputError
 from ..structures.entry import Source
 from ..text import Line, quoted
-from .centres import reworded
 from .input_files import file_beside
 
 Section = Sequence[Line]
@@ -17,7 +16,7 @@ Section = Sequence[Line]
 _MOST_INCLUDED = 20
 _LINK1 = re.compile(r"-+\s*link\s*1\s*-+", re.I)
 #: The charge and multiplicity of the whole, and then those of any fragments or layers.
-_STATE = re.compile(r"[-+]?[0-9]+([\s,;/]+[-+]?[0-9]+)+[,;]?")
+_CHARGE_LINE = re.compile(r"[-+]?[0-9]+([\s,;/]+[-+]?[0-9]+)+[,;]?")
 
 
 @dataclass(frozen=True)
@@ -30,8 +29,8 @@ class IncludedLine(Line):
         return super().says(f"In {self.origin}: {message}")
 
 
-def is_state(line: Line) -> bool:
-    return bool(_STATE.fullmatch(line.plain))
+def is_charge_line(line: Line) -> bool:
+    return bool(_CHARGE_LINE.fullmatch(line.plain))
 
 
 def is_route(line: Line) -> bool:
@@ -42,7 +41,7 @@ def without_comments(lines: Iterable[Line]) -> Iterator[Line]:
     """A line that is only a comment does not count as a blank one."""
     for line in lines:
         if not line.plain.startswith("!"):
-            yield reworded(line, line.text.partition("!")[0])
+            yield line.with_text(line.text.partition("!")[0])
 
 
 def sections_of(lines: Iterable[Line]) -> list[Section]:
@@ -52,23 +51,23 @@ def sections_of(lines: Iterable[Line]) -> list[Section]:
 def jobs(source: Source) -> Iterator[list[Section]]:
     """Without Link 0 commands. Open Babel writes one job after another with no --Link1--."""
     job: list[Line] = []
-    has_state, has_text, next_route = False, False, None
+    has_charge_line, has_text, next_route = False, False, None
     for line in _lines(source):
         if _LINK1.fullmatch(line.plain):
             if has_text:
                 yield sections_of(job)
-            job, has_state, has_text, next_route = [], False, False, None
+            job, has_charge_line, has_text, next_route = [], False, False, None
             continue
-        if line.plain.startswith("%") and (has_state or not has_text):
+        if line.plain.startswith("%") and (has_charge_line or not has_text):
             continue
-        if has_state and not job[-1]:
+        if has_charge_line and not job[-1]:
             if is_route(line):
                 next_route = len(job)
-            elif next_route and is_state(line):  # without a molecule, it was only a remark
+            elif next_route and is_charge_line(line):  # without a molecule, it was only a remark
                 yield sections_of(job[:next_route])
                 job, next_route = job[next_route:], None
         job.append(line)
-        has_state, has_text = has_state or is_state(line), has_text or bool(line)
+        has_charge_line, has_text = has_charge_line or is_charge_line(line), has_text or bool(line)
     if has_text:
         yield sections_of(job)
 

@@ -1,13 +1,13 @@
-"""What Gaussian's and ORCA's inputs share: endings that other programs use too, and job steps."""
+"""What the input readers share: telling programs apart, follow-up jobs, and included files."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module
 from itertools import islice
 from pathlib import Path
 
-from ase.io.formats import UnknownFileTypeError, filetype, ioformats
+from ase.io.formats import ioformats
 
 from ...engine.core.errors import InputError
 from ..structures import ase_files
@@ -19,7 +19,7 @@ _HEAD = 500
 _ORCA = re.compile(r"^(\*[ \t]*(xyz|int|internal|gzmt|pdb)(file)?[ \t]+[-+\d]|%coords\b)", re.M)
 _GAUSSIAN_ROUTE = re.compile(r"(([%!@].*)?\n)*+#")
 _GAUSSIAN_STATE = re.compile(r"\n\n[-+]?\d+([ \t,/]+[-+]?\d+)+[ \t]*(!.*)?\n\w")
-#: How a line begins in the inputs that are not read.
+#: The programs whose inputs cannot be read, each with a telltale start of a line.
 _OTHERS = {
     "GAMESS": r"\$(contrl|data)\b",
     "CP2K": r"&(global|force_eval)\b",
@@ -31,8 +31,8 @@ _OTHERS = {
 }
 
 
-def as_other_program(source: Source, expected: str) -> Iterator[Entry] | None:
-    """The entries of a file whose content is not that of the `expected` reader; else None."""
+def entries_of_other_program(source: Source, expected: str) -> Iterator[Entry] | None:
+    """Return the entries of a file that is no input of the `expected` program, or else None."""
     head = "\n".join(line.plain.lower() for line in islice(Source(source.path).lines(), _HEAD))
     if _ORCA.search(head):
         found = "orca"
@@ -52,32 +52,27 @@ def as_other_program(source: Source, expected: str) -> Iterator[Entry] | None:
 
 
 def _known_to_ase(path: Path) -> str | None:
-    """The format that ASE finds in the file, if it is not merely that of its ending."""
-    try:
-        format = filetype(str(path))
-    except (UnknownFileTypeError, OSError, EOFError):
-        return None
+    """Return the format that ASE finds in the file, unless it merely goes by the ending."""
+    format = ase_files.guessed_format(path)
     ending = Path(path.name.lower().removesuffix(".gz")).suffix[1:]
-    known = format in ioformats and ending not in (format, *ioformats[format].extensions)
-    return format if known else None
+    return format if format and ending not in (format, *ioformats[format].extensions) else None
 
 
 @dataclass(frozen=True)
-class Sequel:
-    """A job that takes its geometry from an earlier calculation, with what it states itself."""
+class FollowUpJob:
+    """A job that takes its geometry from an earlier calculation."""
 
     line: Line
-    charge: int | None = None
-    multiplicity: int | None = None
-    solvent: str | None = None
-    warnings: tuple[str, ...] = ()
+    #: The charge, multiplicity and solvent, as far as the job states them.
+    stated: Mapping[str, int | str | None]
+    warnings: Sequence[str]
 
     def remarks(self, earlier: Entry) -> Iterator[str]:
-        """What a user would miss, since only the job with the geometry is read."""
+        """Yield warnings about what is lost, since only the job with the geometry is read."""
         others = [
             f"the {key} {value}"
-            for key in ("charge", "multiplicity", "solvent")
-            if (value := getattr(self, key)) not in (None, getattr(earlier, key))
+            for key, value in self.stated.items()
+            if value not in (None, getattr(earlier, key))
         ]
         if others:
             yield self.line.says(
@@ -87,8 +82,8 @@ class Sequel:
         yield from self.warnings
 
 
-def with_geometries(steps: Iterable[Entry | Sequel], missing: str) -> Iterator[Entry]:
-    """The entries, with remarks on their sequels. `missing` says why sequels alone give none."""
+def merge_follow_ups(steps: Iterable[Entry | FollowUpJob], missing: str) -> Iterator[Entry]:
+    """Yield the entries with warnings on their follow-ups. If there are none, raise `missing`."""
     entry, orphan = None, None
     for step in steps:
         if isinstance(step, Entry):
@@ -105,8 +100,8 @@ def with_geometries(steps: Iterable[Entry | Sequel], missing: str) -> Iterator[E
         raise orphan.line.error(missing)
 
 
-def attempt(name: str, lines: Sequence[Line], read: Callable[[Warn], Entry]) -> Entry:
-    """The entry that `read` gives, with its warnings; or one that holds its problem."""
+def entry_or_problem(name: str, lines: Sequence[Line], read: Callable[[Warn], Entry]) -> Entry:
+    """Return the entry that `read` gives, with its warnings, or one that holds its error."""
     warnings: list[str] = []
     try:
         entry = read(warnings.append)
@@ -117,7 +112,7 @@ def attempt(name: str, lines: Sequence[Line], read: Callable[[Warn], Entry]) -> 
 
 
 def file_beside(source: Source, name: str) -> Path | None:
-    """The file that an input names, counted from the input's folder, if it exists."""
+    """Return the path of a file that an input names, relative to the input, if it exists."""
     path = source.path.parent / name.strip("\"'").replace("\\", "/")
     try:
         return path if path.is_file() else None

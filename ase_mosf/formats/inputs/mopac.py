@@ -1,28 +1,33 @@
 """The decks of OpenMOPAC, and the final geometries in its archives (.arc)."""
 
 import re
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
-from itertools import islice
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from ase import Atoms
-from ase.io.formats import UnknownFileTypeError, filetype, ioformats
 
 from ...engine.core.errors import InputError
-from ...job.limits import MAX_ATOMS
+from ...geometry.zmatrix import cartesian
 from ...units import BOHR
 from ..labels import DUMMY
 from ..structures import ase_files
 from ..structures.entry import Entry, Source, StateDoubt
-from ..text import Line, Warn, quoted, real
-from . import mopac_rows
-from .mopac_cards import SPARKLES
-from .mopac_keywords import Keywords
-from .mopac_rows import TRANSLATION, Row, looks_like_atom
+from ..text import Warn, quoted
+from . import mopac_layout, mopac_rows
+from .input_files import entry_or_problem
+from .mopac_keywords import OpenMopacKeywords
+from .mopac_layout import JobLines, is_numeric
+from .mopac_rows import SPARKLE_LABELS, SPARKLES, AtomRow, looks_like_atom
 
+TRANSLATION = "Tv"
+#: The labels that are no element's symbol or number. D and T are hydrogen.
+SPECIAL_LABELS: dict[str, int | str] = {
+    **SPARKLE_LABELS,
+    **{"tv": TRANSLATION, "107": TRANSLATION, "d": 1, "t": 1},
+}
 #: With these keywords the deck alone does not say what the molecule is.
 REFUSED = {
     "SETUP": "takes keywords from another file, which is not followed. Copy them into the deck.",
@@ -40,225 +45,66 @@ PERHAPS_AN_ION = (
     "This is read as a neutral radical, but Open Babel may leave out the charge of an ion. If it "
     "is one, add CHARGE=n to the keywords."
 )
-#: A job's keywords and title end within so many lines.
-LONGEST_HEAD = 100
 
 
 @dataclass(frozen=True)
-class Deck(Entry):
-    """A job's molecule, with what only a run of its keywords needs."""
+class MopacEntry(Entry):
+    """A job's molecule, with the facts that `mosf run` needs to follow its keywords."""
 
-    #: As the option of that name takes them.
+    #: The sparkles, as the option `sparkles` takes them.
     sparkles: dict[str, list[Any]] | None = None
-    #: Whether a flag frees some coordinate.
+    #: Whether any coordinate is flagged for optimisation.
     free: bool = False
-    #: Whether it is the final geometry of a run.
+    #: Whether the geometry is the final one of a run, from an archive.
     archived: bool = False
-
-
-@dataclass(kw_only=True)
-class _Job:
-    """The lines of one job."""
-
-    keywords: list[Line]
-    title: list[Line]
-    atoms: list[Line] = field(default_factory=list)
-    #: Symmetry data, or the variables of a Z-matrix in Gaussian's style.
-    data: list[Line] = field(default_factory=list)
-    #: What follows, up to the next job.
-    rest: list[Line] = field(default_factory=list)
-    gaussian: bool = False
-    archived: bool = False
-
-
-class _Lines:
-    """A file without its comments, with a view of the lines ahead."""
-
-    def __init__(self, lines: Iterable[Line]) -> None:
-        self._stream = (line for line in lines if not line.text.startswith("*"))
-        self._ahead: deque[Line] = deque()
-
-    def __bool__(self) -> bool:
-        return self.ahead(0).number > 0
-
-    def ahead(self, count: int) -> Line:
-        """A blank line 0 beyond the end."""
-        self._ahead.extend(islice(self._stream, max(count + 1 - len(self._ahead), 0)))
-        return self._ahead[count] if count < len(self._ahead) else Line(0, "")
-
-    def take(self, count: int) -> list[Line]:
-        return [self._ahead.popleft() for _ in range(count) if self]
-
-    def take_while(self, belongs: Callable[[Line], bool]) -> list[Line]:
-        """Of a block beyond the limit on atoms, only enough is kept to show that."""
-        taken: list[Line] = []
-        while self and belongs(self.ahead(0)):
-            line = self._ahead.popleft()
-            if len(taken) <= MAX_ATOMS:
-                taken.append(line)
-        return taken
 
 
 def entries(source: Source) -> Iterator[Entry]:
-    """One for each job."""
-    lines = _Lines(source.lines())
-    start = [lines.ahead(k) for k in range(LONGEST_HEAD)]
+    """Yield one entry for each job."""
+    lines = mopac_layout.LineStream(source.lines())
+    start = [lines.ahead(k) for k in range(mopac_layout.LONGEST_HEAD)]
     if start[0].plain.startswith("!BIOSYM"):
         yield from ase_files.entries(source, "dmol-arc")
-    elif is_archive(start):
-        yield from (_entry(job, None) for job in _archived_jobs(lines))
-    elif _reach_job(lines, first=True):
+    elif mopac_layout.is_archive(start):
+        yield from (_entry(job, None) for job in mopac_layout.archived_jobs(lines))
+    elif mopac_layout.skip_to_job(lines, first=True):
         previous = None
-        for job in _jobs(lines):
+        for job in mopac_layout.openmopac_jobs(lines):
             previous = _entry(job, previous)
             if previous.problem and ".dat" in source.path.name.lower():
                 previous = replace(previous, problem=f"{previous.problem} {PERHAPS_NO_DECK}")
             yield previous
-    elif format := _format_of_ase(source, start):
-        yield from ase_files.entries(source, format)
     else:
-        raise InputError(NO_DECK)
+        format = ase_files.guessed_format(source.path)
+        # ASE takes any .dat file for a punch file of GAMESS, by the ending alone.
+        is_punch = any("$DATA" in line.text for line in start)
+        if format is None or (format == "gamess-us-punch" and not is_punch):
+            raise InputError(NO_DECK)
+        yield from ase_files.entries(source, format)
 
 
-def is_archive(start: Iterable[Line]) -> bool:
-    """Whether these first lines of a file are those of an archive."""
-    marks = r"SUMMARY OF |ARCHIVE FILE FOR |FINAL GEOMETRY OBTAINED"
-    first = next((line.plain for line in start if line), "")
-    return bool(re.match(marks, first, re.IGNORECASE))
-
-
-def _format_of_ase(source: Source, start: list[Line]) -> str | None:
-    """Other programs use the ending .dat too."""
-    try:
-        format = filetype(str(source.path))
-    except UnknownFileTypeError:
-        return None
-    if format == "gamess-us-punch" and not any("$DATA" in line.text for line in start):
-        return None  # ASE goes by the ending alone
-    return str(format) if format in ioformats else None
-
-
-def _head(lines: _Lines) -> tuple[int, int]:
-    """How many lines of keywords lie ahead, and how many of the title.
-
-    After + or ++ the keywords go on in an extra line; after &, in a line of the title.
-    """
-    keywords, title = 1, 2
-    while keywords < LONGEST_HEAD:
-        line = lines.ahead(keywords - 1)
-        if "&" in line.fields and title:
-            title -= 1
-        elif not ("+" in line.fields or line.plain.endswith("++")):
-            break
-        keywords += 1
-    return keywords, title
-
-
-def _reach_job(lines: _Lines, first: bool = False) -> bool:
-    """Whether a job begins here. A blank line is skipped, unless it is a job's empty keywords."""
-    while lines and not lines.ahead(0):
-        if looks_like_atom(lines.ahead(3)) and not looks_like_atom(lines.ahead(2), 3):
-            return True
-        lines.take(1)
-    keywords, title = _head(lines)
-    words = Keywords([lines.ahead(k) for k in range(keywords)])
-    if any(name in words for name in ("OLDGEO", "GEO_DAT", "SETUP")):
-        return True
-    if not words.words or not re.match(r"[01]?[A-Za-z]", words.words[0].text):
-        return False  # such as an XYZ file, or the input of Gaussian or GAMESS
-    # The first atom may lie a little off its place, which is reported later.
-    body = [lines.ahead(k) for k in range(keywords, keywords + title + 3)]
-    if title and all(map(_is_numeric, body[title - 1 : title + 1])):
-        return False  # a table
-    if first and any(looks_like_atom(line, 3) and line.plain[0].isalpha() for line in body):
-        return True
-    return looks_like_atom(next(filter(None, body[title:]), body[-1]))
-
-
-def _jobs(lines: _Lines) -> Iterator[_Job]:
-    while lines:
-        job = _job(lines, archived=False)
-        while lines and not (_may_be_keywords(lines.ahead(0)) and _reach_job(lines)):
-            line = lines.take(1)
-            if line and _is_data(line[0]) and len(job.rest) < LONGEST_HEAD:
-                job.rest += line
-        yield job
-
-
-def _archived_jobs(lines: _Lines) -> Iterator[_Job]:
-    found = False
-    while lines:
-        if lines.take(1)[0].plain.upper().startswith("FINAL GEOMETRY OBTAINED"):
-            found = True
-            yield _job(lines, archived=True)
-    if not found:
-        raise InputError("This archive of MOPAC has no FINAL GEOMETRY OBTAINED.")
-
-
-def _is_data(line: Line) -> bool:
-    """A blank line or a 0 ends a block."""
-    return bool(line) and real(line.fields[0]) != 0
-
-
-def _is_numeric(line: Line) -> bool:
-    return _is_data(line) and all(real(field) is not None for field in line.fields)
-
-
-def _may_be_keywords(line: Line) -> bool:
-    return not (_is_numeric(line) or looks_like_atom(line, 3))
-
-
-def _job(lines: _Lines, archived: bool) -> _Job:
-    keywords, title = _head(lines)
-    job = _Job(keywords=lines.take(keywords), title=lines.take(title), archived=archived)
-    words = Keywords(job.keywords)
-    if "OLDGEO" in words and not archived:
-        return job
-    lines.take_while(lambda line: not line)
-    job.atoms = lines.take_while(_is_data)
-    lines.take(1)
-    if "AIGIN" in words and job.atoms and len(job.atoms[0].fields) == 1:
-        job.gaussian = True
-        for _ in ("variables", "constants"):
-            job.data += lines.take_while(_is_variable)
-            if not lines.ahead(0):
-                lines.take(1)
-    elif "SYMMETRY" in words and not archived:  # an archive has the dependent values already
-        job.data = lines.take_while(_is_numeric)
-    return job
-
-
-def _is_variable(line: Line) -> bool:
-    fields = line.plain.replace("=", " ").split()
-    return len(fields) == 2 and real(fields[1]) is not None
-
-
-def _entry(job: _Job, previous: Deck | None) -> Deck:
+def _entry(job: JobLines, previous: Entry | None) -> Entry:
     name = next((line.text.strip() for line in job.title if line), "")
-    try:
-        return _deck(job, name, previous)
-    except InputError as error:
-        text = [line.plain for line in (*job.keywords, *job.atoms)]
-        return Deck(name or "unnamed", "atoms", text, problem=str(error))
+    return entry_or_problem(name, job.keywords + job.atoms, partial(_read, job, name, previous))
 
 
-def _deck(job: _Job, name: str, previous: Deck | None) -> Deck:
-    keywords, warnings = Keywords(job.keywords), list[str]()
+def _read(job: JobLines, name: str, previous: Entry | None, warn: Warn) -> MopacEntry:
+    keywords = OpenMopacKeywords(job.keywords)
     keywords.check_spelling()
     if not job.archived:
-        _check_layout(job, keywords, warnings.append)
+        _check_layout(job, keywords, warn)
     if (reused := keywords.find("OLDGEO")) and not job.archived:
-        if previous is None or previous.problem:
+        if not isinstance(previous, MopacEntry):
             raise reused.line.error("OLDGEO needs the atoms of a job before it.")
         deck = previous
-        warnings += [reused.line.says("OLDGEO: the atoms are as the job before began with them.")]
+        warn(reused.line.says("OLDGEO: the atoms are as the job before began with them."))
     else:
-        deck = _geometry(job, keywords, warnings.append)
+        deck = _geometry(job, keywords, warn)
 
     charge: int | None = keywords.charge()
     if deck.sparkles:
         charge = keywords.charge() - sum(deck.sparkles["charges"])
-        warnings.append(
+        warn(
             f"The sparkles are no part of the molecule, whose own charge is {charge}. Only "
             "mosf run with an NDDO method includes them."
         )
@@ -266,12 +112,12 @@ def _deck(job: _Job, name: str, previous: Deck | None) -> Deck:
     if multiplicity is None and (deck.content.numbers.sum() - charge) % 2:
         multiplicity = 2
         if "PUT" in keywords and "CHARGE" not in keywords:  # Open Babel's PUT KEYWORDS HERE
-            warnings.append(StateDoubt(PERHAPS_AN_ION))
+            warn(StateDoubt(PERHAPS_AN_ION))
     if (mozyme := keywords.find("MOZYME")) and "CHARGE" not in keywords:
         charge = multiplicity = None
-        warnings += [
+        warn(
             mozyme.line.says("MOZYME would find the charge by itself. Here, add CHARGE=n to ions.")
-        ]
+        )
     return replace(
         deck,
         name=name or deck.content.get_chemical_formula(),
@@ -279,13 +125,13 @@ def _deck(job: _Job, name: str, previous: Deck | None) -> Deck:
         multiplicity=multiplicity,
         charge_is_default="CHARGE" not in keywords and not deck.sparkles,
         solvent=keywords.solvent(),
-        warnings=tuple(warnings),
+        warnings=(),
         keywords=tuple(job.keywords),
     )
 
 
-def _check_layout(job: _Job, keywords: Keywords, warn: Warn) -> None:
-    """MOPAC itself drops atoms and keywords that stand in the wrong line, and says nothing."""
+def _check_layout(job: JobLines, keywords: OpenMopacKeywords, warn: Warn) -> None:
+    """Report atoms and keywords in the wrong line, which MOPAC would silently drop."""
     for word in keywords.words:
         if word.name in REFUSED:
             raise word.line.error(f"{word.name} {REFUSED[word.name]}")
@@ -299,7 +145,7 @@ def _check_layout(job: _Job, keywords: Keywords, warn: Warn) -> None:
             warn(line.says("This is a title, so its CHARGE is not used. Put it with the keywords."))
     for line in job.rest:
         # Rows of whole numbers are other data, such as those of SYMMETRY.
-        if looks_like_atom(line, 3) and (not _is_numeric(line) or "." in line.plain):
+        if looks_like_atom(line, 3) and (not is_numeric(line) or "." in line.plain):
             raise line.error(
                 "More atoms follow the blank line that ends the geometry. Remove that line, or "
                 "give them keywords and a title of their own."
@@ -309,14 +155,25 @@ def _check_layout(job: _Job, keywords: Keywords, warn: Warn) -> None:
         warn(line.says(f"The atoms have ended, so this is not used: {quoted(line.plain)}."))
 
 
-def _geometry(job: _Job, keywords: Keywords, warn: Warn) -> Deck:
-    rows = _rows(job, warn)
-    positions = mopac_rows.positions_of(rows, warn)
+def _geometry(job: JobLines, keywords: OpenMopacKeywords, warn: Warn) -> MopacEntry:
+    job.check_atom_count()
+    if job.gaussian_style:
+        rows = mopac_rows.aigin_rows(job.atoms, job.data)
+    else:
+        rows = mopac_rows.with_symmetry(mopac_rows.openmopac_rows(job.atoms, warn), job.data)
+    kinds = [_kind(row, warn) for row in rows]
+    # A screening identifies a molecule by its exact positions, so np.radians's rounding must stay.
+    positions = cartesian([row.as_written() for row in rows], warn, radians=np.radians)
+    if rows[2:] and rows[2].references and np.abs(positions[1] - positions[0])[1:].max() > 1e-6:
+        raise rows[2].line.error(
+            "The third atom can be measured from the first two only if they lie along x. "
+            "Give its x, y, z."
+        )
     if "A0" in keywords and not job.archived:  # an archive keeps the keyword, but not the unit
         positions *= BOHR
-    atoms = [k for k, row in enumerate(rows) if isinstance(row.kind, int) and row.kind != DUMMY]
-    vectors = [k for k, row in enumerate(rows) if row.kind == TRANSLATION]
-    sparkles = [k for k, row in enumerate(rows) if row.kind in SPARKLES]
+    atoms = [k for k, kind in enumerate(kinds) if isinstance(kind, int) and kind != DUMMY]
+    vectors = [k for k, kind in enumerate(kinds) if kind == TRANSLATION]
+    sparkles = [k for k, kind in enumerate(kinds) if kind in SPARKLES]
     if not atoms:
         raise rows[0].line.error("There are no real atoms.")
     if len(vectors) > 3:
@@ -324,16 +181,16 @@ def _geometry(job: _Job, keywords: Keywords, warn: Warn) -> Deck:
     cell = np.zeros((3, 3))
     cell[: len(vectors)] = positions[vectors]
     molecule = Atoms(
-        numbers=[rows[k].kind for k in atoms],
+        numbers=[kinds[k] for k in atoms],
         positions=positions[atoms],
         cell=cell,
         pbc=np.arange(3) < len(vectors),
     )
     ions: dict[str, list[Any]] = {
-        "charges": [SPARKLES[str(rows[k].kind)] for k in sparkles],
+        "charges": [SPARKLES[str(kinds[k])] for k in sparkles],
         "positions": positions[sparkles].tolist(),
     }
-    return Deck(
+    return MopacEntry(
         name="",
         kind="atoms",
         content=molecule,
@@ -343,11 +200,11 @@ def _geometry(job: _Job, keywords: Keywords, warn: Warn) -> Deck:
     )
 
 
-def _rows(job: _Job, warn: Warn) -> list[Row]:
-    if not job.atoms:
-        raise InputError("No atoms follow the line of keywords and the two title lines.")
-    if len(job.atoms) > MAX_ATOMS:
-        raise job.atoms[MAX_ATOMS].error(f"The limit is {MAX_ATOMS:,} atoms.")
-    if job.gaussian:
-        return mopac_rows.gaussian_rows(job.atoms, job.data, warn)
-    return mopac_rows.with_symmetry(mopac_rows.read_rows(job.atoms, warn), job.data)
+def _kind(row: AtomRow, warn: Warn) -> int | str:
+    """Return a row's atomic number, or else DUMMY, TRANSLATION or the label of its sparkle."""
+    label = re.sub(r"(?<=[a-z])[0-9.]+$", "", row.label.lower())  # without an isotope's mass
+    if label in ("cb", "102", "+3", "-3"):
+        raise row.line.error(
+            f"Capped bonds and triple sparkles, such as {quoted(row.label)}, are not supported."
+        )
+    return SPECIAL_LABELS.get(label) or row.atomic_number(warn)

@@ -1,4 +1,8 @@
-"""The geometry of an OpenMOPAC deck. Each row is Cartesian, or measured from earlier rows."""
+"""MOPAC's rows of atoms and its SYMMETRY data, for OpenMOPAC, MOPAC 5 and NDOL's .zmt files.
+
+A full row is `label value flag value flag value flag a b c charge`. In OpenMOPAC each row is
+Cartesian or internal by itself. In MOPAC 5 all rows are of one kind.
+"""
 
 import re
 from collections.abc import Sequence
@@ -6,65 +10,150 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...engine.core.arrays import Array
-from .. import zmatrix
+from ...geometry.zmatrix import ZMatrixRow
 from ..labels import DUMMY, atomic_number
-from ..text import Line, Warn, quoted, real
-from .mopac_cards import FUNCTIONS, SPARKLE_LABELS
+from ..text import Line, Warn, real
+from ..zmatrix import AtomLabels, Variables, zmatrix_row
 
-TRANSLATION = "Tv"
-#: The labels that are no element's symbol or number. D and T are hydrogen.
-SPECIAL: dict[str, int | str] = {
-    **SPARKLE_LABELS,
-    **{"tv": TRANSLATION, "107": TRANSLATION, "99": DUMMY, "d": 1, "t": 1},
+#: The charge of each sparkle, which is a point charge with a repulsive core.
+SPARKLES = {"++": 2, "+": 1, "-": -1, "--": -2}
+#: A row gives a sparkle by its label, or by a number.
+SPARKLE_LABELS = {label: label for label in SPARKLES}
+SPARKLE_LABELS |= {"103": "++", "104": "+", "105": "--", "106": "-"}
+#: The columns of a Z-matrix.
+LENGTH, ANGLE, DIHEDRAL = 0, 1, 2
+#: SYMMETRY's functions for a Z-matrix, as (column, factor, shift). The dependent atom's coordinate
+#: is the factor times the reference atom's, plus the shift.
+INTERNAL_FUNCTIONS: dict[int, tuple[int, float, float]] = {
+    1: (LENGTH, 1, 0),
+    2: (ANGLE, 1, 0),
+    3: (DIHEDRAL, 1, 0),
+    **{4 + 2 * k: (DIHEDRAL, -1, shift) for k, shift in enumerate((90, 120, 180, 240, 270))},
+    **{5 + 2 * k: (DIHEDRAL, 1, shift) for k, shift in enumerate((90, 120, 180, 240, 270))},
+    14: (DIHEDRAL, -1, 0),
+    15: (LENGTH, 0.5, 0),
+    16: (ANGLE, 0.5, 0),
+    17: (ANGLE, -1, 180),
 }
-#: SYMMETRY's functions 1 to 18 for Cartesian rows: a coordinate, and the reference atom's.
+#: OpenMOPAC's functions 1 to 18 for Cartesian rows, as dependent coordinate = reference coordinate.
 CARTESIAN_FUNCTIONS = """x=x y=y z=z x=-x y=-y z=-z x=y y=z z=x x=-y y=-z z=-x x=z y=x z=y
 x=-z y=-x z=-y""".split()
-_SHAPE = (
+ROW_FORMAT = (
     "An atom needs its symbol and x, y, z, with a flag after each or after none; or a length, an "
     "angle and a dihedral with a flag after each, and the three atoms that they are measured from."
 )
 
 
-@dataclass(frozen=True, kw_only=True)
-class Row:
+@dataclass(frozen=True)
+class AtomRow:
+    """One row of a geometry: an atom, a dummy atom, a sparkle or a translation vector."""
+
     line: Line
-    #: An atomic number, DUMMY, TRANSLATION, or the label of a sparkle.
-    kind: int | str
+    label: str
     #: x, y, z; or a length, an angle and a dihedral.
     values: tuple[float, ...]
-    #: The rows that it is measured from, counted from 0. A Cartesian row has none.
+    #: The rows that the values are measured from, counted from 0, if the row names any.
     references: tuple[int, ...] = ()
-    #: 1 for a coordinate that MOPAC optimises, 0 for a frozen one, -1 for that of a path.
+    #: 1 for a coordinate that MOPAC optimises, 0 for a frozen one, -1 for that of a reaction path.
     flags: tuple[int, ...] = (1, 1, 1)
 
+    def atomic_number(self, warn: Warn) -> int:
+        return DUMMY if self.label == "99" else atomic_number(self.line, self.label, warn)
 
-def _parts(line: Line) -> tuple[str, list[str]]:
-    """The symbol, without a label in brackets, and the fields after it."""
-    before, _, label = line.plain.partition("(")
-    if ")" in label:
-        line = Line(line.number, f"{before} {label.rpartition(')')[2]}")
-    symbol, *fields = line.fields or [""]
-    return symbol, ["1" if field == "*" else field for field in fields]
+    def as_written(self) -> ZMatrixRow:
+        """Return the row as internal coordinates if it names references, or else as a position."""
+        if not self.references:
+            return ZMatrixRow(position=self.values, says=self.line.says)
+        return ZMatrixRow(self.references, self.values[: len(self.references)], says=self.line.says)
+
+    def as_internal(self, atom: int, implied: int = 3) -> ZMatrixRow:
+        """Return the row as internal coordinates. The first `implied` rows need no references."""
+        if atom >= implied and not self.references:
+            raise self.line.error(ROW_FORMAT)
+        if atom < 2 and any(self.values[atom:]):
+            raise self.line.error(
+                f"Atom {atom + 1} has more internal coordinates than the atoms before it allow. "
+                "The atoms follow a line of keywords and two title lines, and in a Z-matrix they "
+                "cannot be Cartesian."
+            )
+        references = self.references or tuple(reversed(range(atom)))
+        return ZMatrixRow(references, self.values[:atom], says=self.line.says)
+
+
+def read_row(line: Line, fields: Sequence[str], atom: int, bare: bool = False) -> AtomRow:
+    """Read the fields of a row, counted from 0. A `bare` row is `label x y z`, without flags."""
+    line.refuse_decimal_commas()
+    numbers = [line.real(field, "A coordinate or a flag") for field in fields[1:10]]
+    if bare:
+        return AtomRow(line, fields[0], tuple(numbers))
+    fewest = {0: 0, 1: 1, 2: 3}.get(atom, 6)  # the first atoms of a Z-matrix have fewer numbers
+    numbers += [0.0] * 9
+    values, flags, links = numbers[0:6:2], numbers[1:6:2], numbers[6:9]
+    if not fewest <= len(fields) - 1 <= 10 or any(flag % 1 for flag in flags):
+        raise line.error(ROW_FORMAT)
+    if atom == 2 and links[0] in (1, 2) and not links[1]:
+        links[1] = 3 - links[0]
+    needed = min(atom, 3) if any(links) else 0
+    if any(link % 1 for link in links) or not all(links[:needed]) or any(links[needed:]):
+        raise line.error(
+            f"Atom {atom + 1} must be measured from {min(atom, 3)} earlier atoms, or be Cartesian. "
+            "The atoms follow a line of keywords and two title lines."
+        )
+    references = tuple(int(link) - 1 for link in links[:needed])
+    return AtomRow(line, fields[0], tuple(values), references, tuple(map(int, flags)))
+
+
+def begins_like_zmatrix(rows: Sequence[AtomRow]) -> bool:
+    """Tell a Z-matrix by its first three rows: unused values are 0, and the angle is 10 or more."""
+    table = np.array([row.values for row in rows[:3]])
+    return not np.triu(table).any() and bool((abs(table[2:, 1]) >= 10).all())
+
+
+def symmetry_rule(line: Line) -> tuple[int, int, list[int]]:
+    """Read a line of SYMMETRY data: the reference atom, the function and the dependent atoms."""
+    numbers = [line.integer(field, "Each entry of the symmetry data") for field in line.fields]
+    while not numbers[-1]:
+        numbers.pop()
+    if len(numbers) < 3:
+        raise line.error("Symmetry data are an atom, a function, and the dependent atoms.")
+    return numbers[0], numbers[1], numbers[2:]
+
+
+def _without_remark(line: Line) -> tuple[Line, list[str]]:
+    """Drop the remark that OpenMOPAC allows in brackets, and return the line with its fields."""
+    before, _, remark = line.plain.partition("(")
+    if ")" in remark:
+        line = line.with_text(f"{before} {remark.rpartition(')')[2]}")
+    label, *fields = line.fields or [""]
+    return line, [label, *("1" if field == "*" else field for field in fields)]
 
 
 def looks_like_atom(line: Line, numbers: int = 0) -> bool:
-    """Whether a line is a symbol with at least so many numbers after it, and nothing else."""
-    symbol, fields = _parts(line)
+    """Tell whether a line is a label with at least so many numbers after it, and nothing else."""
+    label, *fields = _without_remark(line)[1]
     return (
-        bool(re.fullmatch(r"[A-Za-z]{1,2}[0-9.]*|[1-9][0-9]{0,2}|\+\+?|--?", symbol))
+        bool(re.fullmatch(r"[A-Za-z]{1,2}[0-9.]*|[1-9][0-9]{0,2}|\+\+?|--?", label))
         and len(fields) >= numbers
         and all(real(field) is not None for field in fields)
     )
 
 
-def read_rows(lines: Sequence[Line], warn: Warn) -> list[Row]:
-    rows = [_row(line, atom, warn) for atom, line in enumerate(lines)]
-    *others, last = (len(_parts(line)[1]) for line in lines)
-    if last == 3 and others and min(others) >= 6 and _is_flag(_parts(lines[-1])[1][1]):
+def openmopac_rows(lines: Sequence[Line], warn: Warn) -> list[AtomRow]:
+    """Read rows as OpenMOPAC does, for which three numbers alone are always x, y and z."""
+    rows, counts = [], []
+    for atom, (line, fields) in enumerate(map(_without_remark, lines)):
+        counts.append(len(fields) - 1)
+        if counts[-1] in (4, 7, 10) and "." in fields[-1]:  # a partial charge
+            fields.pop()
+        rows.append(row := read_row(line, fields, atom, bare=len(fields) == 4))
+        is_short = len(fields) != 4 and len(fields) < 7
+        if max(map(abs, row.flags)) > 1 or (is_short and any(row.values[atom:] + row.flags[atom:])):
+            raise line.error(ROW_FORMAT)
+    ends_in_flagged_row = counts[-1] == 3 and fields[2] in ("0", "1", "+0", "+1", "-1")
+    if ends_in_flagged_row and min(counts[:-1], default=0) >= 6:
         raise lines[-1].error("This atom has fewer numbers than the others. Is the file cut off?")
-    if len(rows) > 2 and _lacks_references(rows):
+    lacks_references = len(rows) > 2 and counts[2] > 3 and not rows[2].references
+    if lacks_references and begins_like_zmatrix(rows) and all(row.references for row in rows[3:]):
         warn(
             lines[2].says(
                 "This atom is read as in MOPAC 5: a length from atom 2, and an angle with atom 1. "
@@ -75,117 +164,33 @@ def read_rows(lines: Sequence[Line], warn: Warn) -> list[Row]:
     return rows
 
 
-def _kind(line: Line, symbol: str, warn: Warn) -> int | str:
-    """What follows a symbol, such as an isotope's mass, changes nothing here."""
-    letters = re.sub(r"(?<=[a-z])[0-9.]+$", "", symbol.lower())
-    if letters in ("cb", "102", "+3", "-3"):
-        raise line.error(f"Capped bonds and triple sparkles, as {quoted(symbol)}, are not here.")
-    return SPECIAL[letters] if letters in SPECIAL else atomic_number(line, symbol, warn)
-
-
-def _is_flag(field: str) -> bool:
-    return field in ("0", "1", "+0", "+1", "-1")
-
-
-def _row(line: Line, atom: int, warn: Warn) -> Row:
-    symbol, fields = _parts(line)
-    Line(line.number, line.plain.rpartition(")")[2]).refuse_decimal_commas()
-    kind = _kind(line, symbol, warn)
-    numbers = [line.real(field, "A coordinate or a flag") for field in fields]
-    if len(fields) in (4, 7, 10) and "." in fields[-1]:  # a partial charge
-        numbers.pop()
-    if len(numbers) == 3:
-        return Row(line=line, kind=kind, values=tuple(numbers))
-    fewest = {0: 0, 1: 1, 2: 4}.get(atom, 6)  # the first atoms of a Z-matrix have fewer
-    padded = numbers + [0.0] * 9
-    flags, links = padded[1:6:2], padded[6:9]
-    if not fewest <= len(numbers) <= 10 or not set(flags) <= {-1, 0, 1}:
-        raise line.error(_SHAPE)
-    if len(numbers) < 6 and any(padded[2 * atom : 6]):
-        raise line.error(_SHAPE)
-    if atom == 2 and links[0] in (1, 2) and not links[1]:
-        links[1] = 3 - links[0]
-    needed = min(atom, 3) if any(links) else 0
-    if any(link % 1 for link in links) or not all(links[:needed]) or any(links[needed:]):
-        raise line.error(
-            f"Atom {atom + 1} must be measured from {min(atom, 3)} earlier atoms, or be Cartesian. "
-            "The atoms follow a line of keywords and two title lines."
-        )
-    return Row(
-        line=line,
-        kind=kind,
-        values=tuple(padded[0:6:2]),
-        references=tuple(int(link) - 1 for link in links[:needed]),
-        flags=tuple(map(int, flags)),
-    )
-
-
-def _lacks_references(rows: Sequence[Row]) -> bool:
-    """Whether the third row is that of an old Z-matrix. A y of 10 Angstrom or more is an angle."""
-    table = np.array([row.values for row in rows[:3]])
-    in_zmatrix = all(row.references for row in rows[3:]) and not np.triu(table).any()
-    flagged = len(_parts(rows[2].line)[1]) > 3
-    return in_zmatrix and flagged and not rows[2].references and abs(table[2, 1]) >= 10
-
-
-def gaussian_rows(lines: Sequence[Line], definitions: Sequence[Line], warn: Warn) -> list[Row]:
-    """A Z-matrix in Gaussian's style, as AIGIN announces it, with its variables."""
-    variables = {}
+def aigin_rows(lines: Sequence[Line], definitions: Sequence[Line]) -> list[AtomRow]:
+    """Read the Z-matrix in Gaussian's style that AIGIN announces. Only its variables are free."""
+    variables, labels, rows = Variables(), AtomLabels(), []
     for line in definitions:
-        name, *value = line.plain.upper().replace("=", " ").split()
-        variables[name] = line.real(" ".join(value), f"The variable {quoted(name)}")
-    rows: list[Row] = []
-    labels: dict[str, int | None] = {}  # None for one that several atoms have
-    for atom, line in enumerate(lines):
+        variables.define(line, *line.plain.replace("=", " ").split())
+    for atom, (line, (label, *fields)) in enumerate(map(_without_remark, lines)):
         line.refuse_decimal_commas()
-        symbol, fields = _parts(line)
-        if len(fields) == 7 and fields[-1] == "0":
+        if fields[6:] == ["0"]:
             fields.pop()
-        if len(fields) != 2 * min(atom, 3):
-            raise line.error(
-                f"With AIGIN, atom {atom + 1} needs {min(atom, 3)} earlier atoms, each followed "
-                "by a length or an angle."
-            )
-        links = [labels.get(f.upper()) or line.integer(f, "An atom's number") for f in fields[::2]]
-        values = [_value(line, field, variables) for field in fields[1::2]]
-        rows.append(
-            Row(
-                line=line,
-                kind=_kind(line, symbol, warn),
-                values=(*values, 0.0, 0.0, 0.0)[:3],
-                references=tuple(link - 1 for link in links),
-                flags=tuple(int(real(field) is None) for field in fields[1::2]),
-            )
-        )
-        if not symbol.isdecimal():
-            labels[symbol.upper()] = None if symbol.upper() in labels else atom + 1
+        row = zmatrix_row(line, fields, atom, labels.find, variables.value)
+        flags = tuple(int(real(field) is None) for field in fields[1::2])
+        rows.append(AtomRow(line, label, (*row.values, 0.0, 0.0, 0.0)[:3], row.references, flags))
+        labels.add(label, atom)
     return rows
 
 
-def _value(line: Line, field: str, variables: dict[str, float]) -> float:
-    if (name := field.upper().lstrip("+-")) in variables:
-        return -variables[name] if field.startswith("-") else variables[name]
-    if real(field) is None:
-        raise line.error(f"The variable {quoted(field)} has no value below the Z-matrix.")
-    return line.real(field, "A length or an angle")
-
-
-def with_symmetry(rows: Sequence[Row], data: Sequence[Line]) -> list[Row]:
+def with_symmetry(rows: Sequence[AtomRow], data: Sequence[Line]) -> list[AtomRow]:
     """Set each dependent coordinate from its reference atom's, in the order of the data."""
     table = np.array([row.values for row in rows])
     for line in data:
-        numbers = [line.integer(field, "Each entry of the symmetry data") for field in line.fields]
-        while not numbers[-1]:
-            numbers.pop()
-        if len(numbers) < 3:
-            raise line.error("Symmetry data are an atom, a function, and the dependent atoms.")
-        source, function, *targets = numbers
+        source, function, targets = symmetry_rule(line)
         if absent := [atom for atom in (source, *targets) if not 1 <= atom <= len(rows)]:
             raise line.error(f"There is no atom {absent[0]}.")
         reference = table[source - 1]
         for atom in (target - 1 for target in targets):
-            if rows[atom].references and function in FUNCTIONS:
-                column, factor, shift = FUNCTIONS[function]
+            if rows[atom].references and function in INTERNAL_FUNCTIONS:
+                column, factor, shift = INTERNAL_FUNCTIONS[function]
                 table[atom, column] = factor * reference[column] + shift
             elif not rows[atom].references and 1 <= function <= len(CARTESIAN_FUNCTIONS):
                 rule = CARTESIAN_FUNCTIONS[function - 1]
@@ -197,20 +202,3 @@ def with_symmetry(rows: Sequence[Row], data: Sequence[Line]) -> list[Row]:
                     f"Cartesian coordinates, not {function}."
                 )
     return [replace(row, values=tuple(values)) for row, values in zip(rows, table, strict=True)]
-
-
-def positions_of(rows: Sequence[Row], warn: Warn) -> Array:
-    """In the unit of the lengths. A Z-matrix begins along x and goes on in the plane xy."""
-    positions = np.zeros((len(rows), 3))
-    for atom, row in enumerate(rows):
-        if not row.references:
-            positions[atom] = row.values
-            continue
-        if atom == 2 and np.abs(positions[1, 1:] - positions[0, 1:]).max() > 1e-6:
-            raise row.line.error(
-                "The third atom can be measured from the first two only if they lie along x. "
-                "Give its x, y, z."
-            )
-        internal = zmatrix.Row(row.line, row.references, row.values[: len(row.references)])
-        positions[atom] = zmatrix.placed(internal, positions[:atom], warn)
-    return positions

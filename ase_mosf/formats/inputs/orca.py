@@ -14,14 +14,14 @@ from ..structures import xyz
 from ..structures.entry import Entry, Source
 from ..text import Line, Warn, located, quoted
 from . import gaussian_geometry, gaussian_sections, orca_keywords
-from .centres import reworded, spin_state
+from .centres import charge_and_multiplicity
 from .input_files import (
-    Sequel,
-    as_other_program,
-    attempt,
+    FollowUpJob,
+    entries_of_other_program,
+    entry_or_problem,
     file_beside,
+    merge_follow_ups,
     missing_file,
-    with_geometries,
 )
 from .orca_geometry import molecule, without_basis_sets
 from .orca_parameters import filled_in, parameters
@@ -46,14 +46,16 @@ _NO_GEOMETRY = (
 
 
 @dataclass(frozen=True)
-class _Job:
+class _OrcaJob:
+    """The lines of one job, and the settings that hold for all its geometries."""
+
     source: Source
     lines: Sequence[Line]
     #: The latest job so far that names a unit, and the one that names a solvent: both carry over.
     unit_from: Sequence[Line]
     solvent_from: Sequence[Line]
     name: str
-    #: They concern all its geometries, and gather as its settings are read.
+    #: Warnings about the settings, which accumulate as those are read.
     warnings: list[str] = field(default_factory=list)
 
     @cached_property
@@ -84,10 +86,11 @@ class _Job:
 
 
 def entries(source: Source) -> Iterator[Entry]:
-    return as_other_program(source, "orca") or with_geometries(_steps(source), _NO_GEOMETRY)
+    other = entries_of_other_program(source, "orca")
+    return other or merge_follow_ups(_steps(source), _NO_GEOMETRY)
 
 
-def _steps(source: Source) -> Iterator[Entry | Sequel]:
+def _steps(source: Source) -> Iterator[Entry | FollowUpJob]:
     unit_from: Sequence[Line] = ()
     solvent_from: Sequence[Line] = ()
     for number, lines in enumerate(_jobs(source)):
@@ -95,9 +98,9 @@ def _steps(source: Source) -> Iterator[Entry | Sequel]:
         solvent_from = lines if orca_keywords.has_solvent(lines) else solvent_from
         starts = [k for k, line in enumerate(lines) if _begins_geometry(line)]
         name = _title(source) if number == 0 and len(starts) == 1 else ""
-        job = _Job(source, lines, unit_from=unit_from, solvent_from=solvent_from, name=name)
+        job = _OrcaJob(source, lines, unit_from=unit_from, solvent_from=solvent_from, name=name)
         if not starts:
-            yield _sequel(job, lines[0], {})
+            yield _follow_up(job, lines[0], {})
         for start, end in zip(starts, [*starts[1:], len(lines)], strict=False):
             block = lines[start:end]
             star = _STAR.match(block[0].plain)
@@ -105,11 +108,11 @@ def _steps(source: Source) -> Iterator[Entry | Sequel]:
                 yield from _from_file(job, block[0], is_later=number > 0 or start > starts[0])
             else:
                 read = _between_stars if star else _from_coords
-                yield attempt(job.name, block, partial(read, job, block))
+                yield entry_or_problem(job.name, block, partial(read, job, block))
 
 
 def _title(source: Source) -> str:
-    """ORCA has none, but Open Babel writes the molecule's name as the second comment."""
+    """Return the name that Open Babel writes as the second comment. ORCA has no title."""
     head = [line.text.strip() for line in islice(Source(source.path).lines(), 2)]
     if len(head) == 2 and head[0].lower() == "# orca input file" and head[1].startswith("#"):
         return head[1][1:].strip()
@@ -117,10 +120,10 @@ def _title(source: Source) -> str:
 
 
 def _jobs(source: Source) -> Iterator[list[Line]]:
-    """Without comments and blank lines."""
+    """Yield the lines of each job, without comments and blank lines."""
     job: list[Line] = []
     for written in source.lines():
-        line = reworded(written, _COMMENT.sub(" ", written.plain))
+        line = written.with_text(_COMMENT.sub(" ", written.plain))
         if _NEW_JOB.match(line.plain):
             if job:
                 yield job
@@ -137,52 +140,46 @@ def _begins_geometry(line: Line) -> bool:
     return is_star or bool(_COORDS.match(line.plain))
 
 
-def _sequel(job: _Job, line: Line, state: dict[str, int]) -> Sequel:
+def _follow_up(job: _OrcaJob, line: Line, state: dict[str, int]) -> FollowUpJob:
     warnings: list[str] = []
     solvent = orca_keywords.solvent(job.lines, warnings.append)
-    return Sequel(
-        line,
-        charge=state.get("charge"),
-        multiplicity=state.get("multiplicity"),
-        solvent=solvent,
-        warnings=tuple(warnings),
-    )
+    return FollowUpJob(line, {**state, "solvent": solvent}, warnings)
 
 
 def _star_fields(line: Line) -> list[str]:
-    """The kind of geometry, the charge, the multiplicity, and whatever follows them."""
+    """Split a line such as `* xyz 0 1` into the kind, charge, multiplicity and any rest."""
     kind, *rest = re.split(r"[\s,]+", line.plain.strip("* \t"), maxsplit=3)
     return [kind.lower(), *rest]
 
 
-def _between_stars(job: _Job, block: Sequence[Line], warn: Warn) -> Entry:
+def _between_stars(job: _OrcaJob, block: Sequence[Line], warn: Warn) -> Entry:
     head, (kind, *fields) = block[0], _star_fields(block[0])
-    state = spin_state(head, fields)
+    state = charge_and_multiplicity(head, fields)
     if kind not in _KINDS or fields[2:]:
         raise head.error("A geometry begins with a line such as * xyz 0 1, and nothing more.")
     rows = _rows_until(r"\*$|^end$", head, block[1:], "*")
     return job.entry(_atoms(job, kind, rows, job.in_bohr, warn), state)
 
 
-def _from_coords(job: _Job, block: Sequence[Line], warn: Warn) -> Entry:
+def _from_coords(job: _OrcaJob, block: Sequence[Line], warn: Warn) -> Entry:
     head = block[0]
-    block = [reworded(head, _COORDS.sub("", head.plain)), *block[1:]]
+    block = [head.with_text(_COORDS.sub("", head.plain)), *block[1:]]
     start = next(
         (k for k, line in enumerate(block) if re.search(r"(?i)\bcoords\b", line.plain)), None
     )
     if start is None:
         raise head.error("%coords needs its atoms between Coords and End.")
     before, first = re.split(r"(?i)\bcoords\b", block[start].plain, maxsplit=1)
-    after = [reworded(block[start], first), *block[start + 1 :]]
+    after = [block[start].with_text(first), *block[start + 1 :]]
     rows = _rows_until(r"\bend(\s+end)?$", head, after, "End")
-    others = [*block[:start], reworded(block[start], before)]
+    others = [*block[:start], block[start].with_text(before)]
     others += takewhile(
         lambda line: not line.plain.startswith(("%", "!")),
         (line for line in after if line.number > rows[-1].number),
     )
     text = " ".join(line.plain for line in others).lower()
     settings = dict(re.findall(r"\b(ctyp|charge|mult|units)\b[\s=]*([^\s;]+)", text))
-    state = spin_state(head, [settings.get("charge", "0"), settings.get("mult", "1")])
+    state = charge_and_multiplicity(head, [settings.get("charge", "0"), settings.get("mult", "1")])
     kind, unit = settings.get("ctyp", "xyz"), settings.get("units")
     if kind not in _KINDS:
         raise head.error(f"CTyp must be xyz, internal or gzmt, not {quoted(kind)}.")
@@ -193,11 +190,11 @@ def _from_coords(job: _Job, block: Sequence[Line], warn: Warn) -> Entry:
 
 
 def _rows_until(end: str, head: Line, lines: Sequence[Line], mark: str) -> list[Line]:
-    """The atoms' rows. The pattern `end` may stand in the last of them; users know it as `mark`."""
+    """Return the rows up to the pattern `end`, which an error message calls `mark`."""
     rows = []
     for line in without_basis_sets(lines):
         text, is_last = re.subn(end, "", line.plain, flags=re.I)
-        if row := reworded(line, text):
+        if row := line.with_text(text):
             rows.append(row)
         if is_last and rows:
             return rows
@@ -206,32 +203,34 @@ def _rows_until(end: str, head: Line, lines: Sequence[Line], mark: str) -> list[
     raise head.error(f"This geometry is not closed by {mark}. Is the file cut off?")
 
 
-def _atoms(job: _Job, kind: str, rows: Sequence[Line], in_bohr: bool, warn: Warn) -> Atoms:
+def _atoms(job: _OrcaJob, kind: str, rows: Sequence[Line], in_bohr: bool, warn: Warn) -> Atoms:
     return molecule(_KINDS[kind], [filled_in(row, job.parameters) for row in rows], in_bohr, warn)
 
 
-def _from_file(job: _Job, head: Line, is_later: bool) -> Iterator[Entry | Sequel]:
-    """A later job may name no file, or one that ORCA is yet to write."""
+def _from_file(job: _OrcaJob, head: Line, is_later: bool) -> Iterator[Entry | FollowUpJob]:
+    """Read a geometry from another file. A later job may name none, or one not yet written."""
     kind, *fields = _star_fields(head)
     try:
-        state = spin_state(head, fields)
+        state = charge_and_multiplicity(head, fields)
         name = fields[2].strip("\"'") if fields[2:] else ""
         path = file_beside(job.source, name) if name else None
         if path is None and (is_later or not name):
-            yield _sequel(job, head, state)
+            yield _follow_up(job, head, state)
         elif path is None:
             raise missing_file(head, name)
         elif kind == "xyzfile":
             yield from _from_xyz_file(job, head, path, state)
         elif kind == "gzmtfile":
-            yield attempt(job.name, [head], partial(_from_zmatrix_file, job, head, path, state))
+            yield entry_or_problem(
+                job.name, [head], partial(_from_zmatrix_file, job, head, path, state)
+            )
         else:
             raise head.error(f"{kind} is not read. Give {quoted(name)} itself, with its charge.")
     except InputError as error:
         yield Entry(job.name or "unnamed", "atoms", [head.plain], problem=str(error))
 
 
-def _from_xyz_file(job: _Job, head: Line, path: Path, state: dict[str, int]) -> Iterator[Entry]:
+def _from_xyz_file(job: _OrcaJob, head: Line, path: Path, state: dict[str, int]) -> Iterator[Entry]:
     def read(frame: Entry, warn: Warn) -> Entry:
         if frame.problem:
             raise head.error(located(path.name, frame.problem))
@@ -249,7 +248,7 @@ def _from_xyz_file(job: _Job, head: Line, path: Path, state: dict[str, int]) -> 
     try:
         for frame in xyz.entries(Source(path)):
             is_empty = False
-            yield attempt(job.name, [head], partial(read, frame))
+            yield entry_or_problem(job.name, [head], partial(read, frame))
     except (InputError, OSError) as error:
         raise head.error(located(path.name, str(error))) from None
     if is_empty:
@@ -257,13 +256,15 @@ def _from_xyz_file(job: _Job, head: Line, path: Path, state: dict[str, int]) -> 
 
 
 def _from_zmatrix_file(
-    job: _Job, head: Line, path: Path, state: dict[str, int], warn: Warn
+    job: _OrcaJob, head: Line, path: Path, state: dict[str, int], warn: Warn
 ) -> Entry:
-    """It holds the bare rows with any variables, or is a whole Gaussian input."""
+    """Read a file of Z-matrix rows with any variables, or a whole Gaussian input."""
     units = ["bohr"] if job.in_bohr else []
     try:
         lines = list(gaussian_sections.without_comments(Source(path).lines()))
-        start = next((k + 1 for k, line in enumerate(lines) if gaussian_sections.is_state(line)), 0)
+        start = next(
+            (k + 1 for k, line in enumerate(lines) if gaussian_sections.is_charge_line(line)), 0
+        )
         sections = gaussian_sections.sections_of(
             line for line in lines[start:] if not line.plain.startswith("#")
         )

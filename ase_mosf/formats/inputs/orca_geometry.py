@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ase import Atoms
 
+from ...geometry.zmatrix import ZMatrixRow
 from ..labels import DUMMY, atomic_number
 from ..text import Line, Warn, quoted
-from ..zmatrix import Row
-from .centres import Centre, atoms_among, check_nuclear_charge, point, reworded
+from ..zmatrix import zmatrix_row
+from .centres import Centre, atoms_among, check_nuclear_charge
 
 _BASIS = re.compile(r"\b(new|add)(aux\w*|cabs)?(gto|ecp)\b", re.I)
 _END = re.compile(r"\bend\b", re.I)
@@ -19,7 +20,7 @@ _SUFFIX = re.compile(r"\b([mz])(?:\s*=\s*|\s+)(\S+)|\bdelecp\b", re.I)
 
 
 def without_basis_sets(lines: Iterable[Line]) -> Iterator[Line]:
-    """An atom's own basis set runs from NewGTO or the like to `end`, maybe over many lines."""
+    """Drop the atoms' own basis sets, which run from NewGTO or the like to `end`."""
     inside = False
     for line in lines:
         kept, position, text = [], 0, line.plain
@@ -27,12 +28,12 @@ def without_basis_sets(lines: Iterable[Line]) -> Iterator[Line]:
             if not inside:
                 kept.append(text[position : mark.start()])
             inside, position = not inside, mark.end()
-        if rest := reworded(line, " ".join(kept if inside else [*kept, text[position:]])):
+        if rest := line.with_text(" ".join(kept if inside else [*kept, text[position:]])):
             yield rest
 
 
 def molecule(kind: str, rows: Sequence[Line], in_bohr: bool, warn: Warn) -> Atoms:
-    """`kind` is "xyz", "int" or "gzmt"."""
+    """Read the atoms of a geometry whose `kind` is "xyz", "int" or "gzmt"."""
     centres = [_centre(kind, line, place, warn) for place, line in enumerate(rows)]
     return atoms_among(centres, in_bohr, warn)
 
@@ -60,31 +61,20 @@ def _centre(kind: str, line: Line, place: int, warn: Warn) -> Centre:
     return Centre(row, number, mass=mass)
 
 
-def _row(kind: str, line: Line, fields: list[str], place: int) -> Row:
-    count = min(place, 3)
+def _row(kind: str, line: Line, fields: list[str], place: int) -> ZMatrixRow:
     if kind == "xyz":
         if len(fields) != 3:
             raise line.error(
                 f"After the element come x, y and z, but {quoted(line.plain)} has {len(fields)} "
                 "fields there."
             )
-        return point(line, [line.real(field, "A coordinate") for field in fields])
+        position = tuple(line.real(field, "A coordinate") for field in fields)
+        return ZMatrixRow(position=position, says=line.says)
     if kind == "int":
         if len(fields) != 6:
             raise line.error(
                 "After the element come three earlier atoms, a length, an angle and a dihedral, "
                 "with 0 for those that the first rows lack."
             )
-        references, values = fields[:count], fields[3 : 3 + count]
-    else:
-        if len(fields) != 2 * count:
-            raise line.error(
-                f"In a Z-matrix, atom {place + 1} needs {2 * count} fields after its element, not "
-                f"{len(fields)}: earlier atoms, each followed by a length or an angle."
-            )
-        references, values = fields[::2], fields[1::2]
-    return Row(
-        line,
-        tuple(line.integer(field, "The number of an earlier atom") - 1 for field in references),
-        tuple(line.real(field, "A length or an angle") for field in values),
-    )
+        fields = [fields[k] for k in (0, 3, 1, 4, 2, 5)][: 2 * place]
+    return zmatrix_row(line, fields, place)

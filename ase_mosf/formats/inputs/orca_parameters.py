@@ -8,7 +8,6 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from ..text import LARGEST, Line, Warn, quoted, real
-from .centres import reworded
 
 _START = re.compile(r"(%\s*paras|\bpardef)\b", re.I)
 _DEFINITION = re.compile(r"\b([a-z]\w*)[\s=\[]+([-+.\d][^\s,;\]]*)([\s,]+[-+.\d])?", re.I)
@@ -25,7 +24,7 @@ _LONGEST_FORMULA = 200
 
 
 def parameters(job: Sequence[Line], warn: Warn) -> dict[str, float]:
-    """Those of %paras and ParDef, by their names in small letters."""
+    """Return the parameters of %paras and ParDef, by their lower-case names."""
     values, inside = {}, False
     for line in job:
         text = line.plain
@@ -43,13 +42,13 @@ def parameters(job: Sequence[Line], warn: Warn) -> dict[str, float]:
 
 
 def filled_in(line: Line, values: dict[str, float]) -> Line:
-    """With a number in the place of each {formula}."""
+    """Return the line with a number in the place of each {formula}."""
 
     def number(match: re.Match[str]) -> str:
         value = _value(line, match[2], values)
         return f" {-value if match[1] == '-' else value!r} "
 
-    return reworded(line, re.sub(r"([-+]?)\{([^{}]*)\}", number, line.plain))
+    return line.with_text(re.sub(r"([-+]?)\{([^{}]*)\}", number, line.plain))
 
 
 def _value(line: Line, formula: str, values: dict[str, float]) -> float:

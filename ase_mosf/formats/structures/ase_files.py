@@ -33,6 +33,14 @@ def format_of(path: Path) -> str:
         return format
 
 
+def guessed_format(path: Path) -> str | None:
+    """Return the same as `format_of`, or None if ASE does not know the file."""
+    try:
+        return format_of(path)
+    except InputError:
+        return None
+
+
 def format_by_contents(path: Path) -> str | None:
     """ASE's name for the format, if the file bears the marks of a program that ASE knows."""
     try:

@@ -11,7 +11,7 @@ from ase import Atoms
 
 from ...engine.core.molecule import SPIN_NAMES
 from ...job.initial_state import nearest_whole
-from ..text import Line, quoted
+from ..text import Line
 from .entry import Entry
 
 #: The keys that programs and people use for each.
@@ -32,11 +32,11 @@ def as_digits(key: str, text: str) -> str:
     return str(_WORDS[key].get(text.lower(), text))
 
 
-def state_value(line: Line, key: str, text: str) -> int:
-    """A field as the "charge" or the "multiplicity"."""
+def state_value(line: Line, key: str, text: str, advice: str = "") -> int:
+    """Read a field as the "charge" or the "multiplicity"."""
     value = line.integer(as_digits(key, text), f"The {key}")
     if key == "multiplicity" and value < 1:
-        raise line.error(f"The multiplicity is 2S + 1, so it cannot be {quoted(text)}.")
+        raise line.error(f"The multiplicity must be 1 or more (it is 2S + 1), not {value}.{advice}")
     return value
 
 

@@ -35,7 +35,7 @@ class Frame:
     vectors: Sequence[Line]
 
     def atoms(self, warn: Warn, doubt: Warn | None = None) -> Atoms:
-        """In Angstrom, with the comment's charge, multiplicity and solvent in `info`.
+        """Return the atoms in Angstrom, with the comment's charge, spin and solvent in `info`.
 
         `doubt` hears, in place of `warn`, of what may well be a slip that changes the molecule.
         """

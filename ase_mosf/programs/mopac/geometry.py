@@ -10,21 +10,19 @@ import numpy as np
 from ...engine.core.arrays import Array, Indices
 from ...engine.core.elements import SYMBOLS
 from ...engine.core.errors import InputError
-from ...formats import zmatrix
-from ...formats.inputs import mopac_cards
-from ...formats.inputs.mopac_cards import FUNCTIONS, SPARKLE_LABELS
+from ...formats.inputs import mopac_rows
+from ...formats.inputs.mopac_rows import INTERNAL_FUNCTIONS, SPARKLE_LABELS, AtomRow
 from ...formats.labels import DUMMY
 from ...formats.text import Line, Warn
+from ...geometry import zmatrix
 from ...geometry.saddle_points import rigid_motions
 
-#: What else a row may be: a hydrogen atom with p orbitals, or a sparkle by its number.
-SPECIAL = {"hp": "Hp"} | SPARKLE_LABELS
-#: Of the columns of a Z-matrix.
+#: The names of the columns of a Z-matrix.
 NAMES = ("bond length", "angle", "dihedral")
 
 
 class Tie(NamedTuple):
-    """A coordinate is `factor` times the one at `source` in the flattened table, plus `shift`."""
+    """A dependent coordinate: `factor` times coordinate number `source`, plus `shift`."""
 
     source: int
     factor: float
@@ -33,10 +31,11 @@ class Tie(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Geometry:
-    """The table of coordinates, in Angstrom and degrees, is `offset + weights @ variables`.
+class MopacGeometry:
+    """A deck's geometry as a function of its free coordinates, the variables.
 
-    The variables are in Angstrom and radians. Positions are those of all rows but the dummies.
+    The table of coordinates, in Angstrom and degrees, is `offset + weights @ variables`. The
+    variables are in Angstrom and radians. Positions are those of all rows but the dummies.
     """
 
     lines: Sequence[Line]
@@ -49,7 +48,7 @@ class Geometry:
     start: Array
     #: The place of each variable in the flattened table.
     free: Indices
-    #: Whether there is no Jacobian where an atom is measured from three that lie nearly in line.
+    #: Whether the Jacobian is refused if an atom is measured from three that lie nearly in line.
     strict: bool = False
 
     @cached_property
@@ -62,7 +61,7 @@ class Geometry:
 
     @property
     def all_free(self) -> bool:
-        """Whether the atoms can take any shape. What holds only dummies does not count."""
+        """Whether the atoms can take any shape. Constraints on dummy atoms alone do not count."""
         if self.references is not None and len(self.free) >= max(3 * len(self.lines) - 6, 1):
             return True  # even if a straight angle hides a dihedral
         moves = np.vstack([self.jacobian(self.start).T, rigid_motions(self.positions(self.start))])
@@ -89,15 +88,18 @@ class Geometry:
         if self.strict:
             raise InputError(message)
 
-    def _rows(self, variables: Array) -> list[zmatrix.Row]:
+    def _rows(self, variables: Array) -> list[zmatrix.ZMatrixRow]:
         rows = zip(self.lines, self.references or (), self.table(variables), strict=True)
-        return [zmatrix.Row(line, refs, tuple(values[: len(refs)])) for line, refs, values in rows]
+        return [
+            zmatrix.ZMatrixRow(atoms, tuple(values[: len(atoms)]), says=line.says)
+            for line, atoms, values in rows
+        ]
 
-    def in_cartesians(self) -> "Geometry":
-        """Without the dummies, and with every coordinate free."""
+    def in_cartesians(self) -> "MopacGeometry":
+        """Return the geometry in free Cartesian coordinates, without the dummy atoms."""
         start = self.positions(self.start).ravel()
         lines, size = [self.lines[k] for k in self.kept], len(start)
-        return Geometry(
+        return MopacGeometry(
             lines=lines,
             labels=self.symbols,
             references=None,
@@ -108,29 +110,19 @@ class Geometry:
         )
 
 
-def read_geometry(lines: list[Line], symmetry: list[Line], warn: Warn) -> Geometry:
-    labels = [_label(line, warn) for line in lines]
+def read_geometry(lines: list[Line], symmetry: list[Line], warn: Warn) -> MopacGeometry:
+    bare = all(len(line.fields) == 4 for line in lines)
+    rows = [mopac_rows.read_row(line, line.fields, k, bare) for k, line in enumerate(lines)]
+    labels = [_label(row, warn) for row in rows]
     if set(labels) == {"XX"}:
         raise lines[0].error("There are only dummy atoms.")
+    table, flags = np.array([row.values for row in rows]), np.array([row.flags for row in rows])
+    is_short_zmatrix = not bare and len(rows) <= 3 and mopac_rows.begins_like_zmatrix(rows)
     references = None
-    if all(len(line.fields) == 4 for line in lines):  # bare x, y, z
-        for line in lines:
-            line.refuse_decimal_commas()
-        table = np.array(
-            [[line.real(f, "A coordinate") for f in line.fields[1:]] for line in lines]
-        )
-        flags = np.ones(table.shape, int)
-    else:
-        table, flags, links = map(np.array, zip(*map(mopac_cards.columns, lines), strict=True))
-        if links.any() or _is_short_zmatrix(table):
-            references = [
-                mopac_cards.internal(line, k, terse=True).references for k, line in enumerate(lines)
-            ]
-        elif odd := [line for line in lines if len(line.fields) not in (7, 8, 10, 11)]:
-            raise odd[0].error(
-                "An atom needs its symbol and x, y, z with a flag after each; or, in a Z-matrix, "
-                "also the three atoms that it is measured from."
-            )
+    if is_short_zmatrix or any(row.references for row in rows):
+        references = [row.as_internal(k).references for k, row in enumerate(rows)]
+    elif not bare and (odd := [line for line in lines if len(line.fields) not in (7, 8, 10, 11)]):
+        raise odd[0].error(mopac_rows.ROW_FORMAT)
     for line, row in zip(lines, flags, strict=True):
         if not set(row) <= {0, 1}:
             raise line.error(
@@ -151,7 +143,7 @@ def read_geometry(lines: list[Line], symmetry: list[Line], warn: Warn) -> Geomet
             warn(line.says(f"{_name(place)} follows from SYMMETRY, so its flag is not used."))
         weights[place], offset[place] = factor * weights[source], factor * offset[source] + shift
     start = (table.ravel() / units)[free]
-    return Geometry(
+    return MopacGeometry(
         lines=lines,
         labels=labels,
         references=references,
@@ -162,23 +154,18 @@ def read_geometry(lines: list[Line], symmetry: list[Line], warn: Warn) -> Geomet
     )
 
 
-def _label(line: Line, warn: Warn) -> str:
-    if special := SPECIAL.get(line.fields[0].lower()):
-        return special
-    if line.fields[0].lower().rstrip("0123456789") == "hp":
+def _label(row: AtomRow, warn: Warn) -> str:
+    if row.label in SPARKLE_LABELS:
+        return SPARKLE_LABELS[row.label]
+    if row.label.lower().rstrip("0123456789") == "hp":  # hydrogen with p orbitals
         return "Hp"
-    if line.fields[0].lower() in ("tv", "cb"):
-        raise line.error("Translation vectors (Tv) and capped bonds (Cb) are not supported.")
-    return "XX" if (number := mopac_cards.element(line, warn)) == DUMMY else SYMBOLS[number]
-
-
-def _is_short_zmatrix(table: Array) -> bool:
-    """Up to three atoms need not name each other. A y of 10 Angstrom or more is an angle."""
-    return len(table) <= 3 and not np.triu(table).any() and bool((abs(table[2:, 1]) >= 10).all())
+    if row.label.lower() in ("tv", "cb"):
+        raise row.line.error("Translation vectors (Tv) and capped bonds (Cb) are not supported.")
+    return "XX" if (number := row.atomic_number(warn)) == DUMMY else SYMBOLS[number]
 
 
 def _units(rows: int, internal: bool) -> Array:
-    """From Angstrom and radians to the table's units."""
+    """Return the factors that convert Angstrom and radians to the table's units."""
     return np.tile([1.0, *[np.degrees(1.0) if internal else 1.0] * 2], rows)
 
 
@@ -187,18 +174,13 @@ def _name(place: int) -> str:
 
 
 def _ties(lines: list[Line], atoms: int) -> dict[int, Tie]:
-    """Each dependent coordinate as a factor times an independent one, plus a shift."""
+    """Express each dependent coordinate by an independent one, following any chain of rules."""
     ties: dict[int, Tie] = {}
     for line in lines:
-        numbers = [line.integer(field, "Each entry of the symmetry data") for field in line.fields]
-        while not numbers[-1]:
-            numbers.pop()
-        if len(numbers) < 3 or numbers[1] not in FUNCTIONS:
-            raise line.error(
-                "Symmetry data are an atom, a function from 1 to 17, and the dependent atoms."
-            )
-        source, function, *targets = numbers
-        column, factor, shift = FUNCTIONS[function]
+        source, function, targets = mopac_rows.symmetry_rule(line)
+        if function not in INTERNAL_FUNCTIONS:
+            raise line.error(f"Symmetry data need a function from 1 to 17, not {function}.")
+        column, factor, shift = INTERNAL_FUNCTIONS[function]
         for atom in (source, *targets):
             if not column + 1 < atom <= atoms:
                 raise line.error(f"There is no atom {atom} with a {NAMES[column]}.")
@@ -215,10 +197,7 @@ def _ties(lines: list[Line], atoms: int) -> dict[int, Tie]:
                 raise line.error(f"{_name(source)} depends on itself.")
             seen.add(source)
             inner = ties[source]
-            source, factor, shift = (
-                inner.source,
-                factor * inner.factor,
-                shift + factor * inner.shift,
-            )
+            shift += factor * inner.shift
+            source, factor = inner.source, factor * inner.factor
         ties[place] = Tie(source, factor, shift, line)
     return ties

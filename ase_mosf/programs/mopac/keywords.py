@@ -1,57 +1,38 @@
-"""The one table of keywords, and reading them."""
+"""The table of MOPAC 5's keywords, and the check of a deck's words against it."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 from ...engine.core.errors import InputError, suggestion
-from ...engine.core.molecule import SPIN_NAMES
+from ...formats.inputs import mopac_keywords
+from ...formats.inputs.mopac_keywords import MopacWord, split_words
 from ...formats.text import Line, Warn, quoted
 
-#: Reads what follows a keyword's name: from the line, the name and that text to a value.
-Reader = Callable[[Line, str, str], Any]
+#: Converts the text after a keyword's name to its value.
+Reader = Callable[[MopacWord], Any]
 
 
-def _number(least: float = -1e9, whole: bool = False) -> Reader:
-    def read(line: Line, name: str, text: str) -> float:
-        value = (line.integer if whole else line.real)(text, f"The value of {name}")
-        if value < least:
-            raise line.error(f"{name} must be at least {least:g}, not {value:g}.")
-        return value
-
-    return read
+def _hessian(word: MopacWord) -> str:
+    if word.value not in (kinds := {"0": "model", "1": "forward", "3": "central"}):
+        raise word.line.error("HESS must be 0, 1 or 3. No Hessian is kept on disk for HESS=2.")
+    return kinds[word.value]
 
 
-def _pair(line: Line, name: str, text: str) -> list[int]:
-    if not (match := re.fullmatch(r"\(\s*([0-9]+)\s*,\s*([0-9]+)\s*\)", text)):
-        raise line.error(f"{name} takes two whole numbers, as in {name}(2,1), not {quoted(text)}.")
-    return [line.integer(field, name) for field in match.groups()]
+def _text(word: MopacWord) -> str:
+    return str(word.value).strip('"')
 
 
-def _space(line: Line, name: str, text: str) -> int | list[int]:
-    return (_pair if text.startswith("(") else COUNT)(line, name, text)
-
-
-def _hessian(line: Line, name: str, text: str) -> str:
-    if text not in (kinds := {"0": "model", "1": "forward", "3": "central"}):
-        raise line.error("HESS must be 0, 1 or 3. No Hessian is kept on disk for HESS=2.")
-    return kinds[text]
-
-
-def _text(line: Line, name: str, text: str) -> str:
-    return text.strip('"')
-
-
-COUNT = _number(least=1, whole=True)
-INDEX = _number(least=0, whole=True)
-REAL = _number()
-LENGTH = _number(least=1e-6)
+COUNT = partial(MopacWord.integer, least=1)
+INDEX = partial(MopacWord.integer, least=0)
+REAL = MopacWord.real
+LENGTH = partial(REAL, least=1e-6)
 
 
 @dataclass(frozen=True)
 class Keyword:
-    #: For the report; or, if `idle`, why the keyword changes nothing.
+    #: The report's explanation. For an `idle` keyword, the reason why it changes nothing.
     meaning: str
     read: Reader | None = None
     #: Keywords that share a setting exclude each other. By default it is the keyword's own name.
@@ -59,7 +40,7 @@ class Keyword:
     #: The setting's value if the keyword is given bare; None if it must have one.
     value: Any = True
     idle: bool = False
-    #: It matters only to a search.
+    #: Whether the keyword matters only to a geometry search.
     search: bool = False
 
 
@@ -74,7 +55,7 @@ METHODS = {
     **{"PDG": "PDDG/PM3", "MDG": "PDDG/MNDO", "MINDO3": "MINDO/3"},
 }
 MODIFICATIONS = tuple(f"MOD{n}" for n in range(1, 8))
-SPINS = tuple(name.upper() for name in SPIN_NAMES[:6])
+SPINS = mopac_keywords.SPINS[:6]
 _OWN_TEST = "geomeTRIC has its own rule for rejecting a step"
 _OWN_STEP = "geomeTRIC has its own formula for a step"
 _OWN_SCF = "the SCF chooses its own way to converge"
@@ -83,12 +64,12 @@ KEYWORDS = {
     **{k: Keyword(f"the {m} Hamiltonian", setting="method", value=m) for k, m in METHODS.items()},
     **{k: Keyword(f"multiplicity {n}", setting="spin", value=n) for n, k in enumerate(SPINS, 1)},
     **dict.fromkeys(MODIFICATIONS, Keyword("a functional form of the PMO methods")),
-    "CHARGE": _valued("the total charge, with any sparkles", _number(whole=True)),
+    "CHARGE": _valued("the total charge, with any sparkles", MopacWord.integer),
     "UHF": Keyword("unrestricted Hartree-Fock"),
-    "OPEN": _valued("the electrons and the orbitals of the open shell", _pair),
+    "OPEN": _valued("the electrons and the orbitals of the open shell", MopacWord.pair),
     "BIRADICAL": Keyword("the lowest singlet of two open orbitals", setting="singlet", value=1),
     "EXCITED": Keyword("the second singlet of two open orbitals", setting="singlet", value=2),
-    "C.I.": _valued("complete configuration interaction", _space),
+    "C.I.": _valued("complete configuration interaction", MopacWord.count_or_pair),
     "ROOT": _valued("the state, counted from 1", COUNT),
     "MMOK": Keyword("the barrier of amides is corrected", setting="amide", value=True),
     "NOMM": Keyword("the barrier of amides is not corrected", setting="amide", value=False),
@@ -97,7 +78,9 @@ KEYWORDS = {
     "EXTERNAL": _valued("parameters from a file", _text),
     "CM2": Keyword("charges and dipole of Charge Model 2"),
     "ITRY": _valued("the limit on SCF iterations", COUNT),
-    "SCFCRT": _valued("the SCF's energy converges at least this far, in kcal/mol", _number(1e-25)),
+    "SCFCRT": _valued(
+        "the SCF's energy converges at least this far, in kcal/mol", partial(REAL, least=1e-25)
+    ),
     "SYMMETRY": Keyword("dependent coordinates follow the atoms"),
     "GEO-OK": Keyword("atoms may be closer than 0.8 Angstrom"),
     "1SCF": Keyword("the geometry stays as it is"),
@@ -105,7 +88,7 @@ KEYWORDS = {
     "TS": Keyword("search for a transition state", search=True),
     "XYZ": Keyword("search in Cartesian coordinates", search=True),
     "PRECISE": Keyword("the default GNORM is 0.01 instead of 0.1"),
-    "GNORM": _valued("the limit on the gradient's norm", _number(1e-4), search=True),
+    "GNORM": _valued("the limit on the gradient's norm", partial(REAL, least=1e-4), search=True),
     "CYCLES": _valued("the limit on the steps of the search", COUNT, search=True),
     "MODE": _valued("the eigenvector to climb along", INDEX, search=True),
     "HESS": _valued("how the Hessian is made", _hessian, search=True),
@@ -145,68 +128,58 @@ ALIASES = {
     "SYM": "SYMMETRY",
     "VECT": "VECTORS",
 }
-#: MOPAC 5 knows these, so they are not misspelt.
+#: Keywords of MOPAC 5 that are not implemented here.
 UNSUPPORTED = """0SCF BAR BONDS CAMP COMPFG DCART DEBUG DENOUT DEP DEPVAR DFORCE DOUBLE DRC DUMP
 EIGS ENPART ESR FILL FLEPO FMAT FOCK FORCE GRAPH H-PRIORITY IRC ISOTOPE ITER KINETIC KING LARGE
 LINMIN LOCALIZE MICROS MOLDAT MULLIK NLLSQ OLDENS PI PL POWSQ RESTART ROT SADDLE SIGMA SPIN STEP
 STEP1 STEP2 T-PRIORITY THERMO TIMES TRANS X-PRIORITY""".split()
-#: Only later programs know these.
+#: Keywords that only later versions of MOPAC have.
 NEWER = """& ++ A0 AIGIN AUX CIS CISD CISDT DISP EPS GRAPHF INDO LBFGS MAXCI MNDOD MOZYME MRCI MS
 N**2 NONET NOOPT NSPA OCTET OLDGEO OPT PDBOUT PM6-D3H4 PM6-D3H4X PM6-DH+ PM6-DH2 PM6-DH2X PM6-ORG
 PM7 PM7-TS PRTCHAR PRTXYZ RELSCF RHF RSOLV SEPTET TDIP THREADS WRTCI WRTCONF""".split()
 USE_RUN = "For a deck of OpenMOPAC, use mosf run."
 
 
-class Given(NamedTuple):
-    name: str
-    value: Any
-    line: Line
-    text: str
-
-
-class Keywords(dict[str, Given]):
-    """What a deck gives, by setting."""
+class Mopac5Keywords(dict[str, MopacWord]):
+    """A deck's keywords with their values, each under the name of its setting."""
 
     def value(self, setting: str, default: Any = None) -> Any:
         return self[setting].value if setting in self else default
 
     def error(self, setting: str, message: str) -> InputError:
-        """The message goes on from the keyword's name."""
+        """Return an error whose message begins with the keyword's name."""
         return self[setting].line.error(f"{self[setting].name} {message}")
 
 
-def read_keywords(lines: list[Line], warn: Warn) -> Keywords:
-    found = Keywords()
-    for line in lines:
-        text = re.sub(r"\s*=\s*", "=", line.plain)
-        for word in re.findall(r'(?:"[^"]*"|\([^()]*\)|[^\s,;]|(?<=\d),(?=\d))+', text):
-            if word == "+":
-                continue
-            given = _read(line, word)
-            keyword = KEYWORDS[given.name]
-            earlier = found.setdefault(keyword.setting or given.name, given)
-            if earlier.value != given.value:
-                raise line.error(f"{word} contradicts {earlier.text}. Remove one of them.")
-            if keyword.idle:
-                warn(line.says(f"{given.name} has no effect: {keyword.meaning}."))
+def read_keywords(lines: list[Line], warn: Warn) -> Mopac5Keywords:
+    found = Mopac5Keywords()
+    for word in (word for line in lines for word in split_words(line) if word.text != "+"):
+        given = _with_value(word)
+        keyword = KEYWORDS[given.name]
+        earlier = found.setdefault(keyword.setting or given.name, given)
+        if earlier.value != given.value:
+            raise word.line.error(f"{word.text} contradicts {earlier.text}. Remove one of them.")
+        if keyword.idle:
+            warn(word.line.says(f"{given.name} has no effect: {keyword.meaning}."))
     return found
 
 
-def _read(line: Line, word: str) -> Given:
-    head = re.split(r"[=(]", word)[0]
-    name, rest = ALIASES.get(head.upper(), head.upper()), word[len(head) :]
+def _with_value(word: MopacWord) -> MopacWord:
+    """Return a word with its full name and its converted value."""
+    typed, is_bare = word.text[: len(word.name)], word.text.upper() == word.name
+    line, name = word.line, ALIASES.get(word.name, word.name)
     if name in UNSUPPORTED:
         raise line.error(f"MOPAC's keyword {name} is not supported.")
     if name in NEWER:
         raise line.error(f"MOPAC 5.022mn, which mosf mopac follows, has no {name}. {USE_RUN}")
     if name not in KEYWORDS:
         advice = suggestion(name, KEYWORDS) or f" {USE_RUN}"
-        raise line.error(f"Unknown keyword {quoted(head or word)}.{advice}")
+        raise line.error(f"Unknown keyword {quoted(typed or word.text)}.{advice}")
     keyword = KEYWORDS[name]
-    if not rest and keyword.value is not None:
-        return Given(name, keyword.value, line, word)
+    if is_bare and keyword.value is not None:
+        return word._replace(name=name, value=keyword.value)
     if keyword.read is None:
-        raise line.error(f"{name} takes no value, but here it is {quoted(word)}.")
-    if not (rest := rest.removeprefix("=")):
+        raise line.error(f"{name} takes no value, but here it is {quoted(word.text)}.")
+    if not word.value:
         raise line.error(f"{name} needs a value after an equals sign.")
-    return Given(name, keyword.read(line, name, rest), line, word)
+    return word._replace(name=name, value=keyword.read(word))

@@ -9,13 +9,13 @@ from ...engine.core.basis import ORBITAL_NAMES
 from ...engine.core.errors import InputError
 from ...engine.excited.cas import cas_roots
 from ...formats.text import Line
-from ...geometry.saddle_points import Found
+from ...geometry.saddle_points import StationaryPoint
 from ...job import Job
 from ...options.properties import TensorRequest
 from ...units import BOHR, DEBYE
 from ..layout import Page, heading, numbers
-from .geometry import NAMES, Geometry
-from .keywords import KEYWORDS, SPINS, Keywords
+from .geometry import NAMES, MopacGeometry
+from .keywords import KEYWORDS, SPINS, Mopac5Keywords
 from .settings import KCAL
 from .surface import EnergySurface
 
@@ -23,7 +23,7 @@ PAGE = Page(100)
 LISTED_STATES = 20
 
 
-def echo(title: list[Line], keywords: Keywords) -> Iterator[str]:
+def echo(title: list[Line], keywords: Mopac5Keywords) -> Iterator[str]:
     yield ""
     yield from ("".join(c if c.isprintable() else " " for c in t.text).rstrip() for t in title)
     yield from heading("Keywords")
@@ -35,7 +35,7 @@ def echo(title: list[Line], keywords: Keywords) -> Iterator[str]:
         yield f"{given.text:20} {meaning}"
 
 
-def steps(found: Found) -> Iterator[str]:
+def steps(found: StationaryPoint) -> Iterator[str]:
     yield from heading("Search")
     yield "Step  Heat (kcal/mol)   Gradient norm"
     for step, row in enumerate(found.history):
@@ -49,7 +49,7 @@ def steps(found: Found) -> Iterator[str]:
 
 
 def results(
-    keywords: Keywords, geometry: Geometry, surface: EnergySurface, variables: Array
+    keywords: Mopac5Keywords, geometry: MopacGeometry, surface: EnergySurface, variables: Array
 ) -> Iterator[str]:
     positions = geometry.positions(variables)
     names = [f"{k + 1:4d} {geometry.labels[k]:2}" for k in geometry.kept]
@@ -98,7 +98,7 @@ def _electrons(job: Job) -> Iterator[str]:
 
 
 def _gradients(
-    geometry: Geometry, variables: Array, names: list[str], gradient: Array
+    geometry: MopacGeometry, variables: Array, names: list[str], gradient: Array
 ) -> Iterator[str]:
     yield from heading("Cartesian gradient (kcal/mol/Angstrom)")
     yield from (name + numbers(row, 14, 6) for name, row in zip(names, gradient, strict=True))
@@ -113,7 +113,7 @@ def _gradients(
 
 
 def _geometry(
-    keywords: Keywords, geometry: Geometry, variables: Array, names: list[str]
+    keywords: Mopac5Keywords, geometry: MopacGeometry, variables: Array, names: list[str]
 ) -> Iterator[str]:
     yield from heading("Geometry, as in a deck")
     table, positions = geometry.table(variables), geometry.positions(variables)
@@ -132,7 +132,11 @@ def _geometry(
 
 
 def _charges(
-    keywords: Keywords, surface: EnergySurface, positions: Array, job: Job | None, names: list[str]
+    keywords: Mopac5Keywords,
+    surface: EnergySurface,
+    positions: Array,
+    job: Job | None,
+    names: list[str],
 ) -> Iterator[str]:
     model = " of Charge Model 2" if "CM2" in keywords else ""
     yield from heading(f"Charges{model}")
@@ -154,7 +158,7 @@ def _charges(
         yield f"{name:36}{numbers(DEBYE * np.append(dipole, np.linalg.norm(dipole)), 12, 4)}"
 
 
-def _orbitals(keywords: Keywords, job: Job, atoms: list[str]) -> Iterator[str]:
+def _orbitals(keywords: Mopac5Keywords, job: Job, atoms: list[str]) -> Iterator[str]:
     basis, channels = job.hamiltonian.basis, job.ground.channels
     rows = [f"{atoms[a]} {ORBITAL_NAMES[p]}" for a, p in zip(basis.atom, basis.place, strict=True)]
     columns = [str(k + 1) for k in range(basis.size)]

@@ -3,37 +3,29 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 
 from ... import __version__
 from ...engine.core.errors import ConvergenceError, InputError
 from ...formats.inputs import mopac as openmopac
-from ...formats.inputs import mopac_cards
+from ...formats.inputs.mopac_layout import JobLines, is_archive, is_data, mopac5_job, nonzero_lines
 from ...formats.structures.entry import Source
-from ...formats.text import (
-    Line,
-    Warn,
-    located,
-    naming,
-    once_each,
-    read_lines,
-    spare_inputs,
-    whole_file,
-)
-from ...formats.zmatrix import check_apart
-from ...geometry.saddle_points import Controls, Found, search
+from ...formats.text import Warn, located, naming, once_each, read_lines, spare_inputs, whole_file
+from ...geometry.saddle_points import SearchControls, StationaryPoint, search
 from ...job import limits
+from ..checks import check_apart
 from ..layout import ending
 from . import report
-from .geometry import Geometry, read_geometry
-from .keywords import USE_RUN, Keywords, read_keywords
+from .geometry import MopacGeometry, read_geometry
+from .keywords import USE_RUN, Mopac5Keywords, read_keywords
 from .settings import controls_of, options_of, parameter_files
 from .surface import EnergySurface
 
 FOLLOWS = "The parameters and defaults are those of MOPAC 5.022mn. For OpenMOPAC's, use mosf run."
-#: Without GEO-OK, atoms may come no closer (Angstrom). Two hydrogen atoms are let off, for H2.
+#: Without GEO-OK, atoms may come no closer (Angstrom). Two hydrogen atoms may, as in H2.
 CLOSEST = 0.8
-#: What a deck calls the options that messages name.
+#: The deck's keyword for each option that a message may name.
 SPELLINGS = {
     "max_iterations": "ITRY",
     "half_electron": "OPEN",
@@ -75,11 +67,11 @@ def run_deck(source: Path, warn: Warn) -> Path:
     return target
 
 
-def _read(source: Path, warn: Warn) -> tuple[mopac_cards.Cards, Keywords, Geometry]:
+def _read(source: Path, warn: Warn) -> tuple[JobLines, Mopac5Keywords, MopacGeometry]:
     lines = read_lines(source)
-    if openmopac.is_archive(lines[: openmopac.LONGEST_HEAD]):
+    if is_archive(lines):
         raise InputError("This is an archive, not a deck. For its final geometry, use mosf run.")
-    deck = mopac_cards.split(lines)
+    deck = mopac5_job(lines)
     keywords = read_keywords(deck.keywords, warn)
     try:
         return deck, keywords, _geometry(deck, keywords, warn)
@@ -97,25 +89,20 @@ def _suits_openmopac(source: Path) -> bool:
 
 
 def _respelt(message: str, source: Path) -> str:
-    """A word of its own, not one in a file's name or in quotes."""
+    """Replace the names of options in a message by the deck's keywords, but not in file names."""
     names = rf"(?<=\s)({'|'.join(SPELLINGS)})(?=[\s:]|\.$)"
     return str(source) + re.sub(names, lambda m: SPELLINGS[m[0]], message[len(str(source)) :])
 
 
-def _geometry(deck: mopac_cards.Cards, keywords: Keywords, warn: Warn) -> Geometry:
-    symmetry: list[Line] = []
-    rest = deck.rest[1:]
-    if "SYMMETRY" in keywords:
-        symmetry, rest = mopac_cards.block(rest)
-        if not symmetry and not mopac_cards.filled(rest):
-            warn(keywords["SYMMETRY"].line.says("SYMMETRY has no effect: no data follow."))
-    if extra := mopac_cards.filled(deck.rest[:1] + rest):
+def _geometry(deck: JobLines, keywords: Mopac5Keywords, warn: Warn) -> MopacGeometry:
+    symmetry = list(takewhile(is_data, deck.rest[1:])) if "SYMMETRY" in keywords else []
+    if "SYMMETRY" in keywords and not nonzero_lines(deck.rest[1:]):
+        warn(keywords["SYMMETRY"].line.says("SYMMETRY has no effect: no data follow."))
+    if extra := nonzero_lines(deck.rest[:1] + deck.rest[1 + len(symmetry) :]):
         raise extra[0].error(
             "Text follows the blank line or the 0 that ends the data. Symmetry data need the "
             "keyword SYMMETRY and one such line before them, and a file holds one job."
         )
-    if len(deck.atoms) > limits.MAX_ATOMS:
-        raise deck.atoms[limits.MAX_ATOMS].error(f"The limit is {limits.MAX_ATOMS:,} atoms.")
     geometry = read_geometry(deck.atoms, symmetry, warn)
     positions = geometry.positions(geometry.start, warn)
     lines = [geometry.lines[k] for k in geometry.kept]
@@ -130,7 +117,9 @@ def _geometry(deck: mopac_cards.Cards, keywords: Keywords, warn: Warn) -> Geomet
     return geometry
 
 
-def _compute(keywords: Keywords, geometry: Geometry, surface: EnergySurface) -> Iterator[str]:
+def _compute(
+    keywords: Mopac5Keywords, geometry: MopacGeometry, surface: EnergySurface
+) -> Iterator[str]:
     variables, start = geometry.start, geometry.positions(geometry.start)
     controls = controls_of(keywords, geometry, surface.warn)
     if not surface.numbers.any():
@@ -156,14 +145,16 @@ def _compute(keywords: Keywords, geometry: Geometry, surface: EnergySurface) -> 
 
 
 def _search(
-    geometry: Geometry, surface: EnergySurface, controls: Controls
-) -> tuple[Geometry, Found]:
-    """A Z-matrix breaks down when atoms come into line. If it holds nothing, do without it."""
-    spare = geometry.references is not None and geometry.all_free
+    geometry: MopacGeometry, surface: EnergySurface, controls: SearchControls
+) -> tuple[MopacGeometry, StationaryPoint]:
+    """Search, and restart in Cartesian coordinates if an unconstrained Z-matrix breaks down."""
+    unconstrained = geometry.references is not None and geometry.all_free
     try:
-        return geometry, search(surface, surface.numbers, replace(geometry, strict=spare), controls)
+        return geometry, search(
+            surface, surface.numbers, replace(geometry, strict=unconstrained), controls
+        )
     except InputError as error:
-        if not spare:
+        if not unconstrained:
             raise ConvergenceError(f"The search cannot go on: {error}") from None
     surface.warn("The Z-matrix broke down, so the search began again in Cartesian coordinates.")
     return _search(geometry.in_cartesians(), surface, controls)

@@ -5,12 +5,12 @@ from typing import Any
 
 from ...engine.core.elements import NUMBERS
 from ...formats.external import read_external
-from ...formats.inputs.mopac_cards import SPARKLES
+from ...formats.inputs.mopac_rows import SPARKLES
 from ...formats.text import Line, Warn, naming, read_lines
-from ...geometry.saddle_points import Controls
+from ...geometry.saddle_points import SearchControls
 from ...options import Options
-from .geometry import Geometry
-from .keywords import KEYWORDS, MODIFICATIONS, Keywords
+from .geometry import MopacGeometry
+from .keywords import KEYWORDS, MODIFICATIONS, Mopac5Keywords
 
 #: MOPAC 5's kcal/mol in one eV.
 KCAL = 23.061
@@ -25,8 +25,8 @@ OPTIONS = {
 }
 
 
-def parameter_files(keywords: Keywords, folder: Path) -> dict[str, Path]:
-    """By keyword. They lie beside the deck; MOPAC reads their names as capitals."""
+def parameter_files(keywords: Mopac5Keywords, folder: Path) -> dict[str, Path]:
+    """Find the files that keywords name, beside the deck. MOPAC reads names as capitals."""
     files = {}
     for setting in ("EXTERNAL", "HHON"):
         if isinstance(name := keywords.value(setting), str):
@@ -37,7 +37,9 @@ def parameter_files(keywords: Keywords, folder: Path) -> dict[str, Path]:
     return files
 
 
-def options_of(keywords: Keywords, geometry: Geometry, files: dict[str, Path]) -> dict[str, Any]:
+def options_of(
+    keywords: Mopac5Keywords, geometry: MopacGeometry, files: dict[str, Path]
+) -> dict[str, Any]:
     """All but the sparkles, whose places change."""
     method, symbols = keywords.value("method", "MNDO"), geometry.symbols
     atoms = [symbol for symbol in symbols if symbol not in SPARKLES]
@@ -94,7 +96,7 @@ def _gaussians(path: Path) -> list[list[float]]:
         return [[row.real(field, "A parameter") for field in row.fields] for row in rows]
 
 
-def _state(keywords: Keywords, odd: int) -> dict[str, Any]:
+def _state(keywords: Mopac5Keywords, odd: int) -> dict[str, Any]:
     """An open shell is restricted unless the deck says UHF."""
     multiplicity = keywords.value("spin", 1 + odd)
     if multiplicity % 2 == odd:
@@ -122,7 +124,9 @@ def _state(keywords: Keywords, odd: int) -> dict[str, Any]:
     }
 
 
-def controls_of(keywords: Keywords, geometry: Geometry, warn: Warn) -> Controls | None:
+def controls_of(
+    keywords: Mopac5Keywords, geometry: MopacGeometry, warn: Warn
+) -> SearchControls | None:
     """None if there is nothing to search for."""
     saddle = "TS" in keywords
     if "1SCF" in keywords or not len(geometry.start):
@@ -141,11 +145,11 @@ def controls_of(keywords: Keywords, geometry: Geometry, warn: Warn) -> Controls 
         raise keywords.error(setting, f"leaves no trust radius from {least:g} up to {most:g}.")
     if "DMAX" in keywords and not least <= keywords.value("DMAX") <= most:
         raise keywords.error("DMAX", f"must lie between DDMIN={least:g} and DDMAX={most:g}.")
-    return Controls(
+    return SearchControls(
         saddle=saddle,
         tolerance=keywords.value("GNORM", 0.01 if "PRECISE" in keywords else 0.1) / KCAL,
-        max_steps=keywords.value("CYCLES", Controls.max_steps),
-        trust=keywords.value("DMAX", Controls.trust),
+        max_steps=keywords.value("CYCLES", SearchControls.max_steps),
+        trust=keywords.value("DMAX", SearchControls.trust),
         min_trust=least,
         max_trust=most,
         hessian=keywords.value("HESS", "forward" if saddle or "RECALC" in keywords else "model"),

@@ -11,7 +11,7 @@ from ...engine.core.arrays import Array, Indices
 from ...engine.core.derivatives import finite_differences
 from ...engine.core.errors import InputError
 from ...engine.scf.control import Control
-from ...formats.inputs.mopac_cards import SPARKLES
+from ...formats.inputs.mopac_rows import SPARKLES
 from ...formats.text import Warn
 from ...job import Job
 from ...job.sparkles import sparkle_energy

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ...engine.parameters import Units
-from .settings import Settings
+from .settings import MosfSettings
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Constants:
     tensors: dict[int, float]
 
     @classmethod
-    def of(cls, settings: Settings) -> "Constants":
+    def of(cls, settings: MosfSettings) -> "Constants":
         bohr, erg, charge, light = (settings[k] for k in ("ToAng", "AUtoEr", "EVtoEr", "SLight"))
         hartree = settings["AUtoEV"] or 10 * erg / charge
         kcal = settings["EVtoKC"] or 10 * charge * settings["Avogdr"] / settings["ToCal"]

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ...formats.text import Line, Warn, decode, numbered_lines, quoted
-from .geometry import Geometry, looks_like_atom, read_geometry
+from .geometry import MosfGeometry, looks_like_atom, read_geometry
 from .parameters import Change, read_changes
 from .sections import Sections
-from .settings import Settings, read_settings
+from .settings import MosfSettings, read_settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,9 +15,9 @@ class Deck:
     """What a deck says. Whether that can be computed is for jobs.py to find out."""
 
     encoding: str
-    settings: Settings
+    settings: MosfSettings
     title: Sequence[str]
-    geometry: Geometry
+    geometry: MosfGeometry
     changes: Sequence[Change]
     #: The orbitals of CI=Read, counted from 1, and the line of each.
     orbitals: dict[int, Line]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +11,11 @@ from ...engine.core.arrays import Array
 from ...engine.core.errors import suggestion
 from ...formats.labels import DUMMY, atomic_number
 from ...formats.text import Line, Warn, quoted, real
-from ...formats.zmatrix import Row, cartesian
+from ...formats.zmatrix import zmatrix_row
+from ...geometry.zmatrix import ZMatrixRow, cartesian
 from .sections import Sections, matching
-from .settings import Settings
-from .variables import Variables
+from .settings import MosfSettings
+from .variables import MosfVariables
 
 
 class Layout(NamedTuple):
@@ -32,15 +33,15 @@ LAYOUTS = {
     "MCart": Layout("atom, x, flag, y, flag, z, flag", (7, 8, 10, 11)),
     "Cart": Layout("atom, x, y, z", (4,)),
 }
-#: A Z-matrix needs less for its first atoms. No count is left that Cartesian lines could slip by.
+#: The first rows of a Z-matrix may have fewer fields, but never so that Cartesian rows would pass.
 _FIRST_THREE: dict[str, list[tuple[int, ...]]] = {
     "Inter": [(10, 1, 7, 8, 11), (10, 2, 3, 8, 9, 11), (10, 4, 5, 9, 11)],
     "Z": [(1,), (3,), (5,)],
 }
 
 
-class Labels:
-    """Finds a centre, counted from 0 with the dummy atoms, by its serial number or its label."""
+class CentreLabels:
+    """The centres, counted from 0 with the dummy atoms, under their labels."""
 
     def __init__(self, lines: Sequence[Line]) -> None:
         self._lines = lines
@@ -49,7 +50,7 @@ class Labels:
             self._centres.setdefault(line.fields[0].lower(), []).append(centre)
 
     def find(self, line: Line, name: str, warn: Warn, before: int | None = None) -> int:
-        """Of several centres with one label, only those `before` a given one compete."""
+        """Find a centre by number or label. A label must be unique among the first `before`."""
         if real(name) is not None:
             if not 0 < (serial := line.integer(name, "An atom's number")) <= len(self._lines):
                 raise line.error(
@@ -70,15 +71,15 @@ class Labels:
 
 
 @dataclass(frozen=True, eq=False)
-class Geometry:
-    """*Centres* are all entries of the section; *atoms* are those that are not dummies."""
+class MosfGeometry:
+    """A deck's molecule. *Centres* are all its rows, and *atoms* those that are no dummies."""
 
     #: For each centre its line, its atomic number and its coordinates in Angstrom.
     lines: Sequence[Line]
     elements: Sequence[int]
     coordinates: Array
-    #: Empty for Cartesian input.
-    rows: Sequence[Row] = ()
+    #: The Z-matrix, which is empty for Cartesian input.
+    rows: Sequence[ZMatrixRow] = ()
     variables: dict[str, float] = field(default_factory=dict)
 
     @cached_property
@@ -99,7 +100,7 @@ class Geometry:
 
 
 def element_of(line: Line, warn: Warn) -> int:
-    """The atomic number in the first field of a line, where 99 is one more name for a dummy."""
+    """Return the atomic number in the first field of a line. 99 is a dummy atom too."""
     number = atomic_number(line, line.fields[0], warn)
     if real(line.fields[0]) is not None and number >= 99:
         if number > 99:
@@ -108,7 +109,7 @@ def element_of(line: Line, warn: Warn) -> int:
     return number
 
 
-def read_geometry(sections: Sections, settings: Settings, warn: Warn) -> Geometry:
+def read_geometry(sections: Sections, settings: MosfSettings, warn: Warn) -> MosfGeometry:
     """Take the atoms' section, and those of any Z-matrix variables."""
     lines, layout = sections.take(), settings["coordinates"]
     if layout in ("Inter", "MCart") and len(lines) > 1 and set(map(real, lines[-1].fields)) == {0}:
@@ -120,22 +121,22 @@ def read_geometry(sections: Sections, settings: Settings, warn: Warn) -> Geometr
     if layout in ("Cart", "MCart"):
         columns = slice(1, 4) if layout == "Cart" else slice(1, 6, 2)
         places = [[line.real(x, "A coordinate") for x in line.fields[columns]] for line in lines]
-        return Geometry(lines, elements, np.array(places))
+        return MosfGeometry(lines, elements, np.array(places))
 
     if layout == "Z":
-        variables, labels = Variables(lines, sections, warn), Labels(lines)
+        variables, labels = MosfVariables(lines, sections, warn), CentreLabels(lines)
         rows = [_symbolic(line, k, labels, variables, warn) for k, line in enumerate(lines)]
         values = variables.as_typed
     else:
         rows, values = [_internal(line, centre) for centre, line in enumerate(lines)], {}
     for row in rows:
         _check_angles(row)
-    positions = cartesian(rows, warn, settings["plane"], settings["Pi"])
-    return Geometry(lines, elements, positions, rows=rows, variables=values)
+    positions = cartesian(rows, warn, settings["plane"], lambda x: x * settings["Pi"] / 180)
+    return MosfGeometry(lines, elements, positions, rows=rows, variables=values)
 
 
 def looks_like_atom(line: Line, centre: int, layout: str) -> bool:
-    """Whether a line after the geometry may be meant as an atom, not as parameters or orbitals."""
+    """Tell whether a line after the geometry looks like an atom, not parameters or orbitals."""
     whole_numbers = all(field.isdigit() for field in line.fields)
     return (
         len(line.fields) in _counts(layout, centre) and "=" not in line.plain and not whole_numbers
@@ -143,7 +144,7 @@ def looks_like_atom(line: Line, centre: int, layout: str) -> bool:
 
 
 def _counts(layout: str, centre: int) -> tuple[int, ...]:
-    """How many fields the line of a centre may have."""
+    """Return the numbers of fields that the line of a centre may have."""
     return (
         _FIRST_THREE[layout][centre]
         if layout in _FIRST_THREE and centre < 3
@@ -162,32 +163,34 @@ def _check_count(line: Line, centre: int, layout: str) -> None:
         )
 
 
-def _internal(line: Line, centre: int) -> Row:
-    """MOPAC's format. Atoms 2 and 3 may leave out whom they are placed from."""
+def _internal(line: Line, centre: int) -> ZMatrixRow:
+    """Read a row in MOPAC's format, with any flags. Atoms 2 and 3 may omit their references."""
     count = min(centre, 3)
     names = ("The bond length", "The bond angle", "The dihedral angle")[:count]
     values = tuple(line.real(line.fields[2 * k + 1], name) for k, name in enumerate(names))
     serials = [line.integer(x, "An atom's number") for x in line.fields[7 : 7 + count]]
     if centre < 3 and not any(serials):
         serials = list(range(centre, 0, -1))
-    return Row(line, tuple(serial - 1 for serial in serials), values)
+    return ZMatrixRow(tuple(serial - 1 for serial in serials), values, says=line.says)
 
 
-def _symbolic(line: Line, centre: int, labels: Labels, variables: Variables, warn: Warn) -> Row:
-    """Gaussian's format."""
+def _symbolic(
+    line: Line, centre: int, labels: CentreLabels, variables: MosfVariables, warn: Warn
+) -> ZMatrixRow:
+    """Read a row in Gaussian's format."""
     side = line.integer(line.fields[7], "j, the eighth field,") if len(line.fields) > 7 else 0
     if abs(side) > 1:
         raise line.error(f"j, the eighth field, must be 0, 1 or -1, not {side}.")
-    references = tuple(labels.find(line, name, warn, centre) for name in line.fields[1:7:2])
-    return Row(line, references, tuple(variables.value(line, x) for x in line.fields[2:7:2]), side)
+    find_atom = partial(labels.find, warn=warn, before=centre)
+    return zmatrix_row(line, line.fields[1:7], centre, find_atom, variables.value, side)
 
 
-def _check_angles(row: Row) -> None:
+def _check_angles(row: ZMatrixRow) -> None:
     for angle in row.values[1 : 3 if row.side else 2]:
         if not 0 < angle < 180:
-            raise row.line.error(
+            raise row.error(
                 f"A bond angle must lie between 0 and 180 degrees, and {angle:g} does not. For "
                 "atoms in line, measure 90 degrees from a dummy atom, X."
             )
     if len(row.values) == 3 and abs(row.values[2]) > 360:
-        raise row.line.error(f"A dihedral angle must be from -360 to 360, not {row.values[2]:g}.")
+        raise row.error(f"A dihedral angle must be from -360 to 360, not {row.values[2]:g}.")

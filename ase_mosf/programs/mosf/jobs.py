@@ -25,14 +25,14 @@ from . import needs
 from .constants import Constants
 from .deck import Deck
 from .operands import ALL
-from .settings import Settings
+from .settings import MosfSettings
 
-#: Settings that are options of the same name.
+#: MosfSettings that are options of the same name.
 _OPTIONS = "method spin repulsion weiss_factor mataga_factor sigma_scale pi_scale d_scale".split()
 
 
-def charged_states(settings: Settings) -> int:
-    """For how many states ECharge asks."""
+def charged_states(settings: MosfSettings) -> int:
+    """Return the number of states that ECharge asks for."""
     count = settings["state_charges"]
     return int(settings["states"] if count == "NStates" else count or 0)
 
@@ -215,7 +215,7 @@ def _active_space(deck: Deck, hamiltonian: Hamiltonian, warn: Warn) -> Any:
     return {"orbitals": chosen}
 
 
-def _control(settings: Settings) -> Control:
+def _control(settings: MosfSettings) -> Control:
     """A deck that steers the iteration gets the one that its keywords describe."""
     if not any(setting in settings for setting in ("criterion", "shift", "plain", "driver")):
         return Control(max_iterations=settings["cycles"] or Control.max_iterations)

@@ -1,47 +1,25 @@
 """The conditions under which a keyword has an effect."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any, Protocol, cast
 
 from ...engine.hamiltonians.methods import METHODS
 from ...engine.hamiltonians.zdo.method import WITHOUT_D, ZdoMethod
 from ...engine.hamiltonians.zdo.valence import elements_with_d
-from .operands import Optical, Word
 
 #: The elements that Don2 and Don3 give d orbitals.
 SECOND_ROW, THIRD_ROW = range(11, 18), (19, 20, *range(31, 36))
 
 
-class Settings(Protocol):
-    """What a condition may ask of a deck's keywords."""
-
-    def __getitem__(self, setting: str) -> Any: ...
-
-    def __contains__(self, setting: str) -> bool: ...
+class DeckParts(Protocol):
+    """The parts of a `Deck` that conditions look at. deck.py itself depends on this module."""
 
     @property
-    def optical(self) -> Sequence[tuple[Optical, Word]]: ...
-
-
-class Geometry(Protocol):
-    """What a condition may ask of a deck's molecule."""
+    def settings(self) -> Any: ...
 
     @property
-    def numbers(self) -> Sequence[int]: ...
-
-    @property
-    def rows(self) -> Sequence[Any]: ...
-
-
-class Deck(Protocol):
-    """A deck as the conditions see it. The reader of real decks stands on this module."""
-
-    @property
-    def settings(self) -> Settings: ...
-
-    @property
-    def geometry(self) -> Geometry: ...
+    def geometry(self) -> Any: ...
 
 
 @dataclass(frozen=True)
@@ -49,20 +27,20 @@ class Need:
     """A condition, and the words for it that follow "needs"."""
 
     words: str
-    met: Callable[[Deck], bool]
+    met: Callable[[DeckParts], bool]
 
 
-def with_d_orbitals(deck: Deck) -> list[int]:
+def with_d_orbitals(deck: DeckParts) -> list[int]:
     """The atomic numbers of all atoms with d orbitals."""
     chosen = {*elements_with_d(), *(deck.settings["don2"] or ()), *(deck.settings["don3"] or ())}
     return [number for number in deck.geometry.numbers if number in chosen]
 
 
-def _metal_like(deck: Deck) -> bool:
+def _metal_like(deck: DeckParts) -> bool:
     return deck.settings["method"] == "INDO/S" and bool(with_d_orbitals(deck))
 
 
-def _formula(deck: Deck) -> str:
+def _formula(deck: DeckParts) -> str:
     method = cast(ZdoMethod, METHODS[deck.settings["method"]]["mosf"])
     if TRIPLET.met(deck):
         method = method.for_triplets()

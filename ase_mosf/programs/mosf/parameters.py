@@ -10,7 +10,7 @@ from ...engine.integrals.one_centre import SLATER_CONDON
 from ...engine.parameters.names import TARGETS, allowed_range
 from ...formats.labels import DUMMY
 from ...formats.text import Line, Warn, quoted, real
-from .geometry import Geometry, Labels, element_of
+from .geometry import CentreLabels, MosfGeometry, element_of
 
 #: The parameters that belong to an element, never to one atom.
 BY_TYPE_ONLY = (*SLATER_CONDON, "vdW")
@@ -31,9 +31,11 @@ class Change:
     value: float
 
 
-def read_changes(lines: Sequence[Line], by: str, geometry: Geometry, warn: Warn) -> list[Change]:
+def read_changes(
+    lines: Sequence[Line], by: str, geometry: MosfGeometry, warn: Warn
+) -> list[Change]:
     """The valid changes, in their order. `by` is "Type" or "Atom"."""
-    changes, labels = [], Labels(geometry.lines)
+    changes, labels = [], CentreLabels(geometry.lines)
     for (head, label), *entries in _records(lines):
         if "=" in label:
             raise head.error(
@@ -71,7 +73,7 @@ def _records(lines: Sequence[Line]) -> Iterator[list[tuple[Line, str]]]:
 
 
 def _owner(
-    line: Line, label: str, by: str, geometry: Geometry, labels: Labels, warn: Warn
+    line: Line, label: str, by: str, geometry: MosfGeometry, labels: CentreLabels, warn: Warn
 ) -> tuple[str | int, int]:
     if by == "Atom":
         centre = labels.find(line, label, warn)

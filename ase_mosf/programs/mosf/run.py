@@ -8,7 +8,7 @@ from ... import __version__
 from ...engine.core import progress
 from ...formats.text import Warn, spare_inputs
 from ...job.running import running
-from ..layout import heading
+from ..layout import ending, heading
 from . import pictures, report
 from .deck import effective, read_deck
 from .jobs import job_of
@@ -55,8 +55,4 @@ def _lines(
         yield from report.results(run)
         if files:
             yield from pictures.write(run, files)
-    if warnings:
-        yield from heading("Warnings")
-        for message in warnings:
-            yield from run.page.prose(message, "  ")
-    yield from ("", "The job ended normally.")
+    yield from ending(run.page, warnings)

@@ -42,7 +42,7 @@ class Given:
 
 
 @dataclass(frozen=True)
-class Settings:
+class MosfSettings:
     """The value of each setting: as given, else its default, else None."""
 
     lines: Sequence[Line]
@@ -62,8 +62,8 @@ class Settings:
     def error(self, setting: str, message: str) -> InputError:
         return InputError(self.says(setting, message))
 
-    def without(self, setting: str) -> "Settings":
-        return Settings(self.lines, {k: v for k, v in self.given.items() if k != setting})
+    def without(self, setting: str) -> "MosfSettings":
+        return MosfSettings(self.lines, {k: v for k, v in self.given.items() if k != setting})
 
     @property
     def optical(self) -> list[tuple[Optical, Word]]:
@@ -71,7 +71,7 @@ class Settings:
         return [(g.value, g.word) for g in self.given.values() if isinstance(g.value, Optical)]
 
 
-def read_settings(lines: Sequence[Line], warn: Warn) -> Settings:
+def read_settings(lines: Sequence[Line], warn: Warn) -> MosfSettings:
     """Refuse a keyword that is unknown, or that contradicts another."""
     found: dict[str, Given] = {}
     for word in _words(lines):
@@ -87,7 +87,7 @@ def read_settings(lines: Sequence[Line], warn: Warn) -> Settings:
         else:
             found[keyword.setting] = Given(keyword, word, value)
     ordered = sorted(found.values(), key=lambda given: KEYWORDS.index(given.keyword))
-    return Settings(lines, {given.keyword.setting: given for given in ordered})
+    return MosfSettings(lines, {given.keyword.setting: given for given in ordered})
 
 
 def _words(lines: Sequence[Line]) -> Iterator[Word]:

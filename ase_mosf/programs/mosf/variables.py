@@ -3,56 +3,44 @@
 import re
 from collections.abc import Sequence
 
-from ...engine.core.errors import suggestion
-from ...formats.text import Line, Warn, quoted, real
+from ...engine.core.errors import InputError, suggestion
+from ...formats.text import Line, Warn, quoted
+from ...formats.zmatrix import Variables, variable_name
 from .sections import SIGNIFICANT, Sections, matching
 
 
-class Variables:
+class MosfVariables(Variables):
     """The names that a Z-matrix uses, with their values from the sections after it."""
 
     def __init__(self, matrix: Sequence[Line], sections: Sections, warn: Warn) -> None:
-        #: By lower-case name: the first use, and the definition.
-        self._uses = _uses(matrix)
+        super().__init__()
+        self._uses = _used_names(matrix)
         self._definitions: dict[str, Line] = {}
-        self._values: dict[str, float] = {}
         #: The values under the names in their definitions.
         self.as_typed: dict[str, float] = {}
         if not self._uses:
             return
         if not sections.peek() and sections.rest:
             raise sections.here.error("Only one blank line may follow a Z-matrix with variables.")
-        self._define(sections.take(), warn)
+        self._read(sections.take(), warn)
         # Gaussian's constants form a second section, which is read only if it is needed.
-        lacking = {name[:SIGNIFICANT] for name in self._lacking}
+        lacking = {name[:SIGNIFICANT] for name in self._uses - set(self.values)}
         if lacking & {_defined(line)[:SIGNIFICANT] for line in sections.peek()}:
-            self._define(sections.take(), warn)
-        for name in self._lacking:
-            line, typed = self._uses[name]
-            advice = suggestion(
-                typed[:40], (n for n in self.as_typed if n.lower() not in self._uses)
-            )
-            raise line.error(
-                f"The variable {quoted(typed)} has no value.{advice} Values follow the Z-matrix "
-                "after one blank line."
-            )
+            self._read(sections.take(), warn)
 
-    def value(self, line: Line, field: str) -> float:
-        """The value of a number, or of a variable with an optional sign."""
-        if (name := _name(field)) is None:
-            return line.real(field, "A length or angle without a name")
-        return self._values[name.lower()] * (-1 if field.startswith("-") else 1)
+    def undefined(self, line: Line, name: str, what: str) -> InputError:
+        unused = (other for other in self.as_typed if other.lower() not in self._uses)
+        return line.error(
+            f"The variable {quoted(name)} has no value.{suggestion(name[:40], unused)} Values "
+            "follow the Z-matrix after one blank line."
+        )
 
-    @property
-    def _lacking(self) -> list[str]:
-        return [name for name in self._uses if name not in self._values]
-
-    def _define(self, lines: Sequence[Line], warn: Warn) -> None:
+    def _read(self, lines: Sequence[Line], warn: Warn) -> None:
         exact = set(map(_defined, lines))
         for line in lines:
             line.refuse_decimal_commas()
             fields = re.findall(r"[^\s,;=]+", line.plain)
-            if len(fields) != 2 or _name(fields[0]) != fields[0]:
+            if len(fields) != 2 or variable_name(fields[0]) != fields[0]:
                 raise line.error(
                     "Expected a variable of the Z-matrix and its value, such as Rch = 1.09, but "
                     f"found {quoted(line.plain)}."
@@ -62,35 +50,29 @@ class Variables:
                 raise line.error(f"{quoted(typed)} already has a value in line {earlier.number}.")
             self.as_typed[typed] = value
             if typed.lower() in self._uses:
-                self._values[typed.lower()] = value
-            elif name := matching(line, typed, set(self._lacking) - exact, warn):
-                self._values[name] = value
+                self.values[typed.lower()] = value
+            elif name := matching(line, typed, self._uses - set(self.values) - exact, warn):
+                self.values[name] = value
             else:
                 warn(line.says(f"The Z-matrix does not use the variable {quoted(typed)}."))
 
 
 def _defined(line: Line) -> str:
-    """The name that a line gives a value to, in lower case."""
+    """Return the name that a line gives a value to, in lower case."""
     return line.fields[0].partition("=")[0].lower()
 
 
-def _name(field: str) -> str | None:
-    """The variable in a field, without its sign."""
-    match = re.fullmatch(r"[+-]?([^\W\d_].*)", field)
-    return match[1] if match and real(field) is None else None
-
-
-def _uses(matrix: Sequence[Line]) -> dict[str, tuple[Line, str]]:
-    uses: dict[str, tuple[Line, str]] = {}
-    is_length: dict[str, bool] = {}
+def _used_names(matrix: Sequence[Line]) -> set[str]:
+    """Return the lower-case names in a Z-matrix, and refuse one for both a length and an angle."""
+    first_uses: dict[str, tuple[Line, bool]] = {}
     for line in matrix:
-        for place, name in enumerate(map(_name, line.fields[2:7:2])):
+        for place, name in enumerate(map(variable_name, line.fields[2:7:2])):
             if name is None:
                 continue
-            first, _ = uses.setdefault(name.lower(), (line, name))
-            if is_length.setdefault(name.lower(), place == 0) != (place == 0):
+            first, is_length = first_uses.setdefault(name.lower(), (line, place == 0))
+            if is_length != (place == 0):
                 raise line.error(
                     f"{quoted(name)} stands for both a length and an angle (see line "
                     f"{first.number}). Give each a name of its own."
                 )
-    return uses
+    return set(first_uses)

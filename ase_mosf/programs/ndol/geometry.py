@@ -9,19 +9,21 @@ import numpy as np
 
 from ...engine.core.arrays import Array
 from ...engine.core.errors import InputError
-from ...formats import zmatrix
-from ...formats.inputs import mopac_cards
+from ...formats.inputs.mopac_layout import mopac5_job, nonzero_lines
+from ...formats.inputs.mopac_rows import read_row
 from ...formats.labels import DUMMY, atomic_number
 from ...formats.structures import xyz
 from ...formats.text import Line, Warn, quoted, read_lines
+from ...geometry.zmatrix import cartesian
 from ...job import limits
+from ..checks import check_apart
 from .records import cells
 
 ONE_GEOMETRY = "A series of geometries, as for MMH, is not supported: give each its own file."
 
 
 @dataclass(frozen=True, eq=False)
-class Geometry:
+class NdolGeometry:
     """Real atoms, in Angstrom, each with the line that it came from."""
 
     title: Sequence[Line]
@@ -32,8 +34,8 @@ class Geometry:
     charge: int | None = None
 
 
-def read_geometry(path: Path, warn: Warn) -> Geometry:
-    """The extension tells the format."""
+def read_geometry(path: Path, warn: Warn) -> NdolGeometry:
+    """Read a geometry in the format that the file's extension names."""
     if path.suffix.lower() not in READERS:
         raise InputError(f"The name of a geometry file must end in one of {', '.join(READERS)}.")
     lines = read_lines(path)
@@ -45,12 +47,12 @@ def read_geometry(path: Path, warn: Warn) -> Geometry:
         if number == DUMMY:
             raise row.error("A dummy atom has a use only in a .zmt file. Remove it.")
     limits.check_atoms(geometry.numbers, positions)
-    zmatrix.check_apart(rows, positions, limits.MIN_DISTANCE)
+    check_apart(rows, positions, limits.MIN_DISTANCE)
     return geometry
 
 
-def _car(lines: list[Line], warn: Warn) -> Geometry:
-    """The number of atoms, two comments, and rows of x, y, z and the atomic number."""
+def _car(lines: list[Line], warn: Warn) -> NdolGeometry:
+    """Read the number of atoms, two comments, and rows of x, y, z and the atomic number."""
     head, *rest = lines[next(k for k, line in enumerate(lines) if line) :]
     count, rows = head.integer(head.fields[0], "The number of atoms"), list(filter(None, rest[2:]))
     if not 0 < count <= len(rows):
@@ -70,12 +72,10 @@ def _car(lines: list[Line], warn: Warn) -> Geometry:
         raise rows[count].error(
             f"Line {head.number} announces {count} atoms, but more text follows. {ONE_GEOMETRY}"
         )
-    return Geometry(
-        title=rest[:2], rows=rows, numbers=np.array(numbers), positions=np.array(positions)
-    )
+    return NdolGeometry(rest[:2], rows, np.array(numbers), np.array(positions))
 
 
-def _xyz(lines: list[Line], warn: Warn) -> Geometry:
+def _xyz(lines: list[Line], warn: Warn) -> NdolGeometry:
     frame, *others = xyz.frames(lines)
     if others:
         raise others[0].comment.error(f"A second geometry begins here. {ONE_GEOMETRY}")
@@ -86,45 +86,35 @@ def _xyz(lines: list[Line], warn: Warn) -> Geometry:
         raise frame.comment.error("NDOL's files describe closed shells, of multiplicity 1.")
     charge = atoms.info.get("charge")
     charge = charge if isinstance(charge, int) else None
-    return Geometry(
-        title=[frame.comment],
-        rows=frame.rows,
-        numbers=atoms.numbers,
-        positions=atoms.positions,
-        charge=charge,
-    )
+    return NdolGeometry([frame.comment], frame.rows, atoms.numbers, atoms.positions, charge)
 
 
-def _zmt(lines: list[Line], warn: Warn) -> Geometry:
-    """MOPAC's input, of whose keywords only the charge counts."""
-    keywords, title, rows, rest = mopac_cards.split(lines)
-    charge = None
-    for line in keywords:
+def _zmt(lines: list[Line], warn: Warn) -> NdolGeometry:
+    """Read a Z-matrix as MOPAC 5 takes it. The only keyword that counts is CHARGE."""
+    job, charge = mopac5_job(lines), None
+    for line in job.keywords:
         if stated := re.search(r"(?<!\S)CHARGE\s*=\s*(\S+)", line.plain, re.IGNORECASE):
             charge = line.integer(stated[1], "The charge")
-    if extra := mopac_cards.filled(rest):
+    if extra := nonzero_lines(job.rest):
         if atom := next((line for line in extra if len(line.fields) >= 10), None):
             raise atom.error(
-                f"This atom comes after line {rest[0].number}, which ends the geometry. "
+                f"This atom comes after line {job.rest[0].number}, which ends the geometry. "
                 + ONE_GEOMETRY
             )
         warn(extra[0].says("Text after the atoms, such as MOPAC's symmetry data, is not used."))
-    numbers = np.array([mopac_cards.element(row, warn) for row in rows])
-    positions = zmatrix.cartesian(
-        [mopac_cards.internal(row, k) for k, row in enumerate(rows)], warn
-    )
+    elements, zmatrix = [], []
+    for k, line in enumerate(job.atoms):
+        row = read_row(line, line.fields, k)
+        elements.append(row.atomic_number(warn))
+        zmatrix.append(row.as_internal(k, implied=2))
+    numbers, positions = np.array(elements), cartesian(zmatrix, warn)
     kept = np.flatnonzero(numbers != DUMMY)
-    return Geometry(
-        title=title,
-        rows=[rows[k] for k in kept],
-        numbers=numbers[kept],
-        positions=positions[kept],
-        charge=charge,
-    )
+    rows = [job.atoms[k] for k in kept]
+    return NdolGeometry(job.title, rows, numbers[kept], positions[kept], charge)
 
 
-def _out(lines: list[Line], warn: Warn) -> Geometry:
-    """The last table of Cartesian coordinates, which must not be where an optimisation began."""
+def _out(lines: list[Line], warn: Warn) -> NdolGeometry:
+    """Read the last Cartesian coordinates in MOPAC's output, unless its optimisation broke off."""
     rows: list[Line] = []
     charge = count = step = None
     for k, line in enumerate(lines):
@@ -151,13 +141,11 @@ def _out(lines: list[Line], warn: Warn) -> Geometry:
         warn(rows[0].says("MOPAC did not finish after this geometry, so it may not be the last."))
     numbers = [atomic_number(row, row.fields[1], warn) for row in rows]
     positions = [[row.real(field, "A coordinate") for field in row.fields[2:]] for row in rows]
-    return Geometry(
-        title=[], rows=rows, numbers=np.array(numbers), positions=np.array(positions), charge=charge
-    )
+    return NdolGeometry([], rows, np.array(numbers), np.array(positions), charge)
 
 
 def _table(lines: list[Line]) -> list[Line]:
-    """The numbered rows under a heading."""
+    """Return the numbered rows under the heading in the first line."""
     rows: list[Line] = []
     for line in lines[1:]:
         if line and line.fields[0].isdecimal():
@@ -172,7 +160,7 @@ def _table(lines: list[Line]) -> list[Line]:
     raise lines[-1].error("The file is cut off in the table of coordinates.")
 
 
-READERS: dict[str, Callable[[list[Line], Warn], Geometry]] = {
+READERS: dict[str, Callable[[list[Line], Warn], NdolGeometry]] = {
     ".car": _car,
     ".zmt": _zmt,
     ".xyz": _xyz,

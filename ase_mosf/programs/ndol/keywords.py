@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from ...engine.core.errors import suggestion
 from ...formats.text import Line, quoted
-from .settings import GAMMAS, GROUPS, TABLES, Settings
+from .settings import GAMMAS, GROUPS, TABLES, DeckSettings
 
 
 class Operand(NamedTuple):
@@ -63,9 +63,9 @@ KEYWORDS: dict[str, tuple[str, Any]] = {
 }
 
 
-def read_keywords(lines: list[Line]) -> Settings:
+def read_keywords(lines: list[Line]) -> DeckSettings:
     """Any number of keywords to a line, in any case."""
-    settings = Settings(lines=lines)
+    settings = DeckSettings(lines=lines)
     for line in lines:
         line.refuse_decimal_commas()
         fields = iter(re.findall(r"[^\s,;=]+", line.plain))

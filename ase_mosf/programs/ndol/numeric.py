@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ...formats.text import Line, Warn
 from .keywords import FRACTION, THRESHOLD, Operand
 from .records import integers
-from .settings import GAMMAS, GROUPS, TABLES, Settings
+from .settings import GAMMAS, GROUPS, TABLES, DeckSettings
 
 _PURE = {4: "1SS", 5: "1CC", 6: "2SS", 7: "2CC"}
 #: Of two digits, the first chooses the attraction by other cores and the second the atom's own U.
@@ -60,8 +60,8 @@ OBSOLETE = {
 }
 
 
-def read_numeric(lines: list[Line], warn: Warn) -> Settings:
-    settings, (line, *rest) = Settings(lines=lines), lines
+def read_numeric(lines: list[Line], warn: Warn) -> DeckSettings:
+    settings, (line, *rest) = DeckSettings(lines=lines), lines
     codes = integers(line, "The options")
     if (full := re.search(r"[^,]{3},(?=.*[1-9])", line.text)) and full[0].strip(", "):
         warn(

@@ -22,7 +22,7 @@ class Changes(NamedTuple):
 def read_parameters(
     lines: Sequence[Line], present: Collection[int], method: ZdoMethod, warn: Warn
 ) -> dict[int, Changes]:
-    """By atomic number. A zero or an empty field leaves the tabulated value."""
+    """Read parameters by atomic number. A zero or an empty field keeps the tabulated value."""
     found: dict[int, Changes] = {}
     for line in lines:
         if len(line.plain.split()) > 1 or ";" in line.plain:

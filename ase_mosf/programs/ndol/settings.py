@@ -51,7 +51,7 @@ class Given(NamedTuple):
 
 
 @dataclass
-class Settings:
+class DeckSettings:
     """The defaults, and what was given in their place."""
 
     given: dict[str, Given] = field(default_factory=dict)

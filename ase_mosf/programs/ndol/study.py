@@ -21,10 +21,10 @@ from ...job import Job
 from ...options import Options
 from ...results.excitations import Excitations
 from . import parameters, symmetry
-from .geometry import READERS, Geometry, read_geometry
+from .geometry import READERS, NdolGeometry, read_geometry
 from .keywords import read_keywords
 from .numeric import read_numeric
-from .settings import GAMMAS, Settings
+from .settings import GAMMAS, DeckSettings
 
 #: So many states of each spin are computed, unless an option asks about more.
 STATES = 50
@@ -36,8 +36,8 @@ class Study:
 
     #: The files by their role: geometry, options, parameters, symmetry.
     inputs: dict[str, Path]
-    geometry: Geometry
-    settings: Settings
+    geometry: NdolGeometry
+    settings: DeckSettings
     job: Job
     warn: Warn
 
@@ -51,7 +51,7 @@ class Study:
 
     @cached_property
     def excited(self) -> dict[str, Excitations]:
-        """By the letter S or T. Both spins share the orbitals and the configurations."""
+        """The jobs under the letters S and T. Both spins share orbitals and configurations."""
         spins = self.settings["spins"] if self.settings["excited"] else ()
         return {spin[0].upper(): self.job.excitations(spin) for spin in spins}
 
@@ -69,7 +69,7 @@ def read_study(
     with naming(geometry_file):
         geometry = read_geometry(geometry_file, about("geometry"))
     with naming(options_file):
-        settings = _settings(options_file, about("options")) if options_file else Settings()
+        settings = _settings(options_file, about("options")) if options_file else DeckSettings()
     charge = _charge(geometry, settings, about("geometry"))
     options = _options(settings)
 
@@ -107,7 +107,7 @@ def read_study(
     return Study(inputs, geometry, settings, job, warn)
 
 
-def _settings(path: Path, warn: Warn) -> Settings:
+def _settings(path: Path, warn: Warn) -> DeckSettings:
     if path.suffix.lower() in (*READERS, ".sym"):
         raise InputError("This is not an options file. The order is GEOMETRY OPTIONS SYMMETRY.")
     lines = [
@@ -124,7 +124,7 @@ def _settings(path: Path, warn: Warn) -> Settings:
     return settings
 
 
-def _charge(geometry: Geometry, settings: Settings, warn: Warn) -> int:
+def _charge(geometry: NdolGeometry, settings: DeckSettings, warn: Warn) -> int:
     stated, given = geometry.charge, settings.given.get("charge")
     if given is None:
         if stated:
@@ -135,7 +135,7 @@ def _charge(geometry: Geometry, settings: Settings, warn: Warn) -> int:
     return int(given.value)
 
 
-def _options(settings: Settings) -> Callable[..., Options]:
+def _options(settings: DeckSettings) -> Callable[..., Options]:
     """What makes the options, given any atomic parameters."""
     same = "method active_space max_pairing exponents modified_resonance max_iterations".split()
 
@@ -152,7 +152,7 @@ def _options(settings: Settings) -> Callable[..., Options]:
 
 
 def _parameter_lines(
-    settings: Settings, inputs: dict[str, Path], about: Callable[[str], Warn]
+    settings: DeckSettings, inputs: dict[str, Path], about: Callable[[str], Warn]
 ) -> list[Line]:
     """They follow the numeric options, or have a file here or beside the keywords."""
     count, word, line = settings.given["elements"]
@@ -177,7 +177,7 @@ def _parameter_lines(
 
 
 def _check_elements(
-    geometry: Geometry,
+    geometry: NdolGeometry,
     options: Callable[..., Options],
     changes: dict[int, parameters.Changes],
     inputs: dict[str, Path],
@@ -205,7 +205,7 @@ def _check_elements(
                 raise line.error(str(error)) from None
 
 
-def _check_symmetry(job: Job, settings: Settings, inputs: dict[str, Path]) -> None:
+def _check_symmetry(job: Job, settings: DeckSettings, inputs: dict[str, Path]) -> None:
     if declared := settings.given.get("group"):
         with naming(inputs["options"]):
             symmetry.check_group(declared, job.point_group)

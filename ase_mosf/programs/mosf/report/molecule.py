@@ -11,7 +11,7 @@ from ....engine.parameters import load
 from ....options.solvents import permittivities
 from ...layout import heading, numbers
 from .. import needs
-from ..geometry import Geometry
+from ..geometry import MosfGeometry
 from .context import Context
 
 
@@ -42,12 +42,12 @@ def geometry(run: Context) -> Iterator[str]:
         yield from run.page.matrix("Interatomic distances (Angstrom)", distances, run.atom_names)
 
 
-def _centre(molecule: Geometry, centre: int) -> str:
+def _centre(molecule: MosfGeometry, centre: int) -> str:
     number = molecule.elements[centre]
     return f"{centre + 1:6d} {SYMBOLS[number] if number else 'XX':<2}"
 
 
-def _internal(molecule: Geometry) -> Iterator[str]:
+def _internal(molecule: MosfGeometry) -> Iterator[str]:
     yield from heading("Internal coordinates (Angstrom and degrees)")
     yield "Centre       na      Length    nb     Angle 1    nc     Angle 2    j"
     for centre, row in enumerate(molecule.rows):
@@ -56,7 +56,7 @@ def _internal(molecule: Geometry) -> Iterator[str]:
         yield (_centre(molecule, centre) + text + (f"{row.side:5d}" if centre > 2 else "")).rstrip()
 
 
-def _cartesian(molecule: Geometry, centres: Sequence[int], positions: Array) -> Iterator[str]:
+def _cartesian(molecule: MosfGeometry, centres: Sequence[int], positions: Array) -> Iterator[str]:
     yield f"Centre   {'x':>16}{'y':>16}{'z':>16}"
     for centre, position in zip(centres, positions, strict=True):
         yield _centre(molecule, centre) + numbers(position, 16, 9)

@@ -7,14 +7,15 @@ from hypothesis import given
 
 from ase_mosf import InputError
 from ase_mosf.formats.text import Line
-from ase_mosf.formats.zmatrix import Row, cartesian
+from ase_mosf.geometry.zmatrix import ZMatrixRow, cartesian
 from helpers import assert_close, seeds
 
 BENT = [((), ()), ((0,), (1.0,)), ((1, 0), (1.0, 90.0))]
 
 
 def place(entries, warn=pytest.fail, **options):
-    return cartesian([Row(Line(k, ""), *row) for k, row in enumerate(entries, 1)], warn, **options)
+    rows = [ZMatrixRow(*row, says=Line(k, "").says) for k, row in enumerate(entries, 1)]
+    return cartesian(rows, warn, **options)
 
 
 @given(seeds)
