@@ -11,7 +11,7 @@ from ase_mosf.geometry.routes.route import QUICK
 from ase_mosf.prediction.preparation import prepare_dye
 
 from ..measurements import remembered
-from .cases import PARTS, Case
+from .cases import FOLDS, Case
 from .fit import in_parallel
 
 OTHERS = "INDO/SR INDO/S CNDO/S CNDO/S2 CNDO/2 CNDOL/2CC PM6 AM1".split()
@@ -28,7 +28,7 @@ def scored(cases, methods, seed):
     found = []
     for case in cases:
         try:
-            found.append(case.compare(case, methods[case.part(seed)], False))
+            found.append(case.compare(case, methods[case.fold(seed)], False))
         except (InputError, ConvergenceError):
             found.append(None)
     return found
@@ -55,7 +55,7 @@ def print_errors(title, rows):
 
 
 def print_gaps(folder):
-    """Of TADF emitters, in toluene at the ground state's geometry. Nothing was fitted to them."""
+    """Score the gaps of TADF emitters, which no fit saw: in toluene, at the ground geometry."""
     with (folder / "tadf_gaps.csv").open() as file:
         emitters = list(csv.DictReader(file))
     measured = np.array([float(emitter["gap_experiment_ev"]) for emitter in emitters])
@@ -100,12 +100,12 @@ def report(molecules, dyes, trials, args, pool):
     print("\nFailed:", *(case.name for case, rows in zip(cases, own, strict=True) if rows is None))
     print_errors("INDO/SR2, all parts", own)
     last = [
-        rows for case, rows in zip(cases, own, strict=True) if case.part(args.seed) == PARTS - 1
+        rows for case, rows in zip(cases, own, strict=True) if case.fold(args.seed) == FOLDS - 1
     ]
     print_errors("INDO/SR2, the untouched part", last)
     by_method = {"INDO/SR2": own[: len(molecules)] + own[len(molecules) :: SAMPLE]}
     by_method |= {
-        name: rows_of(name, molecules + dyes[::SAMPLE], [name] * PARTS) for name in OTHERS
+        name: rows_of(name, molecules + dyes[::SAMPLE], [name] * FOLDS) for name in OTHERS
     }
     for name, rows in by_method.items():
         print_errors(f"{name}, with the sample of dyes", rows)

@@ -15,10 +15,10 @@ from ase_mosf.engine.hamiltonians.zdo.indo_sr2 import screened
 from ase_mosf.engine.hamiltonians.zdo.valence import valence_of
 from ase_mosf.engine.integrals.one_centre import multipole_integrals
 
-from .parameters import ELEMENTS, OF_ATOMS, OF_ELEMENTS, SHAPES, START, by_theta
+from .parameters import ELEMENTS, SHAPES, START, WIDTHS_OF_ATOMS, WIDTHS_OF_ELEMENTS, by_theta
 
-GSS, G1SP, F2PP = (list(OF_ELEMENTS).index(name) for name in ("Gss", "G1sp", "F2pp"))
-EXCHANGE, HYBRID_DIPOLE, POLARIZABILITY, BRIDGE_S, BRIDGE_P = range(len(OF_ATOMS))
+GSS, G1SP, F2PP = (list(WIDTHS_OF_ELEMENTS).index(name) for name in ("Gss", "G1sp", "F2pp"))
+EXCHANGE, HYBRID_DIPOLE, POLARIZABILITY, BRIDGE_S, BRIDGE_P = range(len(WIDTHS_OF_ATOMS))
 #: The resonance of atoms further apart (bohr) is too small to count.
 REACH = 8.5
 MULTIPOLES = np.array([multipole_integrals({name: 1.0}, 4) for name in ("G1sp", "F2pp")])
@@ -26,18 +26,18 @@ MULTIPOLES = np.array([multipole_integrals({name: 1.0}, 4) for name in ("G1sp", 
 
 @cache
 def _core_integral_slopes(symbol):
-    """dU_s and dU_p by each of OF_ELEMENTS, in which they are linear: (2, parameters)."""
+    """dU_s and dU_p by each of WIDTHS_OF_ELEMENTS, in which they are linear: (2, parameters)."""
     valence, values = valence_of(NUMBERS[symbol], {}), START["elements"][symbol] | {"Pk": 0}
 
     def integrals(values):
         return np.resize(indo.atom_type(valence, values, 1.0).core_integrals, 2)
 
-    changed = (values | {name: values.get(name, 0) + 1} for name in OF_ELEMENTS)
+    changed = (values | {name: values.get(name, 0) + 1} for name in WIDTHS_OF_ELEMENTS)
     return np.transpose([integrals(row) - integrals(values) for row in changed])
 
 
 class Adjoint:
-    """For one molecule, whose atoms have s and p orbitals."""
+    """The derivatives of a molecule's energies by the parameters, for s and p orbitals."""
 
     def __init__(self, hamiltonian):
         self.hamiltonian = hamiltonian
@@ -93,19 +93,19 @@ class Adjoint:
         by_element[:, GSS] += weights["coulomb"].diagonal() - populations
         by_element[:, GSS] += self.shares * one_centre_exchange
         found["elements"] = self.members @ by_element / hartree
-        found["atoms"] = self._of_atoms(EXCHANGE, self.gammas * one_centre_exchange)
+        found["atoms"] = self._summed_by_element(EXCHANGE, self.gammas * one_centre_exchange)
         resonance = hamiltonian.resonance
         bridged = hartree * (hamiltonian.two_centre(densities.total) @ resonance * resonance).sum(0)
         for column, shell in ((BRIDGE_S, 0), (BRIDGE_P, 1)):
-            found["atoms"] += self._of_atoms(
+            found["atoms"] += self._summed_by_element(
                 column, basis.per_atom(bridged * (basis.angular == shell))
             )
 
-        felt = np.einsum("nvij,nij->nv", self.angular, own[self.field.neighbours[0]])
-        by_neighbour = (self.radial[:, :, None] * felt[:, None]).reshape(-1, 8)
+        potentials = np.einsum("nvij,nij->nv", self.angular, own[self.field.neighbours[0]])
+        by_neighbour = (self.radial[:, :, None] * potentials[:, None]).reshape(-1, 8)
         found["neighbours"] = self._by_elements(self.field.neighbours, by_neighbour) / hartree
         found["resonance"] = self._by_elements(
-            self.pairs, self._of_resonance(hamiltonian.resonance_density(densities.total))
+            self.pairs, self._resonance_slopes(hamiltonian.resonance_density(densities.total))
         )
         return by_theta(found)
 
@@ -114,14 +114,16 @@ class Adjoint:
         factors = self.hamiltonian.atomic("hybrid_dipole", 1.0)
         parts = self.hamiltonian.atomic_dipoles(pairs).T / factors
         return np.array(
-            [by_theta({"atoms": self._of_atoms(HYBRID_DIPOLE, part)}) for part in parts]
+            [by_theta({"atoms": self._summed_by_element(HYBRID_DIPOLE, part)}) for part in parts]
         )
 
     def atomic_polarizability(self):
-        return by_theta({"atoms": self._of_atoms(POLARIZABILITY, np.ones(len(self.elements)))})
+        return by_theta(
+            {"atoms": self._summed_by_element(POLARIZABILITY, np.ones(len(self.elements)))}
+        )
 
-    def _of_resonance(self, total):
-        """Each pair's energy by kinds of overlap, and by their slopes: (pairs, 8)."""
+    def _resonance_slopes(self, total):
+        """Differentiate each pair's energy by the eight factors on its overlaps, (pairs, 8)."""
         p, h, u = self._blocks(total + total.T), self.resonance, self.directions
         products = p * h
         sigma = np.prod([np.einsum("ni,nij,nj->n", u, m[:, 1:, 1:], u) for m in (p, h)], axis=0)
@@ -130,7 +132,7 @@ class Adjoint:
         return np.transpose([ss, sp, ps, sigma, pi, -x * (ss + sp + ps), -x * sigma, -x * pi])
 
     def _slopes(self, name):
-        """Of gamma_AB: by the formula's constants, and by 1 / gamma_A."""
+        """Differentiate gamma_AB by the formula's constants, and by 1 / gamma_A."""
         r, constants = self.hamiltonian.molecule.distances, np.array(self.hamiltonian.form[name])
         sizes, apart = 1 / self.gammas, 1 - np.eye(len(r))
         by_constants = [slope(lambda c: screened(r, sizes, c), constants, e) for e in np.eye(4)]
@@ -139,7 +141,7 @@ class Adjoint:
         ) / 2 * apart
 
     def _blocks(self, matrix):
-        """Between the atoms of each pair, (pairs, 4, 4)."""
+        """Return a matrix's blocks between the atoms of each pair, (pairs, 4, 4)."""
         basis, (own, other) = self.hamiltonian.basis, self.pairs
         orbitals = np.where(
             np.arange(4) < basis.sizes[:, None], basis.first[:, None] + np.arange(4), -1
@@ -153,7 +155,7 @@ class Adjoint:
         sums = [np.bincount(places, column, len(ELEMENTS) ** 2) for column in values.T]
         return np.transpose(sums).reshape(SHAPES["neighbours"])
 
-    def _of_atoms(self, column, values):
+    def _summed_by_element(self, column, values):
         table = np.zeros(SHAPES["atoms"])
         table[:, column] = self.members @ values
         return table

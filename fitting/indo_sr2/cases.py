@@ -10,11 +10,11 @@ from ase import Atoms
 from ase_mosf.job import Job
 from ase_mosf.options import Options
 
-#: The molecules fall into so many parts. The last stayed untouched until the form was chosen.
-PARTS = 6
+#: The number of cross-validation folds. The last stayed unseen until the form was chosen.
+FOLDS = 6
 
 
-class Row(NamedTuple):
+class Comparison(NamedTuple):
     """One computed value beside its reference."""
 
     kind: str
@@ -26,20 +26,22 @@ class Row(NamedTuple):
 
 
 class Case(NamedTuple):
+    """A molecule with its reference data."""
+
     name: str
     atoms: Atoms
     charge: int
     reference: Any
-    #: From the case, a method and whether derivatives are wanted, to its rows.
+    #: Takes the case, a method and whether derivatives are wanted, and returns comparisons.
     compare: Callable
 
-    def part(self, seed):
-        """Isomers share a part, and so does one molecule in all data sets."""
+    def fold(self, seed):
+        """Return the fold. Isomers share one, and so does a molecule in all data sets."""
         text = f"{seed} {self.atoms.get_chemical_formula()}"
-        return int(hashlib.sha256(text.encode()).hexdigest(), 16) % PARTS
+        return int(hashlib.sha256(text.encode()).hexdigest(), 16) % FOLDS
 
     def job(self, method, near=None, rough=False, **options):
-        """`method` is a name, or a `Trial` of INDO/SR2."""
+        """Return a job for the molecule. `method` is a name, or a `Trial` of INDO/SR2."""
         named = isinstance(method, str)
         return Job(
             Options.parse(options | {"method": method if named else "INDO/SR2"}),

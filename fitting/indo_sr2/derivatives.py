@@ -18,12 +18,12 @@ from ase_mosf.engine.scf.orbital_response import OrbitalHessian
 
 from .adjoint import Adjoint
 
-#: Of the Z-vector equations. A Gauss-Newton step needs few digits.
+#: The tolerance of the Z-vector equations. A Gauss-Newton step needs few digits.
 TOLERANCE = 3e-3
 
 
 class Derivatives:
-    """On one ground state, in atomic units. Each method gives a row for each observable."""
+    """Derivatives on one ground state, in atomic units, with a row for each observable."""
 
     def __init__(self, ground, adjoint=None):
         self.ground, self.basis = ground, ground.hamiltonian.basis
@@ -44,21 +44,25 @@ class Derivatives:
             direction @ self.adjoint.hybrid_dipoles(states.transition_densities[k])
             for direction, k in zip(directions, chosen, strict=True)
         ]
-        return (of_minus - of_plus) / 4 + self._of_rotations(np.array(orbital_gradients)) + direct
+        return (
+            (of_minus - of_plus) / 4 + self._rotation_slopes(np.array(orbital_gradients)) + direct
+        )
 
     def dipole(self):
         (orbitals,) = self.ground.channels
         operators = self.basis.multiply(self.ground.hamiltonian.dipoles, orbitals.empty)
-        relaxation = self._of_rotations(4 * orbitals.filled.T @ operators)
+        relaxation = self._rotation_slopes(4 * orbitals.filled.T @ operators)
         return relaxation + self.adjoint.hybrid_dipoles(self.ground.pairs)
 
     def levels(self, indices):
-        """Of the energies of some filled orbitals, which feel the density's change."""
+        """Differentiate the energies of some filled orbitals, with the density's response."""
         (orbitals,) = self.ground.channels
         vectors = orbitals.vectors.T[indices]
         densities = vectors[:, :, None] * vectors[:, None]
         potentials = orbitals.filled.T @ self.ground.field.response(densities) @ orbitals.empty
-        return np.array([self._of_fock(d) for d in densities]) + self._of_rotations(2 * potentials)
+        return np.array([self._fock_slopes(d) for d in densities]) + self._rotation_slopes(
+            2 * potentials
+        )
 
     def in_field(self, field):
         """The dipole in a uniform field, and the derivatives of the energy there."""
@@ -75,17 +79,20 @@ class Derivatives:
         """Differentiate the energies that some `EnergyTerms` describe."""
         relaxed = relaxed_differences(self.ground, terms, TOLERANCE)
         return np.array(
-            [self._of_fock(r, t.coulomb, t.exchange) for r, t in zip(relaxed, terms, strict=True)]
+            [
+                self._fock_slopes(r, t.coulomb, t.exchange)
+                for r, t in zip(relaxed, terms, strict=True)
+            ]
         )
 
-    def _of_rotations(self, sources):
-        """Of sources . x, for the orbitals' rotation x."""
+    def _rotation_slopes(self, sources):
+        """Differentiate sources . x, where x is the rotation of the orbitals."""
         hessian = OrbitalHessian(self.ground.field, self.ground.channels)
         z = hessian.solve(sources.reshape(len(sources), -1), TOLERANCE)
-        return np.array([self._of_fock(density) for density in -hessian.densities(z)[:, 0] / 2])
+        return np.array([self._fock_slopes(density) for density in -hessian.densities(z)[:, 0] / 2])
 
-    def _of_fock(self, density, coulomb=(), exchange=()):
-        """Of tr(density F), plus some repulsion terms."""
+    def _fock_slopes(self, density, coulomb=(), exchange=()):
+        """Differentiate tr(density F), plus any further repulsion terms."""
         return self.adjoint(
             DensityMatrices(
                 total=density,

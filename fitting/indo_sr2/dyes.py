@@ -7,11 +7,11 @@ from ase_mosf.results.excitations import lowest_bright_band
 from ase_mosf.units import HARTREE
 
 from ..measurements import measurements, prepared_dyes
-from .cases import Case, Row, with_slopes
+from .cases import Case, Comparison, with_slopes
 from .derivatives import Derivatives
 from .parameters import ELEMENTS, by_theta
 
-#: So many dyes at random; so many more with each rare element; and so many azo dyes.
+#: The numbers of random dyes, of further ones with each rare element, and of azo dyes.
 COMMON, RARE, AZO = 900, 30, 110
 RARE_ELEMENTS = ("Si", "P", "Cl", "Se", "Br", "I")
 #: Larger dyes cost more than they teach.
@@ -50,7 +50,7 @@ def _is_usable(atoms):
 
 
 def _solvents(rows, random):
-    """The least and the most polar of a neutral dye's aprotic solvents, if they differ; or any."""
+    """Choose the least and the most polar aprotic solvent, if they differ enough; else any one."""
     aprotic = [row for row in rows if not row.solvent.endswith(PROTIC)]
     aprotic.sort(key=lambda row: permittivities(row.solvent)[0])
     if (
@@ -62,7 +62,7 @@ def _solvents(rows, random):
 
 
 def maxima(case, method, derivatives):
-    """In eV. An azo dye's lowest state, if it is dark, is its n-pi* band."""
+    """Compare the maxima in eV. An azo dye's lowest state, if it is dark, is its n-pi* band."""
     rows, slopes, ground, adjoint = [], [], None, None
     for measured in case.reference:
         job = case.job(method, ground, rough=True, solvent=measured.solvent)
@@ -74,7 +74,9 @@ def maxima(case, method, derivatives):
         wanted = [(kind, band, measured.absorption, 1 / len(case.reference))]
         if measured.n_pi > 0 and band > 0:
             wanted.append(("azo n-pi", 0, measured.n_pi, 1.0))
-        rows += [Row(kind, energies[k] - job.method.band_offset, e, w) for kind, k, e, w in wanted]
+        rows += [
+            Comparison(kind, energies[k] - job.method.band_offset, e, w) for kind, k, e, w in wanted
+        ]
         if derivatives:
             own = Derivatives(ground, adjoint)
             chosen, adjoint = [k for _, k, _, _ in wanted], own.adjoint
@@ -82,7 +84,9 @@ def maxima(case, method, derivatives):
     if len(case.reference) == 2 and len(rows) == 2 and not case.charge:
         apolar, polar = rows
         rows.append(
-            Row("shift", polar.computed - apolar.computed, polar.reference - apolar.reference)
+            Comparison(
+                "shift", polar.computed - apolar.computed, polar.reference - apolar.reference
+            )
         )
         slopes += [slopes[1] - slopes[0]] if derivatives else []
     return with_slopes(rows, slopes) if derivatives else rows

@@ -36,7 +36,7 @@ LOSS = {
 #: A dye that is missed by this much (eV) has half its weight: another band was measured.
 OUTLIER = 0.6
 RESTRAINT = 0.5
-#: Of each step: the share of the dyes that is computed anew, and the damping.
+#: For each step: the share of the dyes that is computed anew, and the damping.
 SCHEDULE = [
     (0, 3.0),
     (0, 1.0),
@@ -80,7 +80,7 @@ class Linear(NamedTuple):
 
 
 def linearised(cases, theta):
-    """None for a molecule that has no stable ground state with these parameters."""
+    """Linearise each case's errors at theta; None if it has no stable ground state there."""
     method, found = parameters.method(theta), []
     for case in cases:
         try:
@@ -101,7 +101,7 @@ def in_parallel(function, cases, pool, batch=10):
 
 
 def fitted(molecules, dyes, pool, checkpoint, schedule=SCHEDULE):
-    """theta, from the start and from these cases alone."""
+    """Fit theta to these cases alone, beginning at the initial parameters."""
     done, theta, following, models = 0, np.zeros(parameters.SIZE), 0, {}
     if checkpoint.exists():
         done, theta, following, models = pickle.loads(checkpoint.read_bytes())

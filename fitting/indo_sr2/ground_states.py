@@ -10,7 +10,7 @@ from ase.collections import g2
 from ase_mosf.options.properties import TensorRequest
 from ase_mosf.units import BOHR, DEBYE, HARTREE
 
-from .cases import Case, Row, with_slopes
+from .cases import Case, Comparison, with_slopes
 from .derivatives import Derivatives
 from .parameters import ELEMENTS
 
@@ -60,12 +60,14 @@ def cases(folder):
 
 
 def ionisation(case, method, derivatives):
-    """By Koopmans's theorem, in eV. A degenerate level counts once."""
+    """Compare ionisation energies by Koopmans's theorem, in eV. A degenerate level counts once."""
     (kind, energies), job = case.reference, case.job(method)
     levels = -job.orbital_energies[: job.ground.occupied]
     chosen = np.flatnonzero(-np.diff(levels, append=-np.inf) > 0.01)[::-1][: len(energies)]
     weights = [1.0, 0.4, 0.4, 0.4]  # the first matters most
-    rows = [Row(kind, *values) for values in zip(levels[chosen], energies, weights, strict=False)]
+    rows = [
+        Comparison(kind, *values) for values in zip(levels[chosen], energies, weights, strict=False)
+    ]
     return (
         with_slopes(rows, -HARTREE * Derivatives(job.ground).levels(chosen))
         if derivatives
@@ -74,16 +76,16 @@ def ionisation(case, method, derivatives):
 
 
 def dipole(case, method, derivatives):
-    """In debye. The error is the length of the difference of the vectors."""
+    """Compare dipoles in debye. The error is the length of the difference of the vectors."""
     (kind, reference), job = case.reference, case.job(method)
     difference = (job.ground.dipole - reference) * BOHR * DEBYE
     length, size = np.linalg.norm(difference), np.linalg.norm(reference) * BOHR * DEBYE
     if size < 0.01:
         return []
-    rows = [Row(kind, size + length, size, weight=0.0)]
+    rows = [Comparison(kind, size + length, size, weight=0.0)]
     if not derivatives:
         return rows
-    rows += [Row(f"{kind} component", error, 0.0) for error in difference]
+    rows += [Comparison(f"{kind} component", error, 0.0) for error in difference]
     return with_slopes(rows, Derivatives(job.ground).dipole()[[0, 0, 1, 2]] * BOHR * DEBYE)
 
 
@@ -107,16 +109,16 @@ def alpha(case, method, derivatives, step=2e-3):
     twins = [min(known, key=lambda k: abs(diagonal[k] - value)) for value in diagonal]
     reference = np.array([given[axis] or given[twin] for axis, twin in enumerate(twins)])
     mean = reference.mean()
-    rows = [Row(f"{source}alpha", diagonal.mean() / mean, 1.0)]
+    rows = [Comparison(f"{source}alpha", diagonal.mean() / mean, 1.0)]
     rows += [
-        Row("alpha axis", (value - diagonal.mean()) / mean, exact / mean - 1)
+        Comparison("alpha axis", (value - diagonal.mean()) / mean, exact / mean - 1)
         for value, exact in zip(diagonal, reference, strict=True)
     ]
     if derivatives:
         average = np.mean(slopes, axis=0)
         return with_slopes(rows, np.array([average, *(slopes - average)]) / mean)
     if np.sqrt(4.5) * reference.std() > ANISOTROPIC * mean:
-        rows.append(Row(f"{source}anisotropy", diagonal.std() / reference.std(), 1.0))
+        rows.append(Comparison(f"{source}anisotropy", diagonal.std() / reference.std(), 1.0))
     return rows
 
 
@@ -127,9 +129,11 @@ def beta(case, method, derivatives, step=3e-4):
     job, reference = case.job(method, theory="rpa"), np.log(case.reference @ axis @ axis @ axis)
     if not derivatives:
         tensor = job.tensor(TensorRequest.parse("first_hyperpolarizability")).values
-        return [Row("beta", np.log(abs(tensor @ axis @ axis @ axis)), reference)]
+        return [Comparison("beta", np.log(abs(tensor @ axis @ axis @ axis)), reference)]
     own = Derivatives(job.ground)
     dipoles, rows = zip(*(own.in_field(k * step * axis) for k in (2, 1, -1, -2)), strict=True)
     value = np.dot([-1, 16, 16, -1], dipoles - job.ground.dipole) @ axis / (12 * step**2)
     slopes = np.dot([-1, 2, -2, 1], rows) / (2 * step**3)
-    return with_slopes([Row("beta", np.log(abs(value)), reference + CORRELATION)], [slopes / value])
+    return with_slopes(
+        [Comparison("beta", np.log(abs(value)), reference + CORRELATION)], [slopes / value]
+    )

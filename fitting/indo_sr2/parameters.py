@@ -23,21 +23,21 @@ for _row in START["form"]["atoms"].values():
     _row |= {"exchange": 0.75, "hybrid_dipole": 1.0, "bridge_s": 0.0, "bridge_p": 0.0}
 ELEMENTS = list(START["elements"])
 
-#: The widths, in the units of the file.
-OF_ELEMENTS = {"Es": 2.0, "Ep": 1.2, "Gss": 1.3, "G1sp": 2.2, "F2pp": 1.5}
-OF_ATOMS = {
+#: The widths of the priors, in the units of the file.
+WIDTHS_OF_ELEMENTS = {"Es": 2.0, "Ep": 1.2, "Gss": 1.3, "G1sp": 2.2, "F2pp": 1.5}
+WIDTHS_OF_ATOMS = {
     "exchange": 0.14,
     "hybrid_dipole": 0.45,
     "polarizability": 3.0,
     "bridge_s": 0.01,
     "bridge_p": 0.014,
 }
-#: Of a change that all elements share.
-OF_ALL_ATOMS = {"exchange": 0.15, "bridge_s": 0.02, "bridge_p": 0.03}
-OF_FORMULAS = [0.3, 0.15, 0.15, 0.1]
-OF_RESONANCE = np.array([0.1, 0.1, 0.1, 0.1, 0.1, 0.3, 0.3, 0.3])
-OF_NEIGHBOURS = np.full(8, 0.3)
-#: The factor on those two for a row of one pair, of one element, and of all.
+#: The widths for a change that all elements share.
+WIDTHS_OF_ALL_ATOMS = {"exchange": 0.15, "bridge_s": 0.02, "bridge_p": 0.03}
+WIDTHS_OF_FORMULAS = [0.3, 0.15, 0.15, 0.1]
+WIDTHS_OF_RESONANCE = np.array([0.1, 0.1, 0.1, 0.1, 0.1, 0.3, 0.3, 0.3])
+WIDTHS_OF_NEIGHBOURS = np.full(8, 0.3)
+#: Factors on the last two, for a row that applies to one pair, to one element, and to all.
 BY_WILDCARDS = {"resonance": [0.35, 0.55, 3.0], "neighbours": [0.6, 1.0, 3.0]}
 #: The pairs that have rows of their own: the bonds of which the data have enough.
 BONDS = """H_B H_C H_N H_O H_Si H_P H_S B_C B_N B_O B_F C_C C_N C_O C_F C_Si C_P C_S C_Cl C_Se C_Br
@@ -45,8 +45,8 @@ C_I N_N N_O N_S O_O O_P O_S""".split()
 
 #: The shapes of the derivatives that adjoint.py finds, by elements and not yet by rows.
 SHAPES = {
-    "elements": (len(ELEMENTS), len(OF_ELEMENTS)),
-    "atoms": (len(ELEMENTS), len(OF_ATOMS)),
+    "elements": (len(ELEMENTS), len(WIDTHS_OF_ELEMENTS)),
+    "atoms": (len(ELEMENTS), len(WIDTHS_OF_ATOMS)),
     "coulomb": (4,),
     "exchange": (4,),
     "resonance": (len(ELEMENTS), len(ELEMENTS), 8),
@@ -65,22 +65,22 @@ class Parameter(NamedTuple):
 
 def _all():
     for k, symbol in enumerate(ELEMENTS):
-        for column, (name, width) in enumerate(OF_ELEMENTS.items()):
+        for column, (name, width) in enumerate(WIDTHS_OF_ELEMENTS.items()):
             if name in START["elements"][symbol]:
                 yield Parameter("elements", ("elements", symbol, name), (k, column), width)
-        for column, (name, width) in enumerate(OF_ATOMS.items()):
+        for column, (name, width) in enumerate(WIDTHS_OF_ATOMS.items()):
             yield Parameter("atoms", ("form", "atoms", symbol, name), (k, column), width)
-    for name, width in OF_ALL_ATOMS.items():
-        places = slice(None), list(OF_ATOMS).index(name)
+    for name, width in WIDTHS_OF_ALL_ATOMS.items():
+        places = slice(None), list(WIDTHS_OF_ATOMS).index(name)
         yield Parameter("atoms", ("form", "atoms", "*", name), places, width)
     for section in ("coulomb", "exchange"):
-        for column, width in enumerate(OF_FORMULAS):
+        for column, width in enumerate(WIDTHS_OF_FORMULAS):
             yield Parameter(section, ("form", section, column), (column,), width)
     own = ["*_*", *(f"{symbol}_*" for symbol in ELEMENTS), *BONDS]
     mirrored = ["_".join(row.split("_")[::-1]) for row in own]
     for section, rows, widths in (
-        ("resonance", own, OF_RESONANCE),
-        ("neighbours", dict.fromkeys(own + mirrored), OF_NEIGHBOURS),
+        ("resonance", own, WIDTHS_OF_RESONANCE),
+        ("neighbours", dict.fromkeys(own + mirrored), WIDTHS_OF_NEIGHBOURS),
     ):
         for row in rows:
             pair = [slice(None) if s == "*" else ELEMENTS.index(s) for s in row.split("_")]
@@ -106,7 +106,7 @@ _CHAIN = _chain()
 
 
 def by_theta(derivatives):
-    """From derivatives in some of the `SHAPES` to those by theta."""
+    """Turn derivatives that have some of the `SHAPES` into derivatives by theta."""
     parts = [derivatives.get(section, np.zeros(shape)) for section, shape in SHAPES.items()]
     return _CHAIN @ np.concatenate(parts, axis=None)
 

@@ -10,7 +10,7 @@ from scipy.optimize import linear_sum_assignment
 
 from ase_mosf.units import HARTREE
 
-from .cases import Case, Row, with_slopes
+from .cases import Case, Comparison, with_slopes
 from .derivatives import Derivatives
 
 SPINS = {"singlet": 1, "triplet": 3}
@@ -143,7 +143,10 @@ def states_of(case, method, derivatives):
         if not wanted:
             continue
         states, manifold, ground = job.excitations(), job.manifold(), job.ground
-        own = [Row(kind, states.energies[k], s["tbe_ev"], weight) for kind, s, k, weight in wanted]
+        own = [
+            Comparison(kind, states.energies[k], s["tbe_ev"], weight)
+            for kind, s, k, weight in wanted
+        ]
         bright = [
             (s, k)
             for s, k in pairs
@@ -153,7 +156,7 @@ def states_of(case, method, derivatives):
         ]
         lengths = np.linalg.norm(manifold.states.transition_moments(manifold.dipoles), axis=1)
         own += [
-            Row(
+            Comparison(
                 "brightness",
                 lengths[k],
                 np.sqrt(1.5 * s["oscillator_strength"] * HARTREE / s["tbe_ev"]),
