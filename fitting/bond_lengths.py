@@ -27,7 +27,7 @@ KNEE = 0.01
 
 
 def reference_molecules(folder):
-    """Yield the graph and the bond lengths of each closed shell whose bonds RDKit can tell."""
+    """Yield the graph and the bond lengths of each closed shell whose bonds RDKit perceives."""
     for name in FILES:
         for record in json.loads((folder / f"{name}.json").read_text()):
             symbols, positions = record["symbols"], np.array(record["positions_angstrom"])
@@ -68,7 +68,8 @@ def free_parameters(molecules):
     ]
 
 
-def table_of(paths, x):
+def parameter_table(paths, x):
+    """Return the initial table with the parameter at each path moved by x times its width."""
     table = copy.deepcopy(START)
     for (section, *middle, name), change in zip(paths, x, strict=True):
         row = table[section][middle[0]] if middle else table[section]
@@ -77,6 +78,7 @@ def table_of(paths, x):
 
 
 def errors(molecules, table, orders=None):
+    """Return computed minus reference bond lengths in Angstrom, an array for each molecule."""
     orders = orders or [pi_orders(graph, table) for graph, _ in molecules]
     return [
         bond_lengths(graph, p, table) - lengths
@@ -84,12 +86,13 @@ def errors(molecules, table, orders=None):
     ]
 
 
-def fitted(molecules):
+def fit_table(molecules):
+    """Return the parameter table after three Gauss-Newton steps on these molecules."""
     paths, known = free_parameters(molecules), {}
 
     def residuals(x):
-        table = table_of(paths, x)
-        key = json.dumps([table["pi"], table["form"]])  # most parameters leave the orders alone
+        table = parameter_table(paths, x)
+        key = json.dumps([table["pi"], table["form"]])  # only these change the bond orders
         if key not in known:
             known[key] = [pi_orders(graph, table) for graph, _ in molecules]
         return np.concatenate(errors(molecules, table, known[key]))
@@ -99,10 +102,10 @@ def fitted(molecules):
         here = residuals(x)
         jacobian = np.transpose([residuals(x + step) - here for step in np.eye(len(x)) / 5]) * 5
         x += robust_step(here, jacobian, 1 / KNEE, KNEE, x, restraint=1.0)
-    return table_of(paths, x)
+    return parameter_table(paths, x)
 
 
-def by_mmff(graph):
+def mmff_bond_lengths(graph):
     """Return the bond lengths after relaxing with MMFF94s, or None if it lacks an atom type."""
     molecule = Chem.Mol(graph.molecule)
     if rdForceFieldHelpers.MMFFOptimizeMolecule(molecule, "MMFF94s", maxIters=2000) < 0:
@@ -111,7 +114,7 @@ def by_mmff(graph):
     return np.linalg.norm(first - second, axis=1)
 
 
-def text_of(table):
+def toml_text(table):
     def value(entry):
         if isinstance(entry, dict):
             return "{ " + ", ".join(f"{name} = {value(v)}" for name, v in entry.items()) + " }"
@@ -131,21 +134,23 @@ def main():
     rdBase.DisableLog("rdApp.*")
     molecules = list(reference_molecules(args.data))
 
-    # One compound may stand in several files, so the formula decides.
+    # A compound may be in several files, so the test set is chosen by formula.
     formulas = [str(sorted(graph.symbols)) for graph, _ in molecules]
     left_out = set(np.random.default_rng(0).permutation(sorted(set(formulas)))[::3])
     test = [m for m, formula in zip(molecules, formulas, strict=True) if formula in left_out]
     train = [m for m, formula in zip(molecules, formulas, strict=True) if formula not in left_out]
     rows = []
-    for (graph, lengths), ours in zip(test, errors(test, fitted(train)), strict=True):
-        if (mmff := by_mmff(graph)) is not None:
+    for (graph, lengths), ours in zip(test, errors(test, fit_table(train)), strict=True):
+        if (mmff := mmff_bond_lengths(graph)) is not None:
             conjugated = graph.is_pi[graph.bonds].all(axis=1)
             rows += zip(ours[conjugated], (mmff - lengths)[conjugated], strict=True)
     print(f"{len(molecules)} molecules. Error of {len(rows)} conjugated bonds that were left out:")
     print("{:.4f} Angstrom, and {:.4f} with MMFF94s".format(*np.abs(rows).mean(axis=0)))
 
     old = (Path(parameters.__file__).parent / "pi_field.toml").read_text()
-    args.output.write_text(re.split(r"^\[form\]", old, flags=re.M)[0] + text_of(fitted(molecules)))
+    args.output.write_text(
+        re.split(r"^\[form\]", old, flags=re.M)[0] + toml_text(fit_table(molecules))
+    )
 
 
 if __name__ == "__main__":

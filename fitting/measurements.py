@@ -102,7 +102,7 @@ def save(path, value):
     write_whole(path, pickle.dumps(value))
 
 
-def remembered(path, function, *arguments):
+def load_or_compute(path, function, *arguments):
     """Return the function's result, from the checkpoint at `path` if there is one."""
     if not path.exists():
         save(path, function(*arguments))

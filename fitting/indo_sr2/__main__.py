@@ -13,7 +13,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of reference data")
     parser.add_argument("output", type=Path, help="for checkpoints, indo_sr2.toml and parity.png")
-    parser.add_argument("--seed", type=int, default=0, help="of the folds and the sample of dyes")
+    parser.add_argument("--seed", type=int, default=0, help="seeds the folds and the dye sample")
     args = parser.parse_args()
     args.output.mkdir(exist_ok=True)
     with ProcessPoolExecutor() as pool:

@@ -10,21 +10,21 @@ from ase_mosf import ConvergenceError, InputError
 from ase_mosf.geometry.routes.route import QUICK
 from ase_mosf.prediction.preparation import prepare_dye
 
-from ..measurements import remembered
+from ..measurements import load_or_compute
 from .cases import FOLDS, Case
 from .fit import in_parallel
 
-OTHERS = "INDO/SR INDO/S CNDO/S CNDO/S2 CNDO/2 CNDOL/2CC PM6 AM1".split()
+OTHER_METHODS = "INDO/SR INDO/S CNDO/S CNDO/S2 CNDO/2 CNDOL/2CC PM6 AM1".split()
 KINDS = [
     *("singlet", "triplet", "npi", "ppi", "CT", "dye", "azo", "azo n-pi", "shift", "brightness"),
     *("ionisation", "DFT ionisation", "dipole", "DFT dipole", "alpha", "anisotropy", "beta"),
 ]
-#: The other methods are compared on one dye in so many.
-SAMPLE = 6
+#: The other methods are scored on every sixth dye only.
+DYE_STRIDE = 6
 
 
 def scored(cases, methods, seed):
-    """The rows of each molecule, by the method of its part; None if that fails."""
+    """Return each case's comparisons with the method of its fold, or None if that fails."""
     found = []
     for case in cases:
         try:
@@ -35,14 +35,14 @@ def scored(cases, methods, seed):
 
 
 def values(rows, kind):
-    """Computed and reference values, and weights that count each dye once."""
+    """Return computed and reference values of one kind, and weights that count each dye once."""
     chosen = [row for own in rows for row in own or () if row.kind == kind]
     weights = [row.weight if kind == "dye" else 1.0 for row in chosen]
     return np.array([[row.computed, row.reference] for row in chosen]).reshape(-1, 2).T, weights
 
 
 def print_errors(title, rows):
-    print(f"\n{title}: mean absolute error, mean error, that of a constant, and their number")
+    print(f"\n{title}: mean absolute error, mean error, error of a constant baseline, count")
     for kind in KINDS:
         (computed, reference), weights = values(rows, kind)
         if weights:
@@ -91,21 +91,22 @@ def plot(by_method, path):
 def report(molecules, dyes, trials, args, pool):
     def rows_of(name, cases, methods):
         path = args.output / f"scores.{name.replace('/', '')}.seed_{args.seed}.pickle"
-        return remembered(
+        return load_or_compute(
             path, in_parallel, partial(scored, methods=methods, seed=args.seed), cases, pool
         )
 
     cases = molecules + dyes
     own = rows_of("INDO/SR2", cases, trials)
     print("\nFailed:", *(case.name for case, rows in zip(cases, own, strict=True) if rows is None))
-    print_errors("INDO/SR2, all parts", own)
+    print_errors("INDO/SR2, all folds", own)
     last = [
         rows for case, rows in zip(cases, own, strict=True) if case.fold(args.seed) == FOLDS - 1
     ]
-    print_errors("INDO/SR2, the untouched part", last)
-    by_method = {"INDO/SR2": own[: len(molecules)] + own[len(molecules) :: SAMPLE]}
+    print_errors("INDO/SR2, the held-out last fold", last)
+    by_method = {"INDO/SR2": own[: len(molecules)] + own[len(molecules) :: DYE_STRIDE]}
     by_method |= {
-        name: rows_of(name, molecules + dyes[::SAMPLE], [name] * FOLDS) for name in OTHERS
+        name: rows_of(name, molecules + dyes[::DYE_STRIDE], [name] * FOLDS)
+        for name in OTHER_METHODS
     }
     for name, rows in by_method.items():
         print_errors(f"{name}, with the sample of dyes", rows)

@@ -1,4 +1,4 @@
-"""What is fitted: molecules, each with the function that compares it with its reference."""
+"""The training cases: molecules, each with a function that compares it with its reference."""
 
 import hashlib
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Damped Gauss-Newton steps. Each computes the small molecules anew, and some of the dyes."""
+"""Fit by damped Gauss-Newton steps. Each recomputes the small molecules and some of the dyes."""
 
 import pickle
 from functools import partial
@@ -33,7 +33,7 @@ LOSS = {
     "azo n-pi": (0.3, 0.1),
     "shift": (1.5, 0.04),
 }
-#: A dye that is missed by this much (eV) has half its weight: another band was measured.
+#: An error of this size (eV) halves a dye's weight, since another band was probably measured.
 OUTLIER = 0.6
 RESTRAINT = 0.5
 #: For each step: the share of the dyes that is computed anew, and the damping.

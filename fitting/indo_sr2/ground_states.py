@@ -90,7 +90,7 @@ def dipole(case, method, derivatives):
 
 
 def alpha(case, method, derivatives, step=2e-3):
-    """The mean and the diagonal, relative to the reference's mean; and the anisotropy."""
+    """Compare alpha's mean and diagonal, relative to the reference's mean, and its anisotropy."""
     (source, given), job = case.reference, case.job(method, theory="rpa")
     if derivatives:
         own = Derivatives(job.ground)
@@ -104,7 +104,7 @@ def alpha(case, method, derivatives, step=2e-3):
             slopes.append(own.adjoint.atomic_polarizability() - (up + down - 2 * zero) / step**2)
     else:
         diagonal = job.tensor(TensorRequest.parse("polarizability")).values.diagonal()
-    # A missing element equals the one that it equals by symmetry.
+    # The reference omits elements that are equal by symmetry. The computed ones show which.
     known = [axis for axis in range(3) if given[axis]]
     twins = [min(known, key=lambda k: abs(diagonal[k] - value)) for value in diagonal]
     reference = np.array([given[axis] or given[twin] for axis, twin in enumerate(twins)])
@@ -123,7 +123,7 @@ def alpha(case, method, derivatives, step=2e-3):
 
 
 def beta(case, method, derivatives, step=3e-4):
-    """The logarithm of its component along the reference's vector part."""
+    """Compare the logarithm of beta's component along the vector part of the reference tensor."""
     axis = np.einsum("ikk->i", case.reference)
     axis /= np.linalg.norm(axis)
     job, reference = case.job(method, theory="rpa"), np.log(case.reference @ axis @ axis @ axis)

@@ -1,6 +1,6 @@
-"""The parameters of INDO/SR2: where they start, how far they may stray, and their file.
+"""The parameters of INDO/SR2: their initial values, their priors, and their file.
 
-A vector theta holds each one's distance from its start, in units of its width.
+A vector theta holds each one's change from its initial value, in units of its prior's width.
 """
 
 import copy
@@ -112,7 +112,7 @@ def by_theta(derivatives):
 
 
 def table_of(theta):
-    """The contents of a parameter file."""
+    """Return the contents of a parameter file for the parameter vector theta."""
     table = copy.deepcopy(START) | {"band_offset": 0.0}
     table["form"] |= {"resonance": {}, "neighbours": {}}
     for parameter, t in zip(PARAMETERS, theta.tolist(), strict=True):
@@ -127,7 +127,7 @@ def table_of(theta):
 
 @dataclass(frozen=True, kw_only=True)
 class Trial(SecondRefit):
-    """The method with a table in place of its file."""
+    """INDO/SR2 with trial parameters, which come from a table instead of the package's file."""
 
     table: Mapping
 
@@ -151,7 +151,7 @@ def method(theta):
 
 
 def parameter_file(theta):
-    """The text of indo_sr2.toml, with the head of the package's."""
+    """Return the text of indo_sr2.toml for theta. The header is copied from the package's file."""
     table = table_of(theta)
     old = (Path(package.__file__).parent / "indo_sr2.toml").read_text()
     head = old.partition("\n[form]\n")[0].split("\n")

@@ -32,7 +32,7 @@ def cases(folder):
 
 
 def usable(state):
-    """A valence state that is not marked unsafe, and is mainly a single excitation."""
+    """Tell whether this is a valence state, not marked unsafe, and mainly a single excitation."""
     return (
         state["valence_or_rydberg"] == "V"
         and state["safe"] is not False
@@ -43,7 +43,7 @@ def usable(state):
 
 
 def lowest_valence(molecule, spin):
-    """The lowest valence state of a spin, if it is usable."""
+    """Return the lowest valence state of a spin, or None if it is not usable."""
     states = [
         s for s in molecule["states"] if s["spin"] == SPINS[spin] and s["valence_or_rydberg"] == "V"
     ]
@@ -52,7 +52,7 @@ def lowest_valence(molecule, spin):
 
 
 def matched(molecule, job):
-    """Pairs of a reference state and the index of its computed state.
+    """Return pairs of a reference state and the index of its computed state.
 
     States of one symmetry are assigned by energy, kind of hole and brightness. The subscripts of
     B depend on the choice of axes, so all choices are tried.
@@ -100,7 +100,7 @@ def matched(molecule, job):
 
 
 def _pi_hole(job, points):
-    """The share of each state's hole in p orbitals normal to the molecule's plane or line."""
+    """Return the share of each state's hole in p orbitals normal to the molecular plane or axis."""
     manifold, basis = job.manifold(), job.hamiltonian.basis
     heavy = points[job.molecule.numbers > 1] if len(points) > 6 else points
     moments, axes = np.linalg.eigh(np.cov(heavy.T))
@@ -112,7 +112,7 @@ def _pi_hole(job, points):
 
 
 def _spurious(energies, lowest, known):
-    """Roots near the bottom that the reference lacks, mostly pi-sigma*. They are pushed up."""
+    """Return targets that push up low roots that the reference lacks, mostly pi-sigma* states."""
     floor = {"tbe_ev": lowest["tbe_ev"] + CLEARANCE}
     alone = np.abs(energies[:, None] - energies[known]).min(axis=1, initial=np.inf) > 0.002
     return [
@@ -121,7 +121,7 @@ def _spurious(energies, lowest, known):
 
 
 def states_of(case, method, derivatives):
-    """The lowest roots and the matched ones in eV, and the lengths of the transition dipoles."""
+    """Compare the lowest and the matched roots in eV, and the lengths of transition dipoles."""
     rows, ground = [], None
     for spin in SPINS:
         # INDO/S has another Hamiltonian for its triplets.

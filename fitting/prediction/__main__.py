@@ -11,7 +11,7 @@ from ase_mosf.prediction.kernel import DESCRIPTOR_STEPS, WEIGHT_STEPS
 from ase_mosf.prediction.model import DyeModel, write_model
 
 from ..indo_sr2 import dyes as indo_sr2_dyes
-from ..measurements import measurements, remembered
+from ..measurements import load_or_compute, measurements
 from . import recipe, validation
 from .gaussian_process import fit_target
 from .physics import compute_features
@@ -43,7 +43,7 @@ def fit_model(data, seen_by_method, folder, seed):
     """Fit every target and print its errors. The method was fitted to `seen_by_method`'s SMILES."""
 
     def checkpointed(name, function, *arguments):
-        return remembered(folder / f"{name}.seed_{seed}.pickle", function, *arguments)
+        return load_or_compute(folder / f"{name}.seed_{seed}.pickle", function, *arguments)
 
     dyes, arrays = data.dyes, shared_arrays(data)
     folds = validation.Folds(dyes.smiles, seed)

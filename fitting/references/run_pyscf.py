@@ -1,8 +1,8 @@
-"""Reference values that the published sets lack, from PySCF: `run_pyscf.py MOLECULES.json`.
+"""Compute reference values that the published sets lack: `run_pyscf.py MOLECULES.json`.
 
-Those sets have no Se or I, few dipoles of organic molecules, and no ionisation energy of a pi
-system. Each molecule of the file gets its dipole, its highest orbital energies and, if it has the
-key `alpha_diagonal_au`, its polarizability. With the long-range corrected functional, minus an
+The published sets have no Se or I, few dipoles of organic molecules, and no ionisation energy of a
+pi system. Each molecule of the file gets its dipole, its highest orbital energies and, if it has
+the key `alpha_diagonal_au`, its polarizability. With the long-range corrected functional, minus an
 orbital energy is an ionisation energy. The geometries are PM6's, or else those of ASE's G2
 collection. Finished molecules are skipped.
 """
@@ -19,7 +19,7 @@ FUNCTIONAL, BASIS = "LC_wPBE", "def2-svpd"
 FIELD, HARTREE, LEVELS = 1e-3, 27.211386, 3
 
 
-def computed(record):
+def with_reference_values(record):
     if "symbols" in record:
         symbols, positions = record["symbols"], record["positions_angstrom"]
     else:
@@ -56,5 +56,5 @@ if __name__ == "__main__":
     records = json.loads(path.read_text())
     for k, record in enumerate(records):
         if "dipole_au" not in record:
-            records[k] = computed(record)
+            records[k] = with_reference_values(record)
             path.write_text("[\n" + ",\n".join(map(json.dumps, records)) + "\n]\n")
