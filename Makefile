@@ -25,10 +25,13 @@ lint: $(VENV)/.test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# The calculator's tests again, with the oldest ASE that setup.cfg allows.
+# A short set of tests again, with the lower bounds of setup.cfg all at once.
 test-oldest: $(VENV)/.test
-	$(BIN)/python -m pip install --quiet --no-deps --upgrade --target $(VENV)/oldest ase==3.24.0
-	PYTHONPATH=$(abspath $(VENV))/oldest $(BIN)/python -m pytest tests/calculator
+	rm -rf $(VENV)/oldest
+	$(BIN)/python -m pip install --quiet --no-deps --target $(VENV)/oldest $$($(BIN)/python tests/lower_bounds.py)
+	PYTHONPATH=$(abspath $(VENV))/oldest $(BIN)/python -m pytest -n auto --maxprocesses 4 -m "not slow" \
+		tests/calculator tests/geometry tests/prediction tests/formats/outputs tests/test_cases.py \
+		tests/engine/excited/test_excitations.py tests/molecules/from_files/test_cif_files.py
 
 # All figures of docs/performance.md. MOLECULES is a folder of XYZ files, as that page describes.
 benchmarks: $(VENV)/.test

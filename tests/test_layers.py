@@ -22,6 +22,7 @@ LAYERS = """
     molecules.reader
     molecules.from_files molecules.checks
     molecules
+    formats.outputs
     formats.inputs
     formats.structures
     formats

@@ -1,6 +1,7 @@
 """The `mosf` command."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Collection, Sequence
@@ -23,6 +24,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(required=True, metavar="COMMAND", prog="mosf")
     for command in (predict, run, mopac, ndol, qcschema, screen):
         command.add_parser(commands)
+    for stream in (sys.stdout, sys.stderr):  # a console's code page may lack a letter of a name
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     words = list(sys.argv[1:] if arguments is None else arguments)
     try:
         with once_each_warning(override_filters=False):

@@ -1,5 +1,6 @@
 """The commands' messages and warnings."""
 
+import logging
 import sys
 import warnings
 from collections.abc import Iterator
@@ -39,6 +40,21 @@ def once_each_warning(override_filters: bool = True) -> Iterator[list[str]]:
             warnings.simplefilter("always", MOSFWarning)
         warnings.showwarning = show
         yield collected
+
+
+@contextmanager
+def telling(logger_name: str) -> Iterator[None]:
+    """Print the information that a logger gets."""
+    logger, handler = logging.getLogger(logger_name), logging.StreamHandler(sys.stderr)
+    handler.setFormatter(logging.Formatter("mosf: %(message)s"))
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 def wrote(path: Path) -> None:

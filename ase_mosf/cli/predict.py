@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..results.plots import check_picture_name
+from .flags import parse_json
 
 
 def add_parser(commands: Any) -> None:
@@ -17,7 +18,12 @@ def add_parser(commands: Any) -> None:
         allow_abbrev=False,
     )
     parser.add_argument("smiles", help="in quotes, since the shell reads brackets")
-    parser.add_argument("--solvent", metavar="NAME", help="by default, an average solvent")
+    parser.add_argument(
+        "--solvent",
+        metavar="NAME",
+        help="a name, SMILES, buffer or mixture, or JSON with epsilon and refractive_index; "
+        "by default, an average solvent",
+    )
     parser.add_argument("--json", action="store_true", help="print JSON, with states and geometry")
     parser.add_argument("--cite", action="store_true", help="list what to cite for the prediction")
     parser.add_argument(
@@ -36,7 +42,8 @@ def _predict(args: argparse.Namespace) -> int:
     from ..prediction.predict import predict
 
     picture = args.plot and check_picture_name(args.plot)
-    dye = predict(args.smiles, args.solvent)
+    is_json = (args.solvent or "").lstrip().startswith("{")
+    dye = predict(args.smiles, parse_json("solvent", args.solvent) if is_json else args.solvent)
     if picture:  # before printing, since a closed pipe would end the command
         dye.plot(picture)
     print(json.dumps(dye.as_dict(), indent=1) if args.json else dye)

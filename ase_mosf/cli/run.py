@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..engine.core.errors import InputError
+from ..engine.hamiltonians.methods import NEWEST_REFIT
 from ..engine.response.processes import PROCESSES
+from ..options import Options
 from ..options.properties import PHOTOPHYSICS, TensorRequest, Wanted
 from ..results.plots import check_picture_name
 from ..results.spectrum import DEFAULT_WIDTH, check_width
@@ -43,8 +45,8 @@ def add_parser(commands: Any) -> None:
         "file",
         type=Path,
         nargs="?",
-        help="XYZ, MOL, SDF, MOL2, PDB, CIF, an input of Gaussian, ORCA or MOPAC, or any structure "
-        "that ASE reads",
+        help="XYZ, MOL, SDF, MOL2, PDB, CIF, an input or output of Gaussian, ORCA or MOPAC, or any "
+        "structure that ASE reads",
     )
     parser.add_argument("--smiles", help="build this molecule instead of reading a file")
     parser.add_argument(
@@ -151,11 +153,22 @@ def _run(args: argparse.Namespace) -> int:
     print(summary.as_text(job, record, run_input.about))
     if origin := run_input.about.get("geometry"):
         print(f"\nGeometry from {origin}, in Angstrom\n{summary.coordinates(job)}")
+    if "method" not in flags and (advice := _better_method(job, wanted)):
+        print(f"\n{advice}")
     if picture:
         print(f"\nThe spectrum is in {picture}")
     if args.cite:
         print(summary.bibliography(record.citations))
     return 0
+
+
+def _better_method(job: "Job", wanted: Wanted) -> str | None:
+    """Point from the default method to the newest refit, if that was fitted for this molecule."""
+    if job.options.method != Options().method or not (wanted.excitations or wanted.tensors):
+        return None
+    if Options.parse({"method": NEWEST_REFIT}).chosen_method.warnings(job.molecule.numbers):
+        return None
+    return f"This is MOS-F's {job.options.method}. Here --method {NEWEST_REFIT} is more accurate."
 
 
 def _has_spectrum(job: "Job") -> bool:

@@ -5,9 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from .flags import add_option_flags, given_options, parse_json
-from .messages import tell
+from .messages import tell, telling
 
-SETTINGS = ("optimize", "conformers", "seed", "workers", "scheduler", "timeout", "retry_failed")
+ROLES = ("smiles", "name", "charge", "multiplicity", "solvent")
+SETTINGS = "optimize conformers seed workers scheduler timeout retry_failed".split()
+SETTINGS += [f"{role}_column" for role in ROLES]
 
 
 def add_parser(commands: Any) -> None:
@@ -20,7 +22,7 @@ def add_parser(commands: Any) -> None:
         allow_abbrev=False,
     )
     add = parser.add_argument
-    add("file", type=Path, help="SMILES (.smi), CSV, SDF, or any file that mosf run takes")
+    add("file", type=Path, help="SMILES (.smi), CSV, .xlsx, SDF, or any file that mosf run takes")
     add("--db", type=Path, required=True, help="ASE database (.db) for the results")
     add(
         "--properties",
@@ -35,8 +37,12 @@ def add_parser(commands: Any) -> None:
         help="refine every geometry with this method, or not at all with none; like --method, "
         "it gives the method's own numbers in place of a prediction",
     )
-    add("--conformers", type=int, help="most conformers to try for a SMILES; 10 by default")
-    add("--seed", type=int, help="random seed of the conformer search; 0 by default")
+    add(
+        "--conformers",
+        type=int,
+        help="search this many conformers and refine the lowest, without a prediction",
+    )
+    add("--seed", type=int, help="random seed of the geometries; 0 by default")
     add(
         "--workers", type=int, help="local processes; by default one for each core that may be used"
     )
@@ -48,6 +54,12 @@ def add_parser(commands: Any) -> None:
         help="fail a molecule that takes longer; 3600 by default, and no limit with none or 0",
     )
     add("--retry-failed", action="store_true", help="try the failed molecules again")
+    group = parser.add_argument_group(
+        "columns of a table", "By default they are found by their headings and contents."
+    )
+    for role in ROLES:
+        words = "the SMILES" if role == "smiles" else f"the {role}, or none"
+        group.add_argument(f"--{role}-column", metavar="HEADING", help=f"the heading of {words}")
     add_option_flags(parser)
     parser.set_defaults(action=_screen)
 
@@ -79,7 +91,8 @@ def _screen(args: argparse.Namespace) -> int:
     if args.properties:
         given["properties"] = [item for word in args.properties for item in _properties(word)]
     try:
-        counts = screen(args.file, args.db, **given, **given_options(args))
+        with telling("ase_mosf.choices"):
+            counts = screen(args.file, args.db, **given, **given_options(args))
     except KeyboardInterrupt:
         tell("interrupted. Repeat the command to resume.")
         raise

@@ -73,14 +73,12 @@ def _text(job: Job, title: str, orbitals: Array, energies: Array, occupations: A
         f"{title} ({job.options.method}, ase-mosf {__version__})",
     ]
     lines.append("[Atoms] AU")
-    # As with a pseudopotential, the symbol names the element and the third column its core charge.
-    cores = zip(molecule.numbers, job.hamiltonian.core_charges, molecule.positions, strict=True)
-    for k, (number, charge, place) in enumerate(cores, 1):
+    for k, (number, place) in enumerate(zip(molecule.numbers, molecule.positions, strict=True), 1):
         lines.append(
-            f"{SYMBOLS[number]:<2} {k:5d} {charge:3g}" + "".join(f" {x:z17.10f}" for x in place)
+            f"{SYMBOLS[number]:<2} {k:5d} {number:3d}" + "".join(f" {x:z17.10f}" for x in place)
         )
     lines += ["[GTO]", *_shells(basis)]
-    # PySCF goes by this section instead: for each atom, the electrons that the orbitals leave out.
+    # As with a pseudopotential, this section counts the electrons that the orbitals leave out.
     inner = molecule.numbers - job.hamiltonian.core_charges
     if inner.any():
         lines += ["[Core]", *(f"{k} : {count:g}" for k, count in enumerate(inner, 1) if count)]

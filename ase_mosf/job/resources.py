@@ -29,14 +29,20 @@ def shared_memory(root: Path = ROOT) -> float:
     """Bytes still to be had by this process and its children together."""
     try:
         free = _number(root / "proc/meminfo", "MemAvailable:") * 1024
-    except UNSTATED:  # not Linux: settle for all the memory there is, if known
-        try:
-            free = float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-        except (AttributeError, OSError, ValueError):
-            free = math.inf
+    except UNSTATED:
+        free = _available_elsewhere()
     for group in _groups("memory", root):
         free = min(free, _memory_ceiling(group) - _memory_held(group))
     return max(free, 0.0)
+
+
+def _available_elsewhere() -> float:
+    """Return the available bytes on Windows or macOS, where psutil is a requirement."""
+    try:
+        import psutil
+    except ImportError:
+        return math.inf
+    return float(psutil.virtual_memory().available)
 
 
 def cores(root: Path = ROOT) -> int:

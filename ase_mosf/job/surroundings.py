@@ -17,7 +17,7 @@ from ..engine.hamiltonians.base import Hamiltonian
 from ..engine.parameters import load
 from ..engine.scf.ground_state import GroundState
 from ..options import Options
-from ..options.solvents import permittivities
+from ..options.solvent_names import permittivities
 from .limits import check_clear
 
 #: An atom beyond this many cavity radii from the centre draws a warning.

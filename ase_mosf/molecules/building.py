@@ -12,9 +12,9 @@ from ..engine.core.errors import InputError
 from ..engine.core.validators import COUNT, Number
 from ..geometry.pi_force_field.force_field import covers
 from ..geometry.relax import geometry_method
-from ..geometry.routes.quick import PI_FORCE_FIELD, quick_conformer
+from ..geometry.routes.quick import quick_conformer
 from ..geometry.routes.refine import refined_in_shape
-from ..geometry.routes.route import Route
+from ..geometry.routes.route import PI_FORCE_FIELD, Route
 from ..geometry.routes.search import search
 from ..job.notices import warn_user
 from .complexes import TRANSITION, check_buildable, with_whole_complexes

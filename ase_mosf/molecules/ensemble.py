@@ -17,8 +17,9 @@ from ..geometry.graph import MolecularGraph
 from ..geometry.pi_force_field.force_field import covers, pi_force_field
 from ..geometry.pi_force_field.minimum import minimum
 from ..geometry.routes.embedding import embed
-from ..geometry.routes.quick import FINE, PI_FORCE_FIELD
+from ..geometry.routes.quick import FINE
 from ..geometry.routes.rdkit_force_fields import standard_force_fields
+from ..geometry.routes.route import PI_FORCE_FIELD
 from ..geometry.routes.soundness import fault
 from .building import as_atoms, prepared
 

@@ -1,7 +1,9 @@
 """From any file to atoms that know their charge and multiplicity."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from importlib import import_module
 from itertools import islice
 from numbers import Integral
@@ -32,14 +34,23 @@ ENDINGS = {
     "formats.inputs.orca": ("inp",),
     "formats.inputs.mopac": ("mop", "mopac", "dat", "arc"),
     "formats.structures.smiles": ("smi", "smiles", "txt"),
-    "formats.structures.tables": ("csv", "tsv"),
+    "formats.structures.delimited": ("csv", "tsv"),
+    "formats.structures.workbooks": ("xlsx", "xlsm", "xls"),
+    "formats.outputs.reader": ("fchk", "fch"),
 }
+#: The readers that go to an index by themselves, without parsing the other frames.
+WITH_INDEX = ("formats.structures.xyz", "formats.outputs.reader")
+#: The readers of files that have columns to choose from.
+WITH_COLUMNS = ("molfile", "smiles", "delimited", "workbooks")
 #: Further names of those formats: the programs' own, and ASE's.
 NAMES = {
     "gaussian": "formats.inputs.gaussian",
     "gaussian-in": "formats.inputs.gaussian",
     "orca": "formats.inputs.orca",
     "proteindatabank": "molecules.from_files.pdb",
+    **dict.fromkeys(
+        ("output", "gaussian-out", "orca-output", "nwchem-out"), "formats.outputs.reader"
+    ),
 }
 ASE_FILES = "formats.structures.ase_files"
 #: Endings that other programs use too. Such a file is left to ASE if ASE knows its contents.
@@ -77,7 +88,31 @@ def read_molecule(path: str | Path, index: int | None = None, format: str | None
 
 def entries(path: Path, format: str | None = None, warn: Warn | None = None) -> Iterator[Entry]:
     """Yield the molecules of a file of any size, one at a time."""
-    yield from _entries(Source(path, warn), format, index=None)
+    return entries_of(Source(path, warn), format)
+
+
+def entries_of(
+    source: Source, format: str | None = None, index: int | None = None
+) -> Iterator[Entry]:
+    """Yield all entries, or only the one at `index`."""
+    return map(_as_meant, _entries(source, format, index))
+
+
+def _as_meant(entry: Entry) -> Entry:
+    """Drop a charge that is that of a whole salt, since only its dye is computed."""
+    if entry.kind != "smiles":
+        return entry
+    # These extensions only group the parts, or say that a ring's double bonds are cis. The keys of
+    # stored rows were made without them.
+    smiles = re.sub(r"\s+\|(?:[fc]:[\d.,]*)+\|$", "", entry.content)
+    is_salts = "." in smiles and entry.charge is not None and entry.charge == _total_charge(smiles)
+    return replace(entry, content=smiles, charge=None if is_salts else entry.charge)
+
+
+def _total_charge(smiles: str) -> int:
+    """Add up the charges in the brackets of a SMILES, such as [Na+], [Fe++] and [O-2]."""
+    found = re.findall(r"([+-]+)(\d{0,2})(?::\d+)?\]", smiles)
+    return sum((signs.count("+") - signs.count("-")) * int(size or 1) for signs, size in found)
 
 
 def chosen_entry(path: Path, index: int | None, format: str | None) -> Entry:
@@ -89,7 +124,7 @@ def chosen_entry(path: Path, index: int | None, format: str | None) -> Entry:
                 f"{index!r:.60}."
             )
         index = int(index)
-    found = list(islice(_entries(Source(path, attended=True), format, index), 2))
+    found = list(islice(entries_of(Source(path, attended=True), format, index), 2))
     if not found:
         raise InputError(
             f"{path} holds no structure" + ("." if index is None else " at that index.")
@@ -158,17 +193,18 @@ def atoms_of(
 
 
 def _entries(source: Source, format: str | None, index: int | None) -> Iterator[Entry]:
-    """Yield all entries, or only the one at `index`."""
     if not source.path.is_file():
         raise InputError(f"There is no file {str(source.path)!r}.")
     with naming(source.path):
         format = _format_of(source.path) if format in (None, "") else _known_format(format)
         reader = _reader_of(format)
+        if source.columns and not (reader or "").endswith(WITH_COLUMNS):
+            raise InputError(f"It has no columns. Remove {next(iter(source.columns))}_column.")
         if reader is None:
             yield from _module(ASE_FILES).entries(source, format, index)
         elif index is None:
             yield from _module(reader).entries(source)
-        elif reader == "formats.structures.xyz":  # a trajectory's other frames need no parsing
+        elif reader in WITH_INDEX:
             yield from _module(reader).entries(source, index)
         else:
             yield from picked(lambda: _module(reader).entries(source), index)
@@ -181,9 +217,15 @@ def _reader_of(format: str) -> str | None:
 def _format_of(path: Path) -> str:
     """Go by the ending first, since ASE may take words in a comment for another program's."""
     ending = Path(unpacked_name(path)).suffix[1:].lower()
+    if _reader_of(ending) and ending not in SHARED_ENDINGS:
+        return ending
+    if ending != "arc" and _module("formats.outputs.programs").program_of(path):
+        return "output"
     if ending in SHARED_ENDINGS:
         return _module(ASE_FILES).format_by_contents(path) or ending
-    return ending if _reader_of(ending) else _module(ASE_FILES).format_of(path)
+    if ending in ("log", "trj") and _module("formats.structures.xyz").begins_like_xyz(Source(path)):
+        return "xyz"
+    return _module(ASE_FILES).format_of(path)
 
 
 def _known_format(format: Any) -> str:

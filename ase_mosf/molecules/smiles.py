@@ -1,5 +1,6 @@
 """From a SMILES to a checked molecule of RDKit's, and back."""
 
+import re
 from typing import Any
 
 from rdkit import Chem, rdBase
@@ -12,10 +13,12 @@ MAX_ATOMS = 1000
 MAX_CHARACTERS = 10_000
 #: The centres of chelates for which RDKit counts a dative bond against the valence.
 FIXED_VALENCE = frozenset("Be B Al Si P Ga Ge As In Sn Sb Pb Bi".split())
+#: A SMILES, and any extension of CXSMILES.
+_PLAIN = re.compile(r"[!-~]+( \|[ -{}~]*\|)?")
 
 
 def parsed_smiles(text: str) -> Any:
-    """Return a checked molecule of RDKit's, small enough to be built."""
+    """Return a checked molecule of RDKit's, small enough to be built. CXSMILES is read too."""
     label = f"SMILES {text!r:.100}"
     if len(text) > MAX_CHARACTERS:
         raise InputError(
@@ -23,11 +26,16 @@ def parsed_smiles(text: str) -> Any:
             f"{MAX_CHARACTERS:,} characters and {MAX_ATOMS:,} atoms."
         )
     # RDKit would take what follows a space for a name, and drop a foreign last character.
-    plain = text.isascii() and text.strip().isprintable() and len(text.split()) == 1
+    plain = _PLAIN.fullmatch(text := " ".join(text.split()) if text.isascii() else text)
+    if plain and re.search(r"[|,](Sg:(?!Sg)|m:|LN:|RG:)", plain[1] or ""):
+        raise InputError(
+            f"The {label} stands for a polymer or a family of molecules. Write out one of them."
+        )
     with rdBase.BlockLogs():
-        molecule = Chem.MolFromSmiles(text.strip(), sanitize=False) if plain else None
+        molecule = Chem.MolFromSmiles(text, sanitize=False) if plain else None
         if molecule is None:
             raise InputError(f"The {label} cannot be read.{_likely_cause(text.strip())}")
+        molecule.RemoveAllConformers()
         check_size(molecule)  # before the search for rings, which can be slow too
         molecule = Chem.RemoveHs(sanitised(molecule, label), sanitize=False)
         sanitised(molecule, label)
@@ -58,7 +66,7 @@ def _likely_cause(text: str) -> str:
     if text.startswith("InChI="):
         return " It is an InChI; convert it to a SMILES."
     if len(text.split()) > 1:
-        return " It has a space; leave out any name or extension."
+        return " It has a space; leave out any name."
     if text.count("(") != text.count(")") or text.count("[") != text.count("]"):
         return " Its brackets do not pair up."
     return ""

@@ -21,7 +21,7 @@ from ..engine.hamiltonians.methods import METHODS
 from ..engine.hamiltonians.nddo.settings import NddoSettings
 from ..engine.hamiltonians.zdo.settings import NdolSettings, ZdoSettings
 from ..engine.scf.control import Control
-from .solvents import SolventName
+from .solvent_names import SolventName
 
 
 @dataclass(frozen=True)

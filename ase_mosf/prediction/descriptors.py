@@ -13,10 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..engine.core.arrays import Array, Indices
-from ..engine.parameters import load
 from ..geometry.graph import MolecularGraph
 from ..job import Job
-from ..options.solvents import permittivities
+from ..options.solvent_names import medium_of, permittivities
 from ..results.excitations import lowest_bright_band
 from ..units import DEBYE
 from .fingerprints import Fingerprint, fingerprint_of
@@ -141,9 +140,7 @@ def _polarities(solvent: Any) -> tuple[float, float]:
 
 def _abraham_scales(solvent: Any) -> tuple[float, float]:
     """Return Abraham's hydrogen-bond acidity and basicity; zero for a solvent without a name."""
-    table = load("hydrogen_bonding")
-    name = table["relatives"].get(solvent, solvent) if isinstance(solvent, str) else None
-    return table["solvents"].get(name, (0.0, 0.0))
+    return medium_of(solvent).hydrogen_bonding if isinstance(solvent, str) else (0.0, 0.0)
 
 
 GROUND_STATE_DESCRIPTORS: dict[str, Callable[[Job, MolecularGraph], Any]] = {

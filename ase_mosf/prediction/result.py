@@ -22,8 +22,10 @@ from .colours import VISIBLE, Colour, solution_colour
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+#: A dye with a lower similarity to the training dyes is called unfamiliar.
+FAMILIAR = 0.45
 #: The lower limit of each range of similarities, and the words that are printed for it.
-FAMILIARITY = {0.999: "a known chromophore", 0.45: "familiar", 0.0: "unfamiliar"}
+FAMILIARITY = {0.999: "a known chromophore", FAMILIAR: "familiar", 0.0: "unfamiliar"}
 SWATCH = '<span style="display:inline-block;padding:1.2em;margin:.3em;background:{}"></span>'
 
 

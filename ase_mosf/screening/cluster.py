@@ -27,9 +27,9 @@ NOISY_LOGGERS = ("distributed.client", "distributed.batched", "tornado.applicati
 class DaskPool:
     """A `Pool` in which each thread of each Dask worker drives one `Worker` process."""
 
-    def __init__(self, address: str, needs_d3: bool) -> None:
+    def __init__(self, address: str, needed: Installation) -> None:
         self._distributed, self._address = require("distributed", "dask"), address
-        self._needed = Installation.current(needs_d3)
+        self._needed = needed
         try:
             self._client = self._distributed.Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -38,7 +38,7 @@ class DaskPool:
         self._threads, self._counted_at = -1, -float("inf")
         self._lost = False
         for name in NOISY_LOGGERS:
-            logging.getLogger(name).addFilter(self._is_connected)
+            logging.getLogger(name).addFilter(self._is_worth_logging)
 
     def capacity(self) -> int:
         with self._connected():
@@ -66,7 +66,9 @@ class DaskPool:
         except CancelledError:
             raise self._scheduler_lost() from None
         except Exception as error:
-            if not self._is_connected():
+            if not self._is_connected() or isinstance(
+                error, self._distributed.comm.CommClosedError
+            ):
                 raise self._scheduler_lost() from None
             raise OSError(
                 f"The Dask cluster failed ({type(error).__name__}: {error}). Its workers need the "
@@ -84,10 +86,14 @@ class DaskPool:
         with suppress(OSError):
             self._client.close(timeout=2 if self._lost else 10)
         for name in NOISY_LOGGERS:
-            logging.getLogger(name).removeFilter(self._is_connected)
+            logging.getLogger(name).removeFilter(self._is_worth_logging)
 
-    def _is_connected(self, _record: logging.LogRecord | None = None) -> bool:
-        """Return whether the scheduler is reachable. This also serves as a logging filter."""
+    def _is_worth_logging(self, record: logging.LogRecord) -> bool:
+        """A request may find its connection closed before the client knows that it is lost."""
+        error = record.exc_info[1] if record.exc_info else None
+        return self._is_connected() and not isinstance(error, OSError)
+
+    def _is_connected(self) -> bool:
         stream = self._client.scheduler_comm
         alive = self._client.status == "running" and stream and not stream.closed()
         return bool(alive) and not self._lost

@@ -12,7 +12,7 @@ from ..calculator.mosf import job_for
 from ..engine.core.errors import ConvergenceError, InputError, MOSFWarning
 from ..formats.structures.entry import Entry
 from ..geometry.routes.refine import refined
-from ..geometry.routes.route import Route
+from ..geometry.routes.route import PI_FORCE_FIELD
 from ..job import citations
 from ..job.initial_state import state_of
 from ..job.notices import warn_user
@@ -26,6 +26,7 @@ from ..prediction.result import Prediction
 from ..results.photophysics import SpinOrbitCoupling, TwoPhotonAbsorption
 from ..units import DEBYE
 from .level_of_theory import LevelOfTheory, MoleculeTraits, level_for, options_for
+from .model_choice import ModelChoice
 from .predicted import prediction_keys, record_and_prediction
 from .settings import ScreeningSettings
 
@@ -69,10 +70,9 @@ def _fill(outcome: Outcome, entry: Entry, settings: ScreeningSettings) -> None:
     asked = Options.parse(
         settings.options_for(entry.solvent) | {k: v for k, v in stated.items() if v is not None}
     )
-    route = Route(settings.conformers, settings.seed, settings.optimize)
-    prepared = None
-    if entry.kind == "smiles" and settings.predicts and not entry.problem:
-        prepared = prepare_dye(entry.content, settings.dye_model.route, warn_user)
+    choice, is_smiles = ModelChoice(settings), entry.kind == "smiles"
+    model, route = choice.dye_model(is_smiles), choice.route(is_smiles)
+    prepared = prepare_dye(entry.content, route, warn_user) if model and not entry.problem else None
     atoms = atoms_of(entry, route, warn_user, asked.given(), prepared.atoms if prepared else None)
     if entry.kind == "atoms":  # these keys would describe an earlier run, not this one
         atoms.info = {k: v for k, v in atoms.info.items() if k not in ("geometry", "dropped")}
@@ -85,7 +85,8 @@ def _fill(outcome: Outcome, entry: Entry, settings: ScreeningSettings) -> None:
     traits = MoleculeTraits(
         elements=frozenset(atoms.numbers.tolist()),
         built="geometry" in atoms.info,
-        smiles=entry.kind == "smiles",
+        by_pi_force_field=atoms.info.get("geometry") == PI_FORCE_FIELD,
+        smiles=is_smiles,
         solvent=entry.solvent,
     )
     outcome.atoms, outcome.level = atoms, level_for(traits, settings)
@@ -109,9 +110,9 @@ def _fill(outcome: Outcome, entry: Entry, settings: ScreeningSettings) -> None:
             job = job_for(outcome.atoms, options)
 
     def calculate(wanted: Wanted) -> tuple[Record, Prediction | None]:
-        if prepared:
+        if model and prepared:
             in_gas = means_gas(entry.solvent)
-            return record_and_prediction(settings.dye_model, prepared, options, wanted, in_gas)
+            return record_and_prediction(model, prepared, options, wanted, in_gas)
         return record_of(job, wanted), None
 
     try:

@@ -26,6 +26,7 @@ from ..engine.core.arrays import Array
 from ..engine.core.errors import InputError
 from ..formats.structures.entry import Entry
 from .compute import Outcome
+from .keys import KEYS, PREFIX, column_keys
 from .level_of_theory import LevelOfTheory
 from .settings import ScreeningSettings, digest
 
@@ -74,6 +75,20 @@ class ScreeningDatabase:
         """Return the names of all searchable keys that occur in any row."""
         return [key for (key,) in self._connection.execute("SELECT DISTINCT key FROM keys")]
 
+    def further_columns(self) -> dict[str, str]:
+        """Return the keys that are no results, such as a library's columns, with their headings."""
+        query = "SELECT key, MIN(id) FROM keys GROUP BY key ORDER BY MIN(rowid)"
+        first_rows = {k: id for k, id in self._connection.execute(query) if k not in KEYS}
+        headings: dict[str, str] = {}
+        for id in sorted(set(first_rows.values())):
+            headings = dict(self.ase.get(id=id).data.get("columns", ())) | headings
+        found: dict[str, str] = {}
+        for key in [*(key for key in headings if key in first_rows), *first_rows]:
+            heading = headings.get(key, key)
+            is_free = not key.startswith(PREFIX) or heading.lower() not in KEYS
+            found.setdefault(key, heading if is_free and heading not in found.values() else key)
+        return found
+
     def solvents(self) -> dict[int, str]:
         """Return the solvent of each row that has one, by the row's id."""
         query = "SELECT id, value FROM text_key_values WHERE key = 'solvent'"
@@ -96,7 +111,8 @@ class ScreeningDatabase:
             scalars["solvent"] = "custom" if isinstance(entry.solvent, dict) else entry.solvent
         scalars |= {"error": outcome.error} if outcome.error else {}
         pairs = (
-            scalars
+            {key: text for key, (_, text) in _columns(entry).items() if text}
+            | scalars
             | outcome.scalars
             | {
                 "settings": "s" + digest(settings.digest, outcome.level.digest)[:8],
@@ -112,12 +128,28 @@ class ScreeningDatabase:
         if outcome.results:
             row.calculator, row.calculator_parameters = "mosf", outcome.options
         data = outcome.data | {"settings": settings.as_dict(), "model": outcome.level.as_dict()}
+        if entry.columns:
+            data["columns"] = [[key, heading] for key, (heading, _) in _columns(entry).items()]
         with self._connection:
             self._connection.execute("BEGIN IMMEDIATE")
             present = {other.unique_id: other for other in self.find(key)}
             old = present.get(row.unique_id) or (retried and present.get(retried.unique_id))
             if not (old and old.ok):
                 self._write(row, pairs, data, old.id if old else None)
+
+    def update_columns(self, stored: StoredRow, entry: Entry) -> None:
+        """Give a finished row the library's further columns as they are now."""
+        columns = _columns(entry)
+        if all(stored.keys.get(key, "") == text for key, (_, text) in columns.items()):
+            return
+        with self._connection:
+            self._connection.execute("BEGIN IMMEDIATE")
+            row: Any = self.ase.get(id=stored.id)
+            pairs = {key: value for key, value in row.key_value_pairs.items() if key not in columns}
+            pairs |= {key: text for key, (_, text) in columns.items() if text}
+            headings = dict(row.data.get("columns", ())) | {k: h for k, (h, _) in columns.items()}
+            data = dict(row.data) | {"columns": list(map(list, headings.items()))}
+            self._write(row, pairs, data, stored.id)
 
     def _write(
         self, row: AtomsRow, pairs: dict[str, Any], data: dict[str, Any], id: int | None
@@ -133,8 +165,9 @@ class ScreeningDatabase:
         }
         id = self.ase.write(row, pairs | dict.fromkeys(numeric_texts, "text"), data, id=id)
         execute = self._connection.execute
-        for key, text in numeric_texts.items():
+        if numeric_texts:
             execute("UPDATE systems SET key_value_pairs = ? WHERE id = ?", [json.dumps(pairs), id])
+        for key, text in numeric_texts.items():
             # The newest rows come first, so that the search ends at once.
             execute(
                 "UPDATE text_key_values SET value = ? WHERE rowid = (SELECT rowid FROM "
@@ -145,6 +178,12 @@ class ScreeningDatabase:
                 execute(
                     "INSERT INTO number_key_values VALUES (?, ?, ?)", [key, float(read(text)), id]
                 )
+
+
+def _columns(entry: Entry) -> dict[str, tuple[str, str]]:
+    """Return the heading and the text of each further column, by its key."""
+    keys = column_keys(tuple(heading for heading, _ in entry.columns))
+    return dict(zip(keys, entry.columns, strict=True))
 
 
 def _stored_row(

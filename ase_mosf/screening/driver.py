@@ -11,18 +11,24 @@ from typing import Any
 from tqdm import tqdm
 
 from ..engine.core.errors import InputError
-from ..engine.core.validators import COUNT, Flag, Number
+from ..engine.core.validators import COUNT, Flag, Number, Text
+from ..formats.structures.columns import HEADINGS
+from ..formats.structures.entry import Source
 from ..job import resources
 from ..job.notices import warn_user
-from ..molecules.reader import entries as entries_of
+from ..molecules.reader import entries_of
 from .cluster import DaskPool
 from .compute import Outcome
-from .database import open_database
+from .database import ScreeningDatabase, open_database
+from .installation import Installation
+from .model_choice import ModelChoice
 from .pools import LocalPool, Pool
 from .resuming import EarlierRuns, Task
 from .settings import DEFAULT_CONFORMERS, ScreeningSettings
 
 logger = logging.getLogger("ase_mosf.screening")
+#: This logger says which columns and which model were chosen, before the work starts.
+choice_logger = logging.getLogger("ase_mosf.choices")
 
 #: The time limit for one molecule, in seconds. An ordinary dye takes a thousandth of this.
 DEFAULT_TIMEOUT = 3600.0
@@ -41,6 +47,8 @@ class Counts:
     other_model: int = field(default=0, compare=False)
     #: Rows of release 0.1 that are kept but not counted as done: their molecule may be misbuilt.
     doubtful: int = field(default=0, compare=False)
+    #: For a table, the heading that was taken for "smiles", "name", "solvent" and so on.
+    columns: dict[str, str] = field(default_factory=dict, compare=False, repr=False)
 
     def __str__(self) -> str:
         return f"{self.ok} ok, {self.failed} failed ({self.skipped} from earlier runs)"
@@ -58,12 +66,18 @@ def screen(
     scheduler: str | None = None,
     timeout: float | None = DEFAULT_TIMEOUT,
     retry_failed: bool = False,
+    smiles_column: str | None = None,
+    name_column: str | None = None,
+    charge_column: str | None = None,
+    multiplicity_column: str | None = None,
+    solvent_column: str | None = None,
     **options: Any,
 ) -> Counts:
     """Compute the molecules of a library that the database lacks. See docs/screening.md.
 
     Further keywords are the calculator's options. `timeout` is in seconds for each molecule; None
-    or 0 means none. A molecule that fails gets a row that says why.
+    or 0 means none. A molecule that fails gets a row that says why. `smiles_column` and its kin
+    take a table's heading; without them, the columns are found by their headings and contents.
 
     >>> _ = Path("dyes.smi").write_text("O=c1ccc2ccccc2o1 coumarin")
     >>> print(screen("dyes.smi", "dyes.db", solvent="ethanol", workers=1))
@@ -80,26 +94,37 @@ def screen(
     retry_failed = Flag().parse("retry_failed", retry_failed)
     # Report a bad option before the library is read, which may take long.
     ScreeningSettings.parse(options, properties, optimize, conformers, seed, solvent_column=True)
-    total, has_solvents = _survey(library, db)
+    headings = smiles_column, name_column, charge_column, multiplicity_column, solvent_column
+    columns = {
+        role: Text().parse(f"{role}_column", heading)
+        for role, heading in zip(HEADINGS, headings, strict=True)
+        if heading is not None
+    }
+    source = Source(library, warn_user, columns=columns)
+    total, kinds, has_solvents = _survey(source, db)
     settings = ScreeningSettings.parse(
         options, properties, optimize, conformers, seed, has_solvents
     )
 
-    counts = Counts()
+    _announce(source, ModelChoice(settings), kinds)
+
+    counts = Counts(columns=source.taken)
     with ExitStack() as stack:
         pool: Pool
         if scheduler is None:
             pool = LocalPool(min(count, total))
         else:
             methods = settings.options.get("method"), settings.optimize
-            pool = DaskPool(scheduler, needs_d3=any(str(m).endswith("-D3") for m in methods))
+            needs_d3 = any(str(method).endswith("-D3") for method in methods)
+            pool = DaskPool(scheduler, Installation.current(needs_d3, builds=kinds != {"atoms"}))
         stack.callback(pool.close)
         database = stack.enter_context(open_database(db, create=True))
         bar = stack.enter_context(
             tqdm(total=total, unit=" molecules", disable=None, smoothing=0.05)
         )
         earlier = EarlierRuns(database, settings)
-        todo = _unfinished(earlier.tasks(entries_of(library)), retry_failed, counts, bar)
+        tasks = earlier.tasks(entries_of(Source(library, columns=columns)))
+        todo = _unfinished(tasks, database, retry_failed, counts, bar)
         for task, outcome in _compute_all(todo, pool, settings, timeout):
             outcome.level = outcome.level or earlier.likely_level(task.entry)
             database.store(task.key, task.entry, settings, outcome, retried=task.row)
@@ -116,22 +141,36 @@ def _default_workers() -> int:
     return max(1, int(min(resources.cores(), resources.shared_memory() / MEMORY_PER_WORKER)))
 
 
-def _survey(library: Path, db: Path) -> tuple[int, bool]:
-    """Return the number of molecules in the library, and whether any names a solvent.
+def _survey(source: Source, db: Path) -> tuple[int, set[str], bool]:
+    """Return the number of the library's molecules, their kinds, and whether any names a solvent.
 
     This reads the whole file, so that a fault in it shows before any work starts.
     """
+    library = source.path
     if db.exists() and library.exists() and db.samefile(library):
         raise InputError("The results cannot go into the library itself. Name another database.")
-    total, solvents = 0, False
-    for entry in entries_of(library, warn=warn_user):
+    total, kinds, solvents = 0, set(), False
+    for entry in entries_of(source):
         total, solvents = total + 1, solvents or bool(entry.solvent)
+        kinds.add(entry.kind)
     if not total:
         raise InputError(f"{library} holds no molecules.")
-    return total, solvents
+    return total, kinds, solvents
 
 
-def _unfinished(tasks: Iterable[Task], retry: bool, counts: Counts, bar: Any) -> Iterator[Task]:
+def _announce(source: Source, choice: ModelChoice, kinds: set[str]) -> None:
+    """Say which columns and which model were chosen."""
+    if source.taken:
+        taken = (f"{role} from {heading!r}" for role, heading in source.taken.items())
+        choice_logger.info("The columns are: %s.", ", ".join(taken))
+    choice_logger.info("%s", choice.description("smiles" in kinds, kinds != {"smiles"}))
+    if warning := choice.warning("smiles" in kinds):
+        warn_user(warning)
+
+
+def _unfinished(
+    tasks: Iterable[Task], database: ScreeningDatabase, retry: bool, counts: Counts, bar: Any
+) -> Iterator[Task]:
     """Yield the tasks that remain to be computed, and add the others to `counts`."""
     for task in tasks:
         counts.other_model += task.other_model
@@ -139,6 +178,7 @@ def _unfinished(tasks: Iterable[Task], retry: bool, counts: Counts, bar: Any) ->
         if task.row is None or (retry and not task.row.ok):
             yield task
         else:
+            database.update_columns(task.row, task.entry)
             counts.ok += task.row.ok
             counts.failed += not task.row.ok
             counts.skipped += 1

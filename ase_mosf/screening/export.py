@@ -1,7 +1,7 @@
 """Export of a screening database as a CSV table or a web page."""
 
 import csv
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import IO, Any
 
@@ -9,20 +9,12 @@ from ase.db.row import AtomsRow
 
 from ..engine.core.errors import InputError
 from ..engine.core.validators import COUNT, Flag
-from ..formats.text import whole_file
+from ..formats.formulas import hill_formula
+from ..formats.text import real, whole_file
 from .database import open_database
+from .keys import COLUMNS
 from .page import write_page
 from .query import select_ids, sort_ids
-
-COLUMNS = """id name status formula smiles total_charge solvent method root point_group
-    lambda_max_nm oscillator_strength lowest_singlet_ev lowest_triplet_ev dipole_debye alpha_au
-    beta_au gamma_au cavity_radius_angstrom settings warnings error input_smiles dropped
-    multiplicity geometry parameter_digest model lambda_max_low_nm lambda_max_high_nm
-    raw_lambda_max_nm emission_nm emission_low_nm emission_high_nm log_epsilon absorption_width_ev
-    emission_width_ev stokes_shift_ev similarity singlet_triplet_gap_ev spin_orbit_s1_t1_per_cm
-    phosphorescence_per_s two_photon_gm two_photon_nm lowest_doublet_ev""".split()
-#: The keys that a query may name even if no row has them.
-KEYS = [*COLUMNS, "seconds", "mosf_version", "format_version"]
 
 
 def export(
@@ -53,24 +45,37 @@ def export(
         raise InputError("descending needs a key to sort by.")
 
     with open_database(Path(db), create=False) as database, whole_file(output) as file:
-        ids = select_ids(database, select, KEYS)
+        ids = select_ids(database, select)
         if sort is not None:
-            ids = sort_ids(database, ids, str(sort), descending, KEYS)
+            ids = sort_ids(database, ids, str(sort), descending)
         ids = ids[:limit]
         # One query for each row keeps the memory flat, and does not block a running screening.
         rows = (database.ase.get(id=id, include_data=ending != ".csv") for id in ids)
+        further = database.further_columns()
         if ending == ".csv":
-            _write_table(file, rows)
+            _write_table(file, rows, further)
         else:
-            write_page(file, Path(db).name, rows)
+            write_page(file, Path(db).name, rows, further)
     return len(ids)
 
 
-def _write_table(file: IO[str], rows: Iterable[AtomsRow]) -> None:
+def _write_table(file: IO[str], rows: Iterable[AtomsRow], further: Mapping[str, str]) -> None:
+    """Write our columns, and then the `further` ones, which map keys to their headings."""
     file.write("\N{BYTE ORDER MARK}")  # without it, Excel does not take the file for UTF-8
     writer = csv.writer(file)
-    writer.writerow(COLUMNS)
-    writer.writerows([_cell(row.get(column, "")) for column in COLUMNS] for row in rows)
+    writer.writerow(map(_cell, [*COLUMNS, *further.values()]))
+    for row in rows:
+        ours = [
+            hill_formula(row.symbols) if key == "formula" else _cell(row.get(key, ""))
+            for key in COLUMNS
+        ]
+        theirs = (row.get(key, "") for key in further)
+        writer.writerow(ours + [v if _is_number(v) else _cell(v) for v in theirs])
+
+
+def _is_number(value: Any) -> bool:
+    """Whether a value is a number or its text, which is no formula even if it has a sign."""
+    return real(str(value)) is not None
 
 
 def _cell(value: Any) -> Any:

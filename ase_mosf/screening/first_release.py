@@ -45,7 +45,7 @@ def has_same_level(
     `method` and `solvent` are the row's keys, which a failed row may lack.
     """
     level, options = level_for(traits, settings), options_for(traits, settings)
-    if method not in (None, level.method) or level.prediction_digest:
+    if method not in (None, level.method) or level.prediction_digest or level.force_field_digest:
         return False
     used = list(options.chosen_method.parameter_files)
     if level.refinement:

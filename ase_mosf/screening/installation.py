@@ -21,10 +21,13 @@ class Installation:
     digest: str
     #: Whether the run uses the optional package dftd3.
     needs_d3: bool
+    #: RDKit's version, if the run builds geometries.
+    rdkit: str | None = None
 
     @classmethod
-    def current(cls, needs_d3: bool) -> "Installation":
-        return cls(version=__version__, digest=_digest(), needs_d3=needs_d3)
+    def current(cls, needs_d3: bool, builds: bool = False) -> "Installation":
+        rdkit = rdkit_version() if builds else None
+        return cls(version=__version__, digest=_digest(), needs_d3=needs_d3, rdkit=rdkit)
 
     def shortfall(self) -> str | None:
         """Return how this process differs, as words to follow "The worker", or None if it fits."""
@@ -32,12 +35,22 @@ class Installation:
             return f"has ase-mosf {__version__}, not {self.version}"
         if self.digest != _digest():
             return f"has ase-mosf {__version__} with other parameters or defaults"
+        if self.rdkit not in (None, rdkit_version()):
+            return (
+                f"has RDKit {rdkit_version()}, not {self.rdkit}, which may build other geometries"
+            )
         if self.needs_d3:
             try:
                 require("dftd3", "d3")
             except ImportError:
                 return "lacks dftd3, from the extra 'd3', which this run needs"
         return None
+
+
+def rdkit_version() -> str:
+    import rdkit
+
+    return str(rdkit.__version__)
 
 
 @cache

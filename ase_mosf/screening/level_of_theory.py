@@ -3,17 +3,15 @@
 The database stores it as `row.data["model"]`.
 """
 
-from collections.abc import Collection
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from ..engine import parameters
-from ..engine.core.errors import InputError
 from ..options import Options
-from ..options.solvents import permittivities
+from ..options.solvent_names import permittivities
+from .installation import rdkit_version
+from .model_choice import ModelChoice
 from .settings import ScreeningSettings, digest
 
 #: The method that refines built geometries, unless the settings name another.
@@ -31,13 +29,17 @@ class MoleculeTraits:
     elements: frozenset[int] = frozenset()
     #: Whether the geometry was built from bonds, instead of read from the file.
     built: bool = False
+    #: Whether the pi force field built it.
+    by_pi_force_field: bool = False
     #: Whether the library gives the molecule as a SMILES.
     smiles: bool = False
     #: The solvent that the library states for this molecule, as it is spelt there.
     solvent: str | dict[str, float] | None = None
 
     def __hash__(self) -> int:
-        return hash((self.elements, self.built, self.smiles, str(self.solvent)))
+        return hash(
+            (self.elements, self.built, self.by_pi_force_field, self.smiles, str(self.solvent))
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +58,10 @@ class LevelOfTheory:
     refinement_digest: str | None = None
     #: The digest of the force field and the learned model, for a row by `predict`.
     prediction_digest: str | None = None
+    #: The digest of the pi force field, for a plain row on its route.
+    force_field_digest: str | None = None
+    #: RDKit's version, for a geometry that was built from its first guess.
+    rdkit_version: str | None = None
     solvent_model: str | None = None
     epsilon: float | None = None
     refractive_index: float | None = None
@@ -87,37 +93,24 @@ def level_for(traits: MoleculeTraits, settings: ScreeningSettings) -> LevelOfThe
 
 
 def options_for(traits: MoleculeTraits, settings: ScreeningSettings) -> Options:
-    """Return the calculator's options. If no method is named, the elements decide it."""
-    given = settings.options_for(traits.solvent)
-    if is_predicted(traits, settings):
-        return Options.parse(given | {"method": settings.dye_model.method})
-    options = Options.parse(given)
-    return options if "method" in given else _with_indo_sr(options, traits.elements) or options
-
-
-def is_predicted(traits: MoleculeTraits, settings: ScreeningSettings) -> bool:
-    return traits.smiles and settings.predicts
-
-
-def _with_indo_sr(options: Options, elements: Collection[int]) -> Options | None:
-    """Return the options with INDO/SR, or None if it does not suit them or these elements."""
-    try:
-        refitted = Options.parse(options.as_dict() | {"method": "INDO/SR"})
-    except InputError:
-        return None
-    numbers = np.array(sorted(elements), dtype=int)
-    return None if refitted.chosen_method.warnings(numbers) else refitted
+    return ModelChoice(settings).options(traits.smiles, traits.elements, traits.solvent)
 
 
 def _geometry_fields(traits: MoleculeTraits, settings: ScreeningSettings) -> dict[str, Any]:
-    if is_predicted(traits, settings):
-        changes = {"correction": settings.dye_model.digest}
-        return {"prediction_digest": parameters.digest(["pi_field", "hydrogen_bonding"], changes)}
+    choice = ModelChoice(settings)
+    found = {"rdkit_version": rdkit_version()} if traits.built else {}
+    if model := choice.dye_model(traits.smiles):
+        files, changes = ["pi_field", "hydrogen_bonding"], {"correction": model.digest}
+        return found | {"prediction_digest": parameters.digest(files, changes)}
+    if traits.built and choice.route(traits.smiles).quick:
+        found["force_field_digest"] = parameters.digest(["pi_field"], {})
+        if traits.by_pi_force_field:
+            return found
     name = settings.optimize or (DEFAULT_REFINEMENT if traits.built else "none")
     if name == "none":
-        return {}
+        return found
     method = Options.parse({"method": name}).chosen_method
-    return {"refinement": name, "refinement_digest": method.parameter_digest}
+    return found | {"refinement": name, "refinement_digest": method.parameter_digest}
 
 
 def _solvent_fields(options: Options) -> dict[str, Any]:

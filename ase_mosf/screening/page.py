@@ -5,7 +5,7 @@ The rows are stored as compact JSON, and the browser draws only those in view.
 
 import json
 from base64 import b64encode
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from html import escape
 from importlib.resources import files
 from typing import IO, Any
@@ -14,9 +14,12 @@ import numpy as np
 from ase.db.row import AtomsRow
 
 from ..engine.core.arrays import Array
-from ..formats.formulas import drawing_of
+from ..formats.formulas import drawing_of, hill_formula
+from ..options.solvent_names import canonical_name, medium_of
+from ..options.solvents import spellings, table
 from ..prediction.bands import Absorption, Emission, uncorrected_log_epsilon
 from ..prediction.colours import VISIBLE, solution_colour
+from ..prediction.result import FAMILIAR
 from ..results.excitations import band_strengths
 from ..results.spectrum import DEFAULT_WIDTH
 from ..units import HC
@@ -40,34 +43,64 @@ NUMBER_COLUMNS = (
 POINTS, EMISSION_POINTS, SHORTEST = 84, 30, 200.0
 
 
-def write_page(file: IO[str], title: str, rows: Iterable[AtomsRow]) -> None:
-    """Write the page. Its script shows the rows as text, and their "<" is escaped in the JSON."""
-    head, tail = (files(__package__) / "page.html").read_text("utf-8").split("/* rows */")
-    head = head.replace("/* columns */", _json([column[1:] for column in NUMBER_COLUMNS]))
+def write_page(
+    file: IO[str], title: str, rows: Iterable[AtomsRow], further: Mapping[str, str]
+) -> None:
+    """Write the page. `further` maps the keys of the library's own columns to their headings.
+
+    Its script shows the rows as text, and their "<" is escaped in the JSON.
+    """
+    template = _resource("page.html")
+    for name in ("page.css", "page.js"):
+        template = template.replace(f"/* {name} */", _resource(name).rstrip())
+    head, tail = template.split("/* rows */")
     file.write(head.replace("<!-- title -->", escape(title)))
-    file.writelines(f"{_json(_packed_row(row))},\n" for row in rows)
-    file.write(tail)
+    solvents = set()
+    for row in rows:
+        solvents.add(str(row.get("solvent", "")))
+        file.write(f"{_json(_packed_row(row, further))},\n")
+    page = {
+        "columns": NUMBER_COLUMNS,
+        "further": list(further.values()),
+        "familiar": FAMILIAR,
+        "solvents": [[name, _other_names(name)] for name in sorted(solvents - {""})],
+        "solventWords": sorted({name.lower() for name in spellings() if name.isalnum()}),
+    }
+    file.write(tail.replace("/* page */", _json(page)))
+
+
+def _resource(name: str) -> str:
+    return (files(__package__) / name).read_text("utf-8")
+
+
+def _other_names(solvent: str) -> list[str]:
+    """Return the single words by which a solvent, or those of a mixture, can be searched for."""
+    parts = medium_of(solvent).parts if canonical_name(solvent) else ()
+    names = (alias for name, _ in parts for alias in table()[name]["aliases"])
+    return [name for name in names if name.isalnum()]
 
 
 def _json(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
 
 
-def _packed_row(row: AtomsRow) -> list[Any]:
-    """Return a row as the list that the script of page.html unpacks."""
-    about = [row.formula, row.get("model") or row.get("method"), row.get("solvent")]
+def _packed_row(row: AtomsRow, further: Iterable[str]) -> list[Any]:
+    """Return a row as the list that page.js unpacks."""
     smiles = str(row.get("smiles", ""))
     numbers = [
-        round(value, decimals + 1) if isinstance(value := row.get(key), int | float) else None
+        round(value, decimals + 2) if isinstance(value := row.get(key), int | float) else None
         for key, _, decimals in NUMBER_COLUMNS
     ]
     return [
         *(str(row.get(key, "")) for key in ("name", "error", "warnings")),
-        " · ".join(str(part) for part in about if part),
+        hill_formula(row.symbols),
+        str(row.get("model") or row.get("method", "")),
+        str(row.get("solvent", "")),
         smiles,
         numbers,
         drawing_of(smiles, row.toatoms()),
         _bands(row),
+        [str(row.get(key, "")) for key in further],
     ]
 
 

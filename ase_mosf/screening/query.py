@@ -7,25 +7,27 @@ from typing import Any
 from ase.db.core import parse_selection
 
 from ..engine.core.errors import InputError, suggestion
-from ..options.solvents import SolventName, means_gas, table_name
+from ..formats.text import real
+from ..options.solvent_names import SolventName, canonical_name
+from ..options.solvents import means_gas
 from .database import ScreeningDatabase
+from .keys import ASE_KEYS, KEYS
 
-#: The keys that ASE itself can select by, besides formulas and elements.
-ASE_KEYS = """id unique_id formula natoms energy charge magmom mass volume fmax smax pbc age ctime
-    user calculator constraints forces strain""".split()
+#: How a comparison begins.
+_CONDITION = r"[\w.]+\s*(?:[<>=]|!=)"
 _SOLVENT = re.compile(r"\s*solvent\s*(!?=)(.*)", re.DOTALL)
 
 
-def select_ids(
-    database: ScreeningDatabase, query: str | None, standard_keys: Collection[str]
-) -> list[int]:
-    """Return the sorted ids of the matching rows. `standard_keys` are valid even if unused."""
+def select_ids(database: ScreeningDatabase, query: str | None) -> list[int]:
+    """Return the sorted ids of the matching rows."""
     terms = list(_terms(query)) if isinstance(query, str) else []
     solvents = [match for term in terms if (match := _SOLVENT.fullmatch(term))]
-    others = [_without_spaces(term) for term in terms if not _SOLVENT.fullmatch(term)]
+    others = [
+        _without_units(_without_spaces(term)) for term in terms if not _SOLVENT.fullmatch(term)
+    ]
     selection = others if isinstance(query, str) else query
     try:
-        _check_keys(selection, {*standard_keys, *ASE_KEYS, *database.keys()})
+        _check_keys(selection, {*KEYS, *ASE_KEYS, *database.keys()})
         rows = database.ase.select(selection, columns=["id"], include_data=False)
         chosen = {row.id for row in rows}
     except InputError:
@@ -41,34 +43,33 @@ def select_ids(
     return sorted(chosen)
 
 
-def sort_ids(
-    database: ScreeningDatabase,
-    ids: list[int],
-    key: str,
-    descending: bool,
-    standard_keys: Collection[str],
-) -> list[int]:
+def sort_ids(database: ScreeningDatabase, ids: list[int], key: str, descending: bool) -> list[int]:
     """Return the ids sorted by the value of a key. Rows that lack the key come last."""
-    if key not in (known := {*standard_keys, *database.keys()}):
+    if key not in (known := {*KEYS, *database.keys()}):
         raise InputError(f"Cannot sort by the unknown key {key!r}.{suggestion(str(key), known)}")
     values = {row.id: row.get(key) for row in database.ase.select(include_data=False)}
 
     def order(number: int) -> tuple[bool, Any]:
         """Put numbers before text, since one key may hold both."""
-        return isinstance(values[number], str), values[number]
+        value = values[number]
+        if isinstance(value, str) and key != "name" and (as_number := real(value)) is not None:
+            return False, as_number
+        return isinstance(value, str), value
 
     having = [number for number in ids if values[number] is not None]
     return sorted(having, key=order, reverse=descending) + [n for n in ids if values[n] is None]
 
 
 def _terms(query: str) -> Iterator[str]:
-    """Split a query at its commas, except within a solvent's name such as 1,2-dichloroethane."""
-    pieces = query.split(",")
+    """Split a query at each comma or "and", except within a name such as 1,2-dichloroethane."""
+    if re.search(rf"\s(or|\|\|?)\s+{_CONDITION}", query, re.I):
+        raise InputError("A query takes no 'or': a row must meet all its conditions.")
+    pieces = re.sub(rf"(\s+and\s+|\s*&&?\s*)(?={_CONDITION})", ",", query, flags=re.I).split(",")
     while pieces:
         count = 1
         if _SOLVENT.fullmatch(pieces[0]):
-            names = {k: ",".join(pieces[:k]).partition("=")[2] for k in (1, 2, 3, 4)}
-            count = next((k for k, name in names.items() if table_name(name)), 1)
+            names = {k: ",".join(pieces[:k]).partition("=")[2] for k in range(1, 9)}
+            count = max((k for k, name in names.items() if _is_solvent(name)), default=1)
         if term := ",".join(pieces[:count]).strip():
             yield term
         del pieces[:count]
@@ -77,6 +78,32 @@ def _terms(query: str) -> Iterator[str]:
 def _without_spaces(term: str) -> str:
     """Remove the spaces around an operator, which ASE would take for part of the key or value."""
     return re.sub(r"\s*([!<>]?=|[<>])\s*", r"\1", term)
+
+
+def _is_solvent(name: str) -> bool:
+    return not re.search(f",\\s*(?!pH){_CONDITION}", name) and canonical_name(name) is not None
+
+
+def _without_units(term: str) -> str:
+    """Remove a unit that the key ends in, as in lambda_max_nm>300nm, and refuse other text.
+
+    ASE would compare a number with the text, and find no row.
+    """
+    words = re.split(r"([!<>]?=|[<>])", term)
+    key = words[2] if len(words) == 5 and "<" in words[1] else words[0]
+    unit = re.search(r"_(nm|ev|au|debye|gm|ns|angstrom)$", key)
+    if len(words) == 1 or key in ("age", "ctime") or not (unit or words[1][0] in "<>"):
+        return term
+    for place in range(0, len(words), 2):
+        if words[place] == key:
+            continue
+        number = re.sub(rf"\s*{unit[1]}$", "", words[place], flags=re.I) if unit else words[place]
+        if real(number) is None:
+            raise InputError(
+                f"In the query, {key} is compared with {number!r}, which is no number."
+            )
+        words[place] = number
+    return "".join(words)
 
 
 def _check_keys(selection: Any, known: Collection[str]) -> None:
@@ -106,4 +133,4 @@ def _filter_by_solvent(
 
 
 def _canonical_solvent(name: str) -> str:
-    return "gas" if means_gas(name) else table_name(name) or name.lower()
+    return "gas" if means_gas(name) else canonical_name(name) or name.lower()

@@ -11,6 +11,7 @@ from ase import Atoms
 
 from ..engine.core.errors import InputError
 from ..formats.structures.entry import Entry
+from ..geometry.routes.route import PI_FORCE_FIELD
 from . import first_release
 from .database import ScreeningDatabase, StoredRow, unique_id
 from .level_of_theory import LevelOfTheory, MoleculeTraits, level_for
@@ -72,10 +73,13 @@ class EarlierRuns:
             traits = MoleculeTraits(
                 elements=row.elements,
                 built="geometry" in row.keys,
+                by_pi_force_field=row.keys.get("geometry") == PI_FORCE_FIELD,
                 smiles=task.entry.kind == "smiles",
                 solvent=task.entry.solvent,
             )
-            return row.unique_id == unique_id(task.key, self._level(traits))
+            # Release 0.2 did not record RDKit's version.
+            levels = (level := self._level(traits)), _without_rdkit_version(level)
+            return any(row.unique_id == unique_id(task.key, level) for level in levels)
         except InputError:  # the row's solvent is no longer in the table
             return False
 
@@ -91,6 +95,11 @@ class EarlierRuns:
         return self._as_in_first_release(
             traits, method=row.keys.get("method"), solvent=row.keys.get("solvent")
         )
+
+
+@lru_cache(maxsize=4096)
+def _without_rdkit_version(level: LevelOfTheory) -> LevelOfTheory:
+    return replace(level, rdkit_version=None)
 
 
 def _with_keys(

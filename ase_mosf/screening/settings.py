@@ -14,11 +14,8 @@ from ..geometry.relax import geometry_method
 from ..options import Options
 from ..options.properties import Wanted
 from ..options.solvents import means_gas
-from ..prediction.model import DyeModel, default_model
 
 SOLVENT_OPTIONS = ("solvent", "solvent_model", "cavity_radius")
-#: The options that a prediction can honour.
-PREDICTION_OPTIONS = {"solvent", "charge", "multiplicity", "nstates", "max_iterations"}
 DEFAULT_PROPERTIES = ["excitations", "polarizability", "first_hyperpolarizability"]
 DEFAULT_CONFORMERS = 10
 #: The defaults of release 0.1. Its digests left them out, so all later digests must too.
@@ -33,7 +30,7 @@ class ScreeningSettings:
     #: Leaving the rest out keeps a digest valid when a later release gains options.
     options: Mapping[str, Any]
     wanted: Wanted
-    #: The method that refines geometries, or "none". None means PM6, for built geometries only.
+    #: The method that refines geometries, or "none". None leaves it to the geometry's route.
     optimize: str | None
     conformers: int
     seed: int
@@ -77,17 +74,6 @@ class ScreeningSettings:
             seed=int(Number(0, 2**31 - 2, whole=True).parse("seed", seed)),
             tensors_optional=properties is None and bool(wanted.tensors),
         )
-
-    @property
-    def predicts(self) -> bool:
-        """Whether a SMILES goes to `predict`, which chooses its own geometry and method."""
-        custom_geometry = self.optimize or self.seed or self.conformers != DEFAULT_CONFORMERS
-        return not custom_geometry and set(self.options) <= PREDICTION_OPTIONS
-
-    @property
-    def dye_model(self) -> DyeModel:
-        """The model with which a SMILES is predicted."""
-        return default_model()
 
     def options_for(self, solvent: Any) -> dict[str, Any]:
         """Return the options with the solvent that a molecule states. "gas" means no solvent."""

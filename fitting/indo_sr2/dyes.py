@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ase_mosf.options.solvents import permittivities
+from ase_mosf.options.solvent_names import permittivities
 from ase_mosf.results.excitations import lowest_bright_band
 from ase_mosf.units import HARTREE
 

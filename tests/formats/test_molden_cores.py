@@ -1,4 +1,4 @@
-"""A Molden file gives its reader the molecule's elements and charge."""
+"""A Molden file gives its reader the molecule's elements, and counts the inner electrons apart."""
 
 import iodata
 import pytest
@@ -17,21 +17,24 @@ CASES = [
 
 
 @pytest.mark.parametrize(("name", "options", "cores"), CASES)
-def test_the_atoms_carry_their_core_charges(name, options, cores, tmp_path):
+def test_the_third_column_is_the_atomic_number(name, options, cores, tmp_path):
     calc = calculator(name, **options)
     write_molden(path := tmp_path / "a.molden", calc)
     lines = path.read_text().partition("[Atoms] AU\n")[2].partition("[")[0].splitlines()
     assert [line.split()[0] for line in lines] == calc.atoms.get_chemical_symbols()
-    assert [int(line.split()[2]) for line in lines] == cores
+    assert [int(line.split()[2]) for line in lines] == calc.atoms.numbers.tolist()
+    section = path.read_text().partition("[Core]\n")[2].partition("[")[0].splitlines()
+    inner = {int(line.split(":")[0]) - 1: int(line.split(":")[1]) for line in section}
+    assert [z - inner.get(k, 0) for k, z in enumerate(calc.atoms.numbers)] == cores
 
 
-@pytest.mark.parametrize(("name", "options"), [case[:2] for case in CASES])
-def test_iodata_reads_the_elements_and_the_charge(name, options, tmp_path):
+@pytest.mark.parametrize(("name", "options", "cores"), CASES)
+def test_iodata_reads_the_elements_and_the_valence_electrons(name, options, cores, tmp_path):
     calc = calculator(name, **options)
     write_molden(path := tmp_path / "a.molden", calc)
     data = iodata.load_one(str(path))
     assert data.atnums.tolist() == calc.atoms.numbers.tolist()
-    assert data.charge == pytest.approx(options.get("charge", 0))
+    assert data.mo.nelec == pytest.approx(sum(cores) - options.get("charge", 0))
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,8 @@
 """The shapes that from_smiles gives, its checks and its limits."""
 
 import contextlib
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -202,3 +204,10 @@ def test_dihedrals_are_those_of_ase_and_bear_three_atoms_in_a_line():
     )
     straight = np.array([[0.0, 1, 0], [0, 0, 0], [1, 0, 0], [2, 0, 0]])
     assert np.isfinite(dihedral_angles(straight, chains[:1])).all()
+
+
+@pytest.mark.parametrize("smiles", ["CCC=O", "CC([O-])=CC(C)=O.CC([O-])=CC(C)=O.[Zn+2]"])
+def test_a_search_in_a_fresh_interpreter(smiles):
+    """The tests import all of RDKit, which would hide a part that the package forgets to load."""
+    program = f"import ase_mosf; ase_mosf.from_smiles({smiles!r}, optimize='none')"
+    subprocess.run([sys.executable, "-c", program], check=True)

@@ -22,9 +22,9 @@ from ase_mosf.cli import main
 from ase_mosf.engine import parameters
 from ase_mosf.options import Options, solvents
 from ase_mosf.prediction.model import default_model
-from ase_mosf.screening import Counts, driver, export, screen
+from ase_mosf.screening import Counts, driver, export, model_choice, screen
 from ase_mosf.screening.compute import Outcome, compute
-from ase_mosf.screening.settings import ScreeningSettings
+from ase_mosf.screening.model_choice import ModelChoice
 from helpers import ROOT
 
 #: Release 0.1 wrote results.sql from these libraries, with --nstates 2. Never write it again.
@@ -65,9 +65,12 @@ def pool(tmp_path, monkeypatch):
 
 @pytest.fixture(autouse=True)
 def plain_physics(request, monkeypatch):
-    """Most of these tests are about rows without a prediction, as all of release 0.1 are."""
+    """Most of these tests are about plain rows, with the choice of a method that 0.1 made."""
     if "prediction" not in request.node.name:
-        monkeypatch.setattr(ScreeningSettings, "predicts", False)
+        monkeypatch.setattr(ModelChoice, "dye_model", lambda self, is_smiles: None)
+        monkeypatch.setattr(ModelChoice, "warning", lambda self, has_smiles: None)
+        named = property(lambda self: self.settings.options.get("method", "INDO/SR"))
+        monkeypatch.setattr(ModelChoice, "method", named)
 
 
 @pytest.fixture
@@ -153,6 +156,8 @@ def test_the_refinement_counts_only_where_it_was_used(optimize, skipped, monkeyp
 def test_a_really_changed_file_gives_new_numbers_under_a_new_label(released):
     shutil.copytree(ROOT / "ase_mosf", "next/ase_mosf")
     file = Path("next/ase_mosf/engine/parameters/indo_sr.toml")
+    methods = Path("next/ase_mosf/engine/hamiltonians/methods.py")
+    methods.write_text(methods.read_text() + 'NEWEST_REFIT = "INDO/SR"')
     file.write_text(file.read_text().replace("\nband_offset = ", "\nband_offset = 1.0 # "))
     command = ["screen", RELEASE / "dyes.xyz", "--db", "results.db", "--nstates=2", "--workers=1"]
     output = subprocess.check_output(
@@ -211,7 +216,7 @@ def test_a_prediction_holds_only_for_its_model(what, skipped, monkeypatch):
     if what == "correction":
         model = default_model()
         arrays = model.arrays | {"given_solvent.absorption.intercept": 0.0}
-        monkeypatch.setattr(ScreeningSettings, "dye_model", replace(model, arrays=arrays))
+        monkeypatch.setattr(model_choice, "default_model", lambda: replace(model, arrays=arrays))
     change(what, monkeypatch)
     assert screen("a.smi", "results.db").skipped == skipped
 
@@ -227,7 +232,8 @@ def test_a_retry_replaces_a_failed_row_of_the_release(released):
 
 
 def test_resuming_builds_nothing(released, monkeypatch):
-    for name in ["rdkit", *(name for name in sys.modules if name.startswith("rdkit."))]:
+    monkeypatch.delattr("rdkit.Chem")
+    for name in ["rdkit.Chem", *(name for name in sys.modules if name.startswith("rdkit.Chem"))]:
         monkeypatch.setitem(sys.modules, name, None)
     assert [counts.skipped for counts in resume_release("csv xyz")] == [4, 2]
 

@@ -1,5 +1,6 @@
 """The exported page, in Chromium. A script is appended that acts as a user and reports."""
 
+import csv
 import html
 import json
 import os
@@ -9,26 +10,32 @@ import subprocess
 
 import ase.db
 import pytest
+from ase import Atoms
 
+from ase_mosf.formats.formulas import hill_formula
 from ase_mosf.screening import export, screen
-from ase_mosf.screening.page import write_page
 
 BROWSER = shutil.which("chromium") or shutil.which("google-chrome")
 FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
-    --disable-component-update --disable-sync --dump-dom""".split()
+    --disable-component-update --disable-sync --virtual-time-budget=5000 --dump-dom""".split()
 HOSTILE = "</script><img src=x onerror=document.title='run'>"
-LIBRARY = f"""smiles,name,solvent
-CCN(CC)c1ccc2c(C)cc(=O)oc2c1,coumarin,ethanol
-F[B-]1(F)n2cccc2C=C2C=CC=[N+]12,bodipy,toluene
-Nc1ccc(cc1)N(=O)=O,{HOSTILE},water
-C(C,broken,
+LIBRARY = f"""smiles,name,solvent,{HOSTILE}
+CCN(CC)c1ccc2c(C)cc(=O)oc2c1,coumarin,ethanol,=1+1
+F[B-]1(F)n2cccc2C=C2C=CC=[N+]12,bodipy,toluene,{HOSTILE}
+Nc1ccc(cc1)N(=O)=O.O,{HOSTILE},methanol,-7
+C(C,broken,,
 """
+CROWDED = [
+    "CC1=CC(C)=[N+]2C1=C(c1c(F)c(F)c(F)c(F)c1F)c1c(C)cc(/C=C/c3ccc(N(C)C)cc3)n1[B-]2(F)F",
+    "Nc1ccc(-c2c3nc(c(-c4ccc(N)cc4)c4ccc([nH]4)c(-c4ccc(N)cc4)c4nc(cc5ccc2[nH]5)C=C4)C=C3)cc1",
+    "FC(F)(F)C(F)(F)C(F)(F)c1c([N+](=O)[O-])c(S(=O)(=O)[O-])c([N+](=O)[O-])c([NH3+])c1N",
+]
 USER = """<script>{
 const names = () => [...document.querySelectorAll("tbody b")].map(name => name.textContent);
 const type = (label, text) => {
   const input = document.querySelector(`[aria-label="${label}"]`);
   input.value = text;
-  input.dispatchEvent(new Event("input", { bubbles: true }));
+  input.dispatchEvent(new Event(input.localName === "select" ? "change" : "input"));
   return names();
 };
 const click = title => {
@@ -41,22 +48,33 @@ const pictures = () => [...document.querySelectorAll("tbody tr")].map(row => ({
   dots: [...row.querySelectorAll("circle")].map(d => [d.cx.baseVal.value, d.cy.baseVal.value]),
   ticks: [...row.cells[2].querySelectorAll("text")].map(t => [t.x.baseVal[0].value, +t.innerHTML]),
   swatches: [...row.querySelectorAll(".swatch")].map(swatch => swatch.title),
-  bonds: row.querySelector(".bonds").getTotalLength(),
+  bonds: row.querySelector(".bonds")?.getTotalLength(),
 }));
-const report = JSON.stringify(REPORT);
-document.body.innerHTML = "<pre></pre>";
-document.body.firstChild.textContent = report;
+const all = selector => [...document.querySelectorAll(selector)];
+const overflow = () => document.documentElement.scrollWidth - document.documentElement.clientWidth;
+const overlaps = svg => {
+  const boxes = [...svg.querySelectorAll("text")].map(text => text.getBoundingClientRect());
+  const meet = (a, b) => a.left < b.right && b.left < a.right
+    && a.top < b.bottom && b.top < a.bottom;
+  return boxes.some((a, k) => boxes.slice(0, k).some(b => meet(a, b)));
+};
+(async () => {
+  const report = JSON.stringify(REPORT);
+  document.body.innerHTML = "<pre></pre>";
+  document.body.firstChild.textContent = report;
+})();
 }</script>"""
 
 pytestmark = pytest.mark.skipif(not BROWSER, reason="needs Chromium")
 
 
-def seen(page, report, folder):
+def seen(page, report, folder, width=1280, address=""):
     """The value of a JavaScript expression, once the page has loaded."""
     copy = folder / "driven.html"
     copy.write_text(page.read_text().replace("</body>", USER.replace("REPORT", report) + "</body>"))
     as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    command = [BROWSER, *FLAGS, *as_root, f"--user-data-dir={folder / 'profile'}", copy.as_uri()]
+    command = [BROWSER, *FLAGS, *as_root, f"--user-data-dir={folder / 'profile'}"]
+    command += [f"--window-size={width},800", copy.as_uri() + address]
     output = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
     return json.loads(html.unescape(re.search("<body><pre>(.*)</pre>", output)[1]))
 
@@ -67,8 +85,8 @@ def database(tmp_path_factory):
     folder = tmp_path_factory.mktemp("page")
     (folder / "dyes.csv").write_text(LIBRARY)
     (folder / "plain.smi").write_text("O=c1ccc2ccccc2o1 plain")
-    screen(folder / "dyes.csv", folder / "dyes.db", workers=1, properties=["excitations"])
-    screen(folder / "plain.smi", folder / "dyes.db", workers=1, optimize="none")
+    screen(folder / "dyes.csv", folder / "dyes.db", workers=1)
+    screen(folder / "plain.smi", folder / "dyes.db", workers=1, method="INDO/SR")
     export(folder / "dyes.db", folder / "dyes.html")
     return folder / "dyes.db"
 
@@ -109,16 +127,88 @@ def test_filters_sorting_and_text_that_stays_text(database, tmp_path):
     assert page == ["dyes.db", 0, True]
 
 
+def repeated(database, count, folder):
+    """A page with so many rows of coumarin."""
+    export(database, page := folder / "long.html", select="name=coumarin")
+    lines = page.read_text().splitlines(keepends=True)
+    page.write_text("".join(x * (count if x.startswith('["coumarin"') else 1) for x in lines))
+    return page
+
+
 def test_a_long_table_is_small_and_drawn_in_parts(database, tmp_path):
-    with (tmp_path / "few.html").open("w", encoding="utf-8") as file:
-        write_page(file, "long", list(ase.db.connect(database).select(name="coumarin")))
-    lines = (tmp_path / "few.html").read_text().splitlines(keepends=True)
-    page = tmp_path / "long.html"
-    page.write_text(
-        "".join(line * (10_000 if line.startswith('["coumarin"') else 1) for line in lines)
-    )
+    page = repeated(database, 10_000, tmp_path)
     assert page.stat().st_size < 8e6
-    report = (
-        '[names().length, click("Show more").length, document.querySelector("#count").textContent]'
-    )
+    report = '[names().length, click("Show more").length, all("#count")[0].textContent]'
     assert seen(page, report, tmp_path) == [50, 100, "10000 of 10000 rows"]
+
+
+def test_sorting_starts_at_the_top_and_printing_has_every_row(database, tmp_path):
+    steps = """[(scrollTo(0, 3000), scrollY), (click("Name"), scrollY),
+        (dispatchEvent(new Event("beforeprint")), names().length)]"""
+    scrolled, after, printed = seen(repeated(database, 400, tmp_path), steps, tmp_path)
+    assert (scrolled, printed) == (3000, 400)
+    assert after < 300
+
+
+def test_solvents_statuses_and_shown_numbers_filter(database, tmp_path):
+    shown = round(ase.db.connect(database).get(name="coumarin").lambda_max_nm)
+    steps = f"""[...["ethanol", "MeOH", "ouma", "=1+1", ""].map(w => type("Filter by text", w)),
+        ...["failed", "warnings", ""].map(status => type("Filter by status", status)),
+        (type("Absorption / nm from", {shown}), type("Absorption / nm to", {shown}))]"""
+    ethanol, methanol, part, column, _, failed, warned, _, exact = seen(
+        database.with_suffix(".html"), steps, tmp_path
+    )
+    assert ethanol == part == column == exact == ["coumarin"]
+    assert (methanol, failed, warned) == ([HOSTILE], ["broken"], [HOSTILE])
+
+
+def test_a_reload_keeps_the_view(database, tmp_path):
+    page = database.with_suffix(".html")
+    steps = """[type("Absorption / nm from", "340"), click("Absorption / nm"),
+        click("Absorption / nm"), location.hash]"""
+    *_, view, address = seen(page, steps, tmp_path)
+    assert seen(page, "names()", tmp_path, address=address) == view
+    assert (len(view), view[0]) == (3, "bodipy")
+    assert len(seen(page, "names()", tmp_path, address="#sort=x&status=y&solvent=z")) == 5
+
+
+def test_a_smiles_is_copied_and_the_chosen_rows_are_saved(database, tmp_path):
+    steps = """await (async () => {
+        let copied, saved;
+        navigator.clipboard.writeText = async text => copied = text;
+        URL.createObjectURL = blob => (saved = blob, "javascript:void 0");
+        click("Copy"); type("Absorption / nm from", "340"); click("Save these rows as CSV");
+        return [copied, await saved.text()];
+    })()"""
+    copied, saved = seen(database.with_suffix(".html"), steps, tmp_path)
+    coumarin = ase.db.connect(database).get(name="coumarin")
+    table = list(csv.DictReader(saved.splitlines()))
+    assert copied == table[0]["smiles"] == coumarin.smiles
+    assert [row[HOSTILE] for row in table] == ["'=1+1", HOSTILE, "-7"]
+    assert float(table[0]["emission_nm"]) == pytest.approx(coumarin.emission_nm, abs=0.01)
+    assert table[1]["formula"] == "C9H7BF2N2"
+
+
+@pytest.mark.parametrize("width", [1280, 900, 500])
+def test_nothing_overflows_and_each_number_has_its_heading(database, tmp_path, width):
+    steps = """[overflow(), all("tbody td.number").slice(0, 10).map(cell =>
+        getComputedStyle(cell, "::before").content.includes(cell.dataset.heading)
+        || all("th")[cell.cellIndex].offsetLeft === cell.offsetLeft)]"""
+    assert seen(database.with_suffix(".html"), steps, tmp_path, width) == [0, [True] * 10]
+
+
+def test_labels_do_not_overlap_and_a_drawing_can_be_enlarged(tmp_path):
+    database = ase.db.connect(tmp_path / "a.db")
+    for similarity, smiles in enumerate(CROWDED):
+        database.write(Atoms("H"), name="dye", smiles=smiles, similarity=0.3 + similarity / 5)
+    export(tmp_path / "a.db", page := tmp_path / "a.html")
+    steps = """[all("tbody svg").map(overlaps), all(".unfamiliar").length,
+        (all("tbody svg")[0].onclick(), all("dialog[open] svg")[0].clientWidth)]"""
+    overlapping, unfamiliar, width = seen(page, steps, tmp_path)
+    assert (overlapping, unfamiliar) == ([False] * len(CROWDED), 1)
+    assert width > 800
+
+
+@pytest.mark.parametrize("formula", ["C2H6BrNaO", "ClH", "BF3H3N", "CCl4"])
+def test_hills_order(formula):
+    assert hill_formula(reversed(Atoms(formula).get_chemical_symbols())) == formula

@@ -79,17 +79,10 @@ def test_resuming_and_the_table(rows, folder):
     assert float(line["log_epsilon"]) == pytest.approx(rows["coumarin"].log_epsilon)
 
 
-@pytest.mark.parametrize(
-    ("settings", "model"),
-    [
-        ({"method": "INDO/SR2", "optimize": "none"}, "INDO/SR2"),
-        ({"optimize": "none"}, "INDO/SR"),
-        ({"optimize": "none", "spin": "triplet"}, "INDO/SR"),
-    ],
-)
-def test_naming_a_method_or_a_geometry_gives_plain_physics(tmp_path, settings, model):
-    row = screened(tmp_path, ["coumarin"], properties=["excitations"], **settings)[1]["coumarin"]
-    assert (row.model, row.geometry) == (model, "MMFF94s")
+def test_naming_a_method_gives_plain_physics(tmp_path):
+    settings = {"method": "INDO/SR2", "properties": ["excitations"]}
+    row = screened(tmp_path, ["coumarin"], **settings)[1]["coumarin"]
+    assert (row.model, row.geometry) == ("INDO/SR2", "pi force field")
     assert not any(key in row for key in OF_PREDICTIONS)
 
 

@@ -310,9 +310,9 @@ def test_the_page_is_self_contained_and_escaped(finished, readable_smiles, monke
     parser.handle_data = texts.append
     with open("page.html", encoding="utf-8") as file:
         parser.feed(file.read())
-    (stored,) = re.findall(r"const rows = \[\n(.*),\n\]", "".join(texts), re.DOTALL)
+    (stored,) = re.findall(r"const packedRows = \[\n(.*),\n\]", "".join(texts), re.DOTALL)
     stored = json.loads(f"[{stored}]")
     assert [name for name, *_ in stored] == NAMES
-    assert [bool(drawing[0]) for *_, drawing, _ in stored].count(True) >= 4
+    assert [bool(drawing[0]) for *_, drawing, _, _ in stored].count(True) >= 4
     assert tags.count("script") == 1
     assert not {"src", "href", "link"} & set(tags)

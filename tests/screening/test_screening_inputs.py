@@ -67,7 +67,7 @@ def test_smiles_lists(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("a.csv", "name,structure\nx,C\n", "SMILES"),
+        ("a.csv", "name,formula\nx,CH4\n", "SMILES"),
         ("a.csv", "smiles,SMILES\nC,C\n", "line 1: Two columns"),
         ("a.csv", 'smiles,name\nC,a\nCC,"b\nCCC,c\n', "line 3: A quotation mark"),
         ("a.smi", b"C\n\0\0\0C" * 3 + b"CC" * 20, "zero byte"),
@@ -125,7 +125,7 @@ def test_sdf_keeps_a_geometry_but_not_a_drawing(tmp_path):
     assert (entries[0].name, acetate.scalars["total_charge"]) == ("acetate", -1)
     assert_close(acetate.atoms.positions, spatial.GetConformer().GetPositions(), 1e-4)
     assert_close(water.atoms.positions[2], [-0.24, 0.93, 0], 1e-4)
-    assert [a.atoms.get_distance(0, 1) for a in aldehydes] == pytest.approx([1.22] * 2, abs=0.02)
+    assert [a.atoms.get_distance(0, 1) for a in aldehydes] == pytest.approx([1.205] * 2, abs=0.02)
     assert "mol block cannot be read" in broken.error
 
 

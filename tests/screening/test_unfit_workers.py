@@ -83,7 +83,8 @@ def wait_for_a_row():
 
 
 def last_words(run):
-    line, *others = run.communicate(timeout=120)[1].splitlines()
+    choice, line, *others = run.communicate(timeout=120)[1].splitlines()
+    assert "A SMILES gets" in choice
     assert not others, "\n".join([line, *others])
     assert run.returncode == 2
     assert ase.db.connect("results.db").count(status="failed") == 0

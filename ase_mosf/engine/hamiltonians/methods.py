@@ -88,3 +88,7 @@ def _alternatives(number: int, method: Method) -> list[str]:
         elif key not in (None, method.parameter_set):
             found.append(f"method={name!r} with parameter_set={key!r}")
     return found
+
+
+#: The method that is recommended for the spectra of organic molecules.
+NEWEST_REFIT = "INDO/SR2"

@@ -116,8 +116,7 @@ def _entry(route: RouteSection, found: _Specification, warn: Warn) -> Entry:
     atoms = molecule(found.rows, found.later, route.units(), warn)
     if route.uses_checkpoint:
         warn(route.lines[0].says("The atoms of this file are read, not those of the checkpoint."))
-    if route.has_point_charges:
-        warn(route.lines[0].says("The point charges of the keyword Charge are left out."))
+    route.check_surroundings(warn)
     solvent = route.solvent(list(chain(*found.later)), warn)
     return Entry.of_atoms(atoms, found.name, {**state, "solvent": solvent})
 
@@ -126,6 +125,7 @@ def _follow_up(
     route: RouteSection, sections: Sequence[Section], found: _Specification | None
 ) -> FollowUpJob:
     warnings: list[str] = []
+    route.check_surroundings(warnings.append)
     solvent = None
     if not route.keeps_solvent:
         solvent = route.solvent(list(chain(*sections)), warnings.append)

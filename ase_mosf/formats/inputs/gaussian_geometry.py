@@ -134,6 +134,10 @@ class _RowReader:
         if self._has_freeze_code(fields):
             self.has_freeze_codes = True
             return ZMatrixRow(position=self._coordinates(line, fields[1:4]), says=line.says)
+        in_zmatrix = self.has_internal_rows or not count
+        has_code = bool(fields) and fields[0] in ("0", "-1")
+        if in_zmatrix and has_code and self._is_internal(fields[1:], count):
+            return self._internal(line, fields[1:], count)
         if _ends_after(fields, 3) and not self._is_cut_short(fields):
             return ZMatrixRow(position=self._coordinates(line, fields[:3]), says=line.says)
         if count and _ends_after(fields, count):  # to name the reference that is wrong

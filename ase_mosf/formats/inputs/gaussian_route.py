@@ -5,13 +5,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from ...options.solvents import table_name
 from ..text import Line, Warn, quoted
-from .solvent_names import in_table, leave_out_solvent, named_solvent
+from .solvents import leave_out_solvent, named_solvent
 
 #: What follows a keyword: (a,b), =(a,b), =a or nothing. An option may have brackets of its own.
 _OPTIONS = r"(?![\w-])(?: ?=? ?\(((?:[^()]|\([^()]*\))*+)| ?= ?(\S+))?"
 #: A comma ends a name, but not within 1,2-DiChloroEthane or n,n-DiMethylFormamide.
 _SOLVENT = re.compile(r"\bsolv[a-z]* ?[=(][ (\"']*((?:[^\s,()/\"']|(?<=\b\w),(?= ?\w[,-]) ?)+)")
+_NOT_FOLLOWED = {
+    "charge": "The point charges of the keyword Charge are left out.",
+    "field": "The electric field of the keyword Field is left out. Give it as electric_field.",
+    "massage": "The keyword Massage may change nuclear charges or atoms, and is not followed.",
+    "readiso(?:topes)?": "The masses of the keyword ReadIsotopes are not read.",
+}
+#: These models of SCRF read their permittivity from a later section, and have no default solvent.
+_WITH_OWN_CONSTANTS = ("scipcm", "sci-pcm", "ipcm", "dipole", "onsager")
 _UNITS = {
     "angstroms": "angstrom",
     "au": "bohr",
@@ -65,9 +74,11 @@ class RouteSection:
         match = re.search(r"\bqst([23])\b", self.text)
         return int(match[1]) if match else 1
 
-    @property
-    def has_point_charges(self) -> bool:
-        return self.options("charge") is not None
+    def check_surroundings(self, warn: Warn) -> None:
+        """Name each keyword that changes the molecule or its surroundings, and is not followed."""
+        for keyword, message in _NOT_FOLLOWED.items():
+            if self.options(keyword) is not None:
+                warn(self.lines[0].says(message))
 
     def units(self) -> set[str]:
         """Return the units that are named, among "angstrom", "bohr", "degree" and "radian"."""
@@ -89,12 +100,13 @@ class RouteSection:
         if options is None or "none" in options:
             return None
         line, named = self.lines[0], _SOLVENT.search(self.text)
-        name = named[1] if named else next(filter(in_table, options), None)
+        name = named[1] if named else next(filter(table_name, options), None)
         own_constants = self._has_option("scrf", "dielectric", "eps") or (
             self._has_option("scrf", "read")
             and any(re.match(r"eps\b", row.plain, re.I) for row in later)
         )
-        if own_constants or name == "generic":
+        lacks_default = name is None and any(option in _WITH_OWN_CONSTANTS for option in options)
+        if own_constants or lacks_default or name == "generic":
             leave_out_solvent(line, "The solvent of SCRF is given by constants of its own", warn)
             return None
         if name is None and self.keeps_solvent:

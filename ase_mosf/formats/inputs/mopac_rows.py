@@ -83,7 +83,7 @@ class AtomRow:
 def read_row(line: Line, fields: Sequence[str], atom: int, bare: bool = False) -> AtomRow:
     """Read the fields of a row, counted from 0. A `bare` row is `label x y z`, without flags."""
     line.refuse_decimal_commas()
-    numbers = [line.real(field, "A coordinate or a flag") for field in fields[1:10]]
+    numbers = [line.real(field, "A coordinate or a flag") for field in fields[1:11]]
     if bare:
         return AtomRow(line, fields[0], tuple(numbers))
     fewest = {0: 0, 1: 1, 2: 3}.get(atom, 6)  # the first atoms of a Z-matrix have fewer numbers

@@ -77,8 +77,13 @@ class _OrcaJob:
             self._warn(f"The solvent of an earlier job, {solvent}, carries over to this one.")
         return solvent
 
+    @cached_property
+    def total_state(self) -> dict[str, int]:
+        return orca_keywords.total_state(self.lines, self.warnings.append)
+
     def entry(self, atoms: Atoms, state: dict[str, int]) -> Entry:
-        entry = Entry.of_atoms(atoms, self.name, {**state, "solvent": self.solvent})
+        stated = {**state, **self.total_state, "solvent": self.solvent}
+        entry = Entry.of_atoms(atoms, self.name, stated)
         return replace(entry, warnings=tuple(self.warnings))
 
     def _warn(self, message: str) -> None:

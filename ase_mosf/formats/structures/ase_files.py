@@ -15,8 +15,15 @@ from ase.io.formats import PEEK_BYTES, UnknownFileTypeError, filetype, ioformats
 from ...engine.core.errors import InputError
 from ..text import streamed_lines
 from ..unpacking import DAMAGE, unpacked, unpacked_name
-from .entry import Entry, Source
+from . import xtb_files
+from .entry import Entry, Source, StateDoubt
 from .stated import entry_with_state
+
+#: The formats that state a molecule's charge and spin, which ASE does not read.
+WITHOUT_STATE = ("nwchem-in", "gamess-us-out", "gamess-us-punch")
+STATE_IS_LOST = (
+    "Only the atoms of this file are read. Give any charge, multiplicity and solvent as options."
+)
 
 
 def readable_formats() -> list[str]:
@@ -65,11 +72,18 @@ def entries(source: Source, format: str, index: int | None = None) -> Iterator[E
         notes = []
         if format == "mosf":
             notes = [f"Only the atoms and the charge are taken. For its keywords, run: mosf {path}"]
+        if format in WITHOUT_STATE:
+            notes = [StateDoubt(STATE_IS_LOST)]
+        is_coord = format == "turbomole"
+        in_groups = xtb_files.state_in_data_groups(source) if is_coord else {}
+        beside = xtb_files.state_beside(source) if is_coord else {}
         chosen = slice(None) if index is None else index
         for atoms in ase.io.iread(path, chosen, format, do_not_split_by_at_sign=True):
-            yield entry_with_state(
+            atoms.info |= in_groups
+            entry = entry_with_state(
                 atoms, atoms.info.get("name"), stated=atoms.info, further=atoms.info, warnings=notes
             )
+            yield xtb_files.with_state_beside(entry, beside, xtb_files.is_xtbs(source))
 
 
 @contextmanager

@@ -1,8 +1,8 @@
 """A file as a stream of entries: each molecule as it is written, before any costly work."""
 
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 from ase import Atoms
 
-from ..text import Line, Warn, streamed_lines
+from ..text import Line, Warn, located, streamed_lines
 
 T = TypeVar("T")
 
@@ -25,15 +25,27 @@ class ChargeGuess(StateDoubt):
 
 @dataclass(frozen=True)
 class Source:
-    """A file to read. `warn` is told if its encoding is a guess, which can garble only names."""
+    """A file to read. `warn` is told of doubts about the whole file, such as its encoding."""
 
     path: Path
     warn: Warn | None = None
     #: Whether a person reads the warnings. If not, as in screening, a doubt fails its molecule.
     attended: bool = False
+    #: The headings that the user chose for roles such as "smiles" and "solvent".
+    columns: Mapping[str, str] = field(default_factory=dict)
+    #: A table's reader enters here the heading that it took for each role.
+    taken: dict[str, str] = field(default_factory=dict)
 
     def lines(self) -> Iterator[Line]:
         return streamed_lines(self.path, self.warn)
+
+    def passed_on(self, messages: Iterable[str]) -> tuple[str, ...]:
+        """Give warnings about the whole file to `warn`, or return them for a person's entry."""
+        if self.warn is None:
+            return tuple(messages) if self.attended else ()
+        for message in messages:
+            self.warn(located(self.path, message))
+        return ()
 
 
 @dataclass(frozen=True)
@@ -53,6 +65,8 @@ class Entry:
     #: Why the molecule cannot be computed, if reading it has shown that already.
     problem: str | None = None
     warnings: tuple[str, ...] = ()
+    #: The heading and the text of each further column of a library, or data field of an SD file.
+    columns: tuple[tuple[str, str], ...] = field(default=(), compare=False)
     #: The keywords of a MOPAC deck, which say how to compute it.
     keywords: tuple[Line, ...] = ()
 
@@ -69,7 +83,7 @@ class Entry:
             content=atoms,
             charge=charge,
             multiplicity=multiplicity,
-            solvent=str(solvent) if solvent else None,
+            solvent=solvent if isinstance(solvent, dict) else str(solvent) if solvent else None,
         )
 
 

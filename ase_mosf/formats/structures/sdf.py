@@ -5,11 +5,12 @@ and because header lines and the $$$$ between molecules get lost.
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby, pairwise, takewhile
 from typing import NamedTuple
 
 from ..text import Line, collected
+from .columns import HEADINGS, heading_key, is_solvent, looks_like_solvent
 from .mol_block import ATOM
 
 #: What a data field may state, and its names in order of preference, without case or punctuation.
@@ -18,7 +19,7 @@ FIELDS = {
     "charge": """charge totalcharge netcharge molecularcharge formalcharge
         pubchemtotalcharge""".split(),
     "multiplicity": "multiplicity spinmultiplicity mult".split(),
-    "solvent": ["solvent"],
+    "solvent": HEADINGS["solvent"],
 }
 VERSIONED_COUNTS = re.compile(r"[\d\s]{6,}V[23]000", re.IGNORECASE)
 #: The second line of the header names the program, the time and the dimensions.
@@ -31,10 +32,13 @@ class SdfRecord(NamedTuple):
     block: list[Line]
     #: The values of the data fields, by the keys of FIELDS.
     fields: dict[str, Line]
+    #: The names and texts of the other data fields.
+    others: list[tuple[str, str]]
     has_counts: bool
 
     @classmethod
-    def of(cls, lines: list[Line]) -> "SdfRecord":
+    def of(cls, lines: list[Line], chosen: Mapping[str, str]) -> "SdfRecord":
+        """Cut up a record. `chosen` maps roles to the fields that the user named for them."""
         counts = _counts_index(lines)
         start = 3 if counts is None else counts
         for end, line in enumerate(lines[start:], start):
@@ -43,7 +47,11 @@ class SdfRecord(NamedTuple):
                 break
         else:
             end = len(lines)
-        return cls(lines[:start], lines[start:end], _fields(lines[end:]), counts is not None)
+        fields, others = _with_roles(_data_fields(lines[end:]), chosen)
+        header = lines[:start]
+        if "name" in chosen and "name" in fields:
+            header = [fields["name"], *[Line(0, ""), *header[1:]][-2:]]
+        return cls(header, lines[start:end], fields, others, counts is not None)
 
     @property
     def name(self) -> str:
@@ -57,7 +65,7 @@ class SdfRecord(NamedTuple):
         return any(match and "3" in match.groups() for match in matches)
 
 
-def records(lines: Iterable[Line]) -> Iterator[SdfRecord]:
+def records(lines: Iterable[Line], chosen: Mapping[str, str]) -> Iterator[SdfRecord]:
     """Yield each molecule's record. MOL files that were simply joined have no $$$$ between them."""
     for is_end, group in groupby(lines, lambda line: line.plain.startswith("$$$$")):
         if is_end or not any(part := collected(group)):
@@ -68,9 +76,9 @@ def records(lines: Iterable[Line]) -> Iterator[SdfRecord]:
                 end = k
             elif end is not None and VERSIONED_COUNTS.fullmatch(line.plain):
                 cut = max(end + 1, k - 3)
-                yield SdfRecord.of(part[start:cut])
+                yield SdfRecord.of(part[start:cut], chosen)
                 start, end = cut, None
-        yield SdfRecord.of(part[start:])
+        yield SdfRecord.of(part[start:], chosen)
 
 
 def ends_block(line: Line) -> bool:
@@ -88,14 +96,25 @@ def _counts_index(lines: list[Line]) -> int | None:
     return None
 
 
-def _fields(data: list[Line]) -> dict[str, Line]:
-    values: dict[str, Line] = {}
+def _data_fields(data: list[Line]) -> list[tuple[str, Line]]:
+    found = []
     for k, line in enumerate(data):
         if match := re.match(r">[^<]*<([^>]*)>", line.plain):
             following = (data[n] for n in range(k + 1, len(data)))
             lines = list(takewhile(lambda line: line and line.plain[0] != ">", following))
-            if lines:
-                value = Line(lines[0].number, " ".join(line.text.strip() for line in lines))
-                values.setdefault(re.sub(r"[\W_]", "", match[1].lower()), value)
-    found = {key: [values[n] for n in names if n in values] for key, names in FIELDS.items()}
-    return {key: lines[0] for key, lines in found.items() if lines}
+            text = " ".join(line.text.strip() for line in lines)
+            found.append((match[1], Line(line.number + 1, text)))
+    return found
+
+
+def _with_roles(
+    data: list[tuple[str, Line]], chosen: Mapping[str, str]
+) -> tuple[dict[str, Line], list[tuple[str, str]]]:
+    """Return the values of the fields that have a role, and the names and texts of the others."""
+    values = {heading_key(name): value for name, value in reversed(data) if value}
+    solvents = [key for key in values if looks_like_solvent(key) and is_solvent(values[key].plain)]
+    names = FIELDS | {"solvent": FIELDS["solvent"] + solvents}
+    names |= {role: [heading_key(heading)] for role, heading in chosen.items()}
+    keys = {role: next((key for key in names[role] if key in values), None) for role in FIELDS}
+    others = [(name, value.text) for name, value in data if heading_key(name) not in keys.values()]
+    return {role: values[key] for role, key in keys.items() if key}, others

@@ -1,211 +1,139 @@
-"""Tables of SMILES as spreadsheets save them, and as people type them."""
+"""A table of SMILES, whatever file it comes from: its header, and an entry for each row."""
 
-import csv
-import re
-from collections import deque
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from itertools import dropwhile, islice
-from pathlib import Path
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
 
 from ...engine.core.errors import InputError
-from ..text import MAX_LINE, Line, streamed_lines
+from ..text import Line
+from .columns import (
+    Columns,
+    choose_columns,
+    connectivity,
+    heading_key,
+    is_missing,
+    looks_like_smiles,
+    role_by_heading,
+)
 from .entry import Entry, Source
 from .stated import state_value
 
-#: Each column, and its headings in order of preference, without case, spaces or punctuation.
-HEADINGS = {
-    "smiles": ("smiles", "isomericsmiles", "canonicalsmiles", "smilesstring"),
-    "name": ("name", "compoundname", "moleculename", "compound", "molecule", "title", "id"),
-    "charge": ("charge", "totalcharge", "netcharge", "chrg"),
-    "multiplicity": ("multiplicity", "spinmultiplicity", "mult"),
-    "solvent": ("solvent",),
-}
-#: The header may stand below a title and notes, within this many lines.
+#: The header may stand below a title and notes, within this many rows.
 HEADER_WITHIN = 100
-#: A cell in quotes may go on over this many lines.
-MAX_CELL_LINES = 2000
+#: The number of rows by which the contents of a column are judged.
+SAMPLE = 30
+MAX_COLUMNS = 5000
+NO_HEADER = (
+    'No column is headed "SMILES", and none below a heading holds SMILES. Add a header row, or '
+    "name the column with --smiles-column."
+)
 
-_COLUMNS = {heading: column for column, headings in HEADINGS.items() for heading in headings}
-#: Columns that change what is computed.
-_DECISIVE = {"charge", "multiplicity", "solvent"}
 
-
-@dataclass(frozen=True)
-class Header:
+class TableRow(NamedTuple):
+    #: The line on which it begins, for messages.
     line: Line
-    #: A space stands for any run of spaces and tabs.
-    delimiter: str
-    headings: list[str]
-    #: A table that is saved as a list of SMILES may have comments, and names under any heading.
-    in_list: bool = False
-
-    def columns(self) -> dict[str, int]:
-        """The place of each column of HEADINGS that is there."""
-        columns = {}
-        for column, names in HEADINGS.items():
-            if name := next((name for name in names if name in self.headings), None):
-                if self.headings.count(name) > 1:
-                    raise self.line.error(f"Two columns are headed {name!r}. Rename one of them.")
-                columns[column] = self.headings.index(name)
-        if self.in_list and columns["smiles"] == 0 and 1 not in columns.values():
-            columns.setdefault("name", 1)
-        return columns
-
-    def is_comment(self, line: Line) -> bool:
-        """A name such as #12 may begin a row, but no SMILES begins so."""
-        mark = "#" if self.headings[0] in HEADINGS["smiles"] else r"#(?!\d)"
-        return self.in_list and bool(re.match(mark, line.plain))
+    cells: list[str]
+    problem: str | None = None
+    warnings: tuple[str, ...] = ()
 
 
-def entries(source: Source) -> Iterator[Entry]:
-    lines = source.lines()
-    for line in islice(lines, HEADER_WITHIN):
-        if header := _as_header(line, ",;\t|"):
-            return entries_below(header, lines)
-    raise InputError('No column is headed "SMILES". Add a header row.')
+def header_by_headings(rows: Sequence[Sequence[str]], chosen: Mapping[str, str]) -> int | None:
+    """Return the index of the first row that has the SMILES's chosen heading, or a usual one."""
+
+    def is_heading(cell: str) -> bool:
+        if "smiles" in chosen and heading_key(cell) == heading_key(chosen["smiles"]):
+            return True
+        return role_by_heading(cell) == "smiles"
+
+    return next((k for k, row in enumerate(rows) if any(map(is_heading, row))), None)
 
 
-def header_of_list(path: Path) -> Header | None:
-    """The header of a table that is saved as .smi or .txt, if it has more than `SMILES name`."""
-    first = True
-    for line in islice(streamed_lines(path), HEADER_WITHIN):
-        is_comment = line.plain.startswith("#")
-        bare = Line(line.number, line.text.lstrip("# ")) if is_comment else line
-        header = _as_header(bare, ",;\t|")
-        if header is None or len(header.headings) == 1:
-            header = _as_header(bare, " ")
-        if header:
-            known = [_COLUMNS[heading] for heading in header.headings if heading in _COLUMNS]
-            only_headings = len(known) == len(header.headings) > 1
-            if is_comment:
-                is_header = first and only_headings and bool(_DECISIVE & set(known))
-            elif header.delimiter == " ":  # a title may hold the word SMILES too
-                is_header = only_headings or (first and header.headings[0] in _COLUMNS)
-            else:
-                is_header = first or len(known) > 1
-            if is_header:
-                return None if first and _is_list(header, known) else replace(header, in_list=True)
-        first = first and (is_comment or not line)
-    return None
+def header_by_contents(rows: Sequence[Sequence[str]]) -> int | None:
+    """Return the index of the row that heads a column of SMILES.
+
+    It is the fullest row above the first SMILES, so that titles and rows of units are passed over.
+    """
+
+    def headings_in(row: Sequence[str]) -> int:
+        return sum(bool(role_by_heading(cell)) or looks_like_smiles(cell) for cell in row)
+
+    for first, row in enumerate(rows):
+        columns = [k for k, cell in enumerate(row[:MAX_COLUMNS]) if connectivity(cell)]
+        if not columns or headings_in(row):
+            continue
+        above = [k for k in range(first) if any("".join(rows[k][c : c + 1]) for c in columns)]
+        ranks = {k: (headings_in(rows[k]), sum(map(bool, rows[k])), k) for k in above}
+        return max(above, key=ranks.__getitem__, default=None)
+    # No SMILES is sound, which each row will report.
+    wide = [k for k, row in enumerate(rows) if any(map(looks_like_smiles, row))]
+    return max(wide, key=lambda k: len(rows[k]), default=None)
 
 
-def _is_list(header: Header, known: list[str]) -> bool:
-    """Whether all that follows a SMILES can only be its name."""
-    if header.headings[0] not in HEADINGS["smiles"] or _DECISIVE & set(known):
-        return False
-    return header.delimiter == " " or (header.delimiter == "\t" and len(header.headings) == 2)
+def entries_of_table(
+    source: Source,
+    header: TableRow,
+    rows: Callable[[], Iterator[TableRow]],
+    second_is_name: bool = False,
+) -> Iterator[Entry]:
+    """Yield an entry for each row that is neither empty nor the header again.
+
+    `rows` starts the rows below the header anew. With `second_is_name`, a column without a role
+    that follows a leading SMILES holds the names.
+    """
+    if len(header.cells) > MAX_COLUMNS:
+        raise header.line.error(f"The limit is {MAX_COLUMNS:,} columns.")
+    headings = [cell.strip() for cell in header.cells]
+    keys = list(map(heading_key, headings))
+
+    def filled() -> Iterator[TableRow]:
+        for row in rows():
+            cells = [cell.strip() for cell in row.cells]
+            repeats = len(cells) == len(keys) and all(map(_is_heading, cells, keys))
+            if any(cells) and not repeats:
+                yield row._replace(cells=cells)
+
+    sample = [row.cells for row in islice(filled(), SAMPLE)]
+    try:
+        columns = choose_columns(
+            headings, sample, source.columns, lambda: (r.cells for r in filled())
+        )
+    except InputError as error:
+        raise (error if str(error).startswith("line ") else header.line.error(str(error))) from None
+    roles = columns.roles
+    if second_is_name and "name" not in source.columns and roles["smiles"] == 0:
+        roles |= {} if "name" in roles or 1 in roles.values() else {"name": 1}
+    source.taken.update({role: headings[k] for role, k in roles.items() if k < len(headings)})
+    notes = source.passed_on(map(header.line.says, columns.warnings))
+    for row in filled():
+        entry = _entry(row, headings, columns)
+        yield replace(entry, problem=row.problem or entry.problem, warnings=notes + row.warnings)
 
 
-def is_smiles_heading(text: str) -> bool:
-    return _plain(text) in HEADINGS["smiles"]
+def _is_heading(cell: str, key: str) -> bool:
+    return heading_key(cell) == key
 
 
-def entries_below(header: Header, lines: Iterable[Line]) -> Iterator[Entry]:
-    """One for each row that is neither empty nor the header again."""
-    columns = header.columns()
-    below = dropwhile(lambda line: line.number <= header.line.number, lines)
-    for row, raw in _records(below, header):
-        cells = [cell.strip() for cell in raw]
-        if any(cells) and list(map(_plain, cells)) != header.headings:
-            found = {key: cells[k] if k < len(cells) else "" for key, k in columns.items()}
-            entry = _entry(row[0], found)
-            if any(cells[len(header.headings) :]):
-                surplus = f"More cells than headings: quote any {header.delimiter!r} in a cell."
-                entry = replace(entry, problem=row[0].says(surplus))
-            if len(row) > 1 and all(_fills_a_row(line, header) for line in row):
-                joined = (
-                    f"Quotation marks make one row of the lines up to {row[-1].number}. If those "
-                    "are several molecules, remove the marks."
-                )
-                entry = replace(entry, warnings=(row[0].says(joined),))
-            yield entry
-
-
-def _entry(line: Line, cells: dict[str, str]) -> Entry:
-    smiles = Line(0, cells["smiles"]).plain
-    entry = Entry(
-        name=cells.get("name") or smiles or "unnamed",
-        kind="smiles",
-        content=smiles,
-        solvent=cells.get("solvent") or None,
-    )
+def _entry(row: TableRow, headings: list[str], columns: Columns) -> Entry:
+    cells = row.cells + [""] * (len(headings) + 1 - len(row.cells))
+    found = {role: cells[k] for role, k in columns.roles.items()}
+    forms = [found["smiles"], *(cells[k] for k in columns.spare_smiles)]
+    smiles = Line(0, next((form for form in forms if not is_missing(form)), forms[0])).plain
     state, problem = {}, None
     for key in ("charge", "multiplicity"):
-        if text := Line(0, cells.get(key, "")).plain:
+        if not is_missing(text := Line(0, found.get(key, "")).plain):
             try:
-                state[key] = state_value(line, key, text.replace(",", "."))
+                state[key] = state_value(row.line, key, text.replace(",", "."))
             except InputError as error:
                 problem = problem or str(error)
-    return replace(
-        entry, charge=state.get("charge"), multiplicity=state.get("multiplicity"), problem=problem
+    others = [k for k in range(len(headings)) if k not in columns.roles.values()]
+    return Entry(
+        name=found.get("name") or smiles or "unnamed",
+        kind="smiles",
+        content=smiles,
+        charge=state.get("charge"),
+        multiplicity=state.get("multiplicity"),
+        solvent=None if is_missing(found.get("solvent", "")) else found["solvent"],
+        problem=problem,
+        columns=tuple((headings[k] or f"column {k + 1}", cells[k]) for k in others),
     )
-
-
-def _as_header(line: Line, delimiters: str) -> Header | None:
-    """A line with a SMILES heading, split by whichever delimiter gives most columns."""
-    if "smiles" not in _plain(line.text):
-        return None
-    splits = [Header(line, mark, list(map(_plain, _cells(line, mark)))) for mark in delimiters]
-    fitting = [split for split in splits if set(split.headings) & set(HEADINGS["smiles"])]
-    return max(fitting, key=lambda split: len(split.headings), default=None)
-
-
-def _plain(heading: str) -> str:
-    return re.sub(r"[\W_]", "", Line(0, heading).plain.lower())
-
-
-def _records(lines: Iterator[Line], header: Header) -> Iterator[tuple[list[Line], list[str]]]:
-    """The lines and the cells of each row. Where the rules of CSV fail, a line is a row."""
-    put_back: deque[Line] = deque()
-
-    def next_line() -> Line | None:
-        return put_back.popleft() if put_back else next(lines, None)
-
-    def texts(row: list[Line]) -> Iterator[str]:
-        """The first line, and further ones for as long as the CSV reader asks for them."""
-        yield row[0].text + "\n"
-        size = 0
-        while len(row) < MAX_CELL_LINES and size < MAX_LINE and (line := next_line()) is not None:
-            row.append(line)
-            size += len(line.text)
-            yield line.text + "\n"
-
-    while (first := next_line()) is not None:
-        if header.is_comment(first):
-            continue
-        row = [first]
-        if header.delimiter == " ":
-            yield row, _cells(first, " ")
-            continue
-        try:
-            cells = next(
-                csv.reader(
-                    texts(row), delimiter=header.delimiter, skipinitialspace=True, strict=True
-                )
-            )
-        except csv.Error:
-            put_back.extendleft(reversed(row[1:]))
-            row, cells = [first], _cells(first, header.delimiter)
-            if cells[-1].startswith('"') and cells[-1].count('"') == 1 and put_back:
-                raise first.error(
-                    "A quotation mark opens the last cell and is not closed, so the next lines "
-                    "could be its text or further rows. Close it, or remove it."
-                ) from None
-        yield row, cells
-
-
-def _cells(line: Line, delimiter: str) -> list[str]:
-    """The cells of one line. Quotation marks that do not enclose a whole cell are text."""
-    if delimiter == " ":
-        # An extension such as |f:0.1| belongs to the SMILES before it.
-        text = re.sub(r"\s\|[^|\s]*\|(?!\S)", "", line.text).strip()
-        pattern = r'(?:^|\s+)(?:"((?:[^"]|"")*+)"(?!\S)|(\S*))'
-    else:
-        text, mark = delimiter + line.text, re.escape(delimiter)
-        pattern = rf'{mark} *(?:"((?:[^"]|"")*+)" *(?![^{mark}])|([^{mark}]*))'
-    return [inner.replace('""', '"') or bare for inner, bare in re.findall(pattern, text)]
-
-
-def _fills_a_row(line: Line, header: Header) -> bool:
-    return line.text.count(header.delimiter) == len(header.headings) - 1 > 0

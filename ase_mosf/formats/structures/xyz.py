@@ -13,7 +13,7 @@ from ...engine.core.elements import SYMBOLS
 from ...engine.core.errors import InputError
 from ..labels import atomic_number
 from ..text import Line, Warn, collected, quoted, real
-from . import xyz_comment
+from . import xtb_files, xyz_comment
 from .entry import Entry, Source, picked
 from .stated import entry_with_state
 
@@ -135,14 +135,27 @@ def _position(row: Line) -> list[float]:
     return [row.real(number, "A coordinate") for number in numbers[:3]]
 
 
+def begins_like_xyz(source: Source) -> bool:
+    """Whether a file of unknown kind, such as xtb's log of a relaxation, begins with a frame."""
+    try:
+        frame = next(frames(source.lines()), None)
+        return frame is not None and len(frame.atoms(lambda _: None)) > 0
+    except InputError:
+        return False
+
+
 def entries(source: Source, index: int | None = None) -> Iterator[Entry]:
-    """Every frame, or only the one at `index`."""
+    """Yield every frame, or only the one at `index`. Of xtb's log, a person gets the last."""
+    if index is None and source.attended and source.path.suffix.lower() == ".log":
+        index = -1
+    beside = xtb_files.state_beside(source)
 
     def stream() -> Iterator[Frame]:
         return frames(source.lines())
 
     for frame in stream() if index is None else picked(stream, index):
-        yield _entry(frame, source.attended)
+        is_xtbs = xtb_files.is_xtbs(source, frame.comment.text)
+        yield xtb_files.with_state_beside(_entry(frame, source.attended), beside, is_xtbs)
 
 
 def _entry(frame: Frame, attended: bool) -> Entry:

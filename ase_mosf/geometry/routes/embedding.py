@@ -101,9 +101,11 @@ def _embedded(molecule: Any, count: int, parameters: Any) -> bool:
 
 def _bounds(molecule: Any, ligands: Any, polyhedra: list[Polyhedron], slack: float) -> Array:
     """Return distance bounds in Angstrom: the upper above the diagonal, the lower below it."""
-    bounds = rdDistGeom.GetMoleculeBoundsMatrix(
-        ligands, set15bounds=False, doTriangleSmoothing=False, forceTransAmides=False
-    )
+    loose: dict[str, Any] = {"set15bounds": False, "doTriangleSmoothing": False}
+    try:
+        bounds = rdDistGeom.GetMoleculeBoundsMatrix(ligands, forceTransAmides=False, **loose)
+    except TypeError:  # before 2026, RDKit had no such choice
+        bounds = rdDistGeom.GetMoleculeBoundsMatrix(ligands, **loose)
     steps = Chem.GetDistanceMatrix(molecule, force=True)
     # Atoms that a centre brings together come closer than their van der Waals radii.
     near = np.tril((steps <= 4) & (Chem.GetDistanceMatrix(ligands, force=True) > 3))

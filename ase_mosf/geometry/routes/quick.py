@@ -16,7 +16,6 @@ from ..pi_force_field.rotamers import best_rotamer, rotors, without_contacts_acr
 from .embedding import embed
 from .soundness import fault
 
-PI_FORCE_FIELD = "pi force field"
 #: The minimiser's tolerances in kcal/mol: before the rotamer is chosen, and in the end.
 ROUGH, FINE = 0.1, 0.004
 #: A drawing's atoms are moved at random by about this along x, y and z, in Angstrom.

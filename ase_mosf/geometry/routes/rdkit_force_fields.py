@@ -10,6 +10,7 @@ import numpy as np
 from ase.data import covalent_radii
 from rdkit import Chem
 from rdkit.Chem import rdForceFieldHelpers
+from rdkit.ForceField import rdForceField  # noqa: F401  (before 2026, the helpers need it loaded)
 
 from ..hueckel import pi_density
 from ..patterns import ends, neighbours, pi_atoms, pi_electrons

@@ -18,3 +18,5 @@ class Route:
 
 #: The default route.
 QUICK = Route(quick=True)
+#: The name of the source of its geometries.
+PI_FORCE_FIELD = "pi force field"

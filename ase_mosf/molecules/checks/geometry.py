@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from ase import Atoms
 
+from ...engine.core.arrays import Array
 from ...engine.core.elements import NOBLE_GASES
 from ...engine.core.errors import InputError
 from ...formats.structures.stated import whole
@@ -85,7 +86,11 @@ def _drawing(atoms: Atoms, graph: MolecularGraph, nearest: NearestAtoms) -> str 
     kinds = nearest.summed_radii[as_long]
     between_carbons = np.where(is_carbon[nearest.others], nearest.distances, np.inf)[is_carbon]
     to_hydrogen = nearest.distances[(nearest.numbers == 1) & is_carbon[nearest.others[:, 0]], 0]
-    if as_long[:, 0].mean() > 0.7 and kinds.max() > 1.16 * kinds.min():
+    if (
+        as_long[:, 0].mean() > 0.7
+        and kinds.max() > 1.16 * kinds.min()
+        and _joins_most(nearest, as_long)
+    ):
         sign = "bonds between unlike elements have the same length"
     elif len(to_hydrogen) > 3 and 1.4 < np.median(to_hydrogen) < 1.6:
         sign = "the bonds to hydrogen are as long as the others"
@@ -99,6 +104,13 @@ def _drawing(atoms: Atoms, graph: MolecularGraph, nearest: NearestAtoms) -> str 
         f"This is a 2D drawing, not a geometry: all atoms lie in one plane, and {sign}. Give it as "
         "a MOL file or a SMILES, which are built in 3D."
     )
+
+
+def _joins_most(nearest: NearestAtoms, bonds: Array) -> bool:
+    """Whether some bonds join most atoms. A real C-H and N#N are equally long, but lie apart."""
+    pairs = np.column_stack([np.nonzero(bonds)[0], nearest.others[bonds]])
+    fragments = MolecularGraph(nearest.numbers, pairs, np.ones(len(pairs))).fragments
+    return bool(np.bincount(fragments).max() > len(fragments) / 2)
 
 
 def _flat_tetrahedra(nearest: NearestAtoms) -> list[int]:

@@ -10,6 +10,7 @@ from rdkit import Chem, rdBase
 
 from ...engine.core.errors import InputError
 from ...formats.structures import sdf
+from ...formats.structures.columns import is_missing, looks_like_solvent
 from ...formats.structures.connection_table import ConnectionTable
 from ...formats.structures.entry import Entry, Source, StateDoubt
 from ...formats.structures.mol_block import read_table
@@ -22,12 +23,29 @@ from .valence import ION_CHARGES, implied_charge
 
 
 def entries(source: Source) -> Iterator[Entry]:
-    return map(_entry, sdf.records(source.lines()))
+    if "smiles" in source.columns:
+        raise InputError("An SD file has structures of its own. Remove smiles_column.")
+    unseen = {role: name for role, name in source.columns.items() if name.lower() != "none"}
+    passed_over: set[str] = set()
+    for record in sdf.records(source.lines(), source.columns):
+        unseen = {role: name for role, name in unseen.items() if role not in record.fields}
+        likely = {name for name, text in record.others if text and looks_like_solvent(name)}
+        notes = source.passed_on(
+            f"The field {name!r} looks like a solvent's, but is not used. Choose with "
+            "--solvent-column, which also takes none."
+            for name in sorted(likely - passed_over)
+            if "solvent" not in source.columns
+        )
+        passed_over |= likely
+        entry = _entry(record)
+        yield replace(entry, columns=tuple(record.others), warnings=notes + entry.warnings)
+    for role, name in unseen.items():
+        raise InputError(f"No molecule has the field {name!r}, as {role}_column says.")
 
 
 def atoms(text: str, route: Route, warn: Warn) -> Atoms:
     """Build a drawing, or complete a 3D geometry with its hydrogens, charge and multiplicity."""
-    record = sdf.SdfRecord.of(numbered_lines(text))
+    record = sdf.SdfRecord.of(numbered_lines(text), {})
     table = _table(record.block)
     if is_drawing(table):
         found = built(table, route, warn)
@@ -81,8 +99,9 @@ def _table(block: list[Line]) -> ConnectionTable:
 def _entry(record: sdf.SdfRecord) -> Entry:
     # The header holds the time of writing, which must not make a screening compute it again.
     text = "\n".join(["", "", "", *(line.text.rstrip() for line in record.block), ""])
-    solvent = record.fields["solvent"].plain if "solvent" in record.fields else None
-    entry, warnings = Entry(record.name, "molblock", text, solvent=solvent), list[str]()
+    solvent = record.fields.get("solvent", Line(0, "")).plain
+    entry = Entry(record.name, "molblock", text, solvent=None if is_missing(solvent) else solvent)
+    warnings: list[str] = []
     try:
         if not record.has_counts:
             raise record.header[0].error(

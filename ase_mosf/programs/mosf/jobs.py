@@ -20,7 +20,7 @@ from ...engine.scf.control import Classical, Control
 from ...formats.text import Line, Warn
 from ...job import Job, limits
 from ...options import Options
-from ...options.solvents import as_in_mosf
+from ...options.solvent_names import as_in_mosf
 from . import needs
 from .constants import Constants
 from .deck import Deck

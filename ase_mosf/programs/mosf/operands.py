@@ -7,7 +7,7 @@ from typing import Any
 
 from ...engine.core.errors import InputError, suggestion
 from ...formats.text import Line, Warn, quoted, real
-from ...options.solvents import SolventName
+from ...options.solvent_names import SolventName
 
 #: A count that stands for "all there are".
 ALL = 10**9

@@ -51,7 +51,7 @@ class Study:
 
     @cached_property
     def excited(self) -> dict[str, Excitations]:
-        """The jobs under the letters S and T. Both spins share orbitals and configurations."""
+        """The states under the letters S and T. Both spins share orbitals and configurations."""
         spins = self.settings["spins"] if self.settings["excited"] else ()
         return {spin[0].upper(): self.job.excitations(spin) for spin in spins}
 

@@ -216,6 +216,6 @@ def test_qcschemas_scf_properties_are_the_scfs():
 def test_screening_asks_only_for_what_the_state_has(tmp_path):
     (library := tmp_path / "one.smi").write_text("C=O")
     for options in ({"root": 1}, {"ci": 2}):
-        assert screen(library, tmp_path / "one.db", workers=1, **options).ok == 1
+        assert screen(library, tmp_path / "one.db", workers=1, method="INDO/S", **options).ok == 1
         with pytest.raises(InputError, match="remove"):
             screen(library, tmp_path / "one.db", properties=["polarizability"], **options)

@@ -1,13 +1,11 @@
 """INDO/SR is a Hamiltonian like the others."""
 
-import ase.db
 import numpy as np
 import pytest
 from ase.build import molecule
 from hypothesis import given, settings
 
 from ase_mosf import InputError, MOSFWarning
-from ase_mosf.screening import screen
 from helpers import (
     assert_close,
     attached,
@@ -86,18 +84,3 @@ def test_the_offset_acts_on_maxima_alone():
             == pytest.approx(1239.842)
         )
     assert states("H2CO", spin="triplet").absorption_maximum is None
-
-
-@pytest.mark.parametrize(
-    ("options", "expected"),
-    [
-        ({}, ["INDO/SR", "INDO/S"]),
-        ({"method": "INDO/S"}, ["INDO/S"] * 2),
-        ({"repulsion": "ohno"}, ["INDO/S"] * 2),
-    ],
-)
-def test_screening_prefers_it_where_it_applies(tmp_path, options, expected):
-    library, db = tmp_path / "two.smi", tmp_path / "two.db"
-    library.write_text("C=O\nC[SiH3]\n")
-    screen(library, db, workers=1, optimize="PM6", **options)
-    assert [row.method for row in ase.db.connect(db).select()] == expected

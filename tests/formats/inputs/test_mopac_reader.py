@@ -216,7 +216,8 @@ def test_files_that_ase_knows_stay_with_it(tmp_path, name, format):
 
 
 def test_a_punch_file_of_gamess_stays_with_ase(read):
-    assert read(" $DATA\nneon\nC1\nNe 10.0 0.0 0.0 0.0\n $END\n", "a.dat").symbols == "Ne"
+    with pytest.warns(MOSFWarning, match="Only the atoms"):
+        assert read(" $DATA\nneon\nC1\nNe 10.0 0.0 0.0 0.0\n $END\n", "a.dat").symbols == "Ne"
 
 
 @pytest.mark.parametrize("text", [*SPELLINGS.values(), ARCHIVE], ids=[*SPELLINGS, "archive"])

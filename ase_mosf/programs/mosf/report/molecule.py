@@ -8,7 +8,7 @@ from ase.symbols import Symbols
 from ....engine.core.arrays import Array
 from ....engine.core.elements import SYMBOLS
 from ....engine.parameters import load
-from ....options.solvents import permittivities
+from ....options.solvent_names import permittivities
 from ...layout import heading, numbers
 from .. import needs
 from ..geometry import MosfGeometry

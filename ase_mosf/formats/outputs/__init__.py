@@ -1,0 +1,1 @@
+"""The outputs of other programs: a geometry, with its charge, multiplicity and solvent."""
