@@ -7,6 +7,7 @@ import warnings
 from collections import Counter
 from fractions import Fraction
 from functools import cache, lru_cache
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from ..engine.core.errors import InputError, MOSFWarning
@@ -29,7 +30,10 @@ _PERCENT = re.compile(rf"(?<![\w.])({_NUMBER}) ?(?:vol\.? ?)?%")
 _BY_VOLUME = re.compile(r"\bv(?:ol)?(?: ?[/:] ?v(?:ol)?)+\b|\bby volume\b", re.I)
 _BY_WEIGHT = re.compile(r"\bw(?:t)? ?[/:] ?[wv]|wt\.? ?%|mol ?%|\bby weight\b", re.I)
 #: How much of the dye a film holds, as in "5 wt% in PMMA".
-_LOADING = re.compile(rf"^{_NUMBER} ?wt\.? ?% (?:doped )?in ", re.I)
+_LOADING = re.compile(rf"{_NUMBER} ?wt\.? ?%(?: doped)?(?: in)?", re.I)
+_ROOM_TEMPERATURE = re.compile(
+    r"(?:\bat )?\b(?:(?:29\d|300) ?K|2[0-7] ?° ?C|RT|room temperature)\b"
+)
 #: Words that do not change which medium is meant.
 _GRADE = re.compile(
     r"\b(?:anhydrous|dry|absolute|abs|pure|ultrapure|degassed|deioni[sz]ed|distilled|HPLC"
@@ -38,7 +42,7 @@ _GRADE = re.compile(
 )
 _DEUTERATED = re.compile(r"^(?:per)?deuter(?:ated |o)|^\[?d\d{0,2}[]-] ?|[- ]\(?d\d{0,2}\)?$", re.I)
 #: What parts the solvents of a mixture. The second kind also occurs within names.
-_SEPARATOR = re.compile(r"[/:+;&\N{EN DASH}\N{EM DASH}]| and | in | with ")
+_SEPARATOR = re.compile(r"[/:+;&\N{EN DASH}\N{EM DASH}]| and | in | with | containing ")
 _WEAK_SEPARATOR = re.compile(r"( ?[-,()][-, ()]*)")
 
 
@@ -100,21 +104,34 @@ def _read(typed: str) -> _Reading:
         raise _unknown(typed)
     if name := _by_name(text) or _by_smiles(text):
         return _Reading(Medium(((name, 1),)))
-    text = _LOADING.sub("", text)
-    if _BY_WEIGHT.search(text):
+    if _BY_WEIGHT.search(text):  # with one solvent, that is how much dye a film holds
+        if name := _by_name(_GRADE.sub("", _LOADING.sub("", text))):
+            return _Reading(Medium(((name, 1),)))
         raise InputError(f"Give the mixture {typed!r} by volume, as in 'MeOH/H2O (1:1)'.")
     stated_ph = _PH.search(text)
-    text = _GRADE.sub(" ", _BY_VOLUME.sub(" ", _PH.sub(" ", text)))
+    for remark in (_PH, _BY_VOLUME, _GRADE, _ROOM_TEMPERATURE):
+        text = remark.sub(" ", text)
     ratio, concentration = _RATIO.search(text), _CONCENTRATION.search(text)
-    names, percentages, usual_ph = [], [], None
-    for piece in _pieces(_CONCENTRATION.sub(" ", _RATIO.sub(" ", text, count=1))):
+    pieces = _pieces(_CONCENTRATION.sub(" ", _RATIO.sub(" ", text, count=1)))
+    found: list[tuple[str, Fraction | None]] = []
+    usual_ph = None
+    for piece in pieces:
         percent, bare = _PERCENT.search(piece), _PERCENT.sub(" ", piece, count=1)
         if (ph := _ph_of(bare, concentration, stated_ph is not None)) is not None:
-            found, usual_ph = ["Water"], ph
-        elif not (found := _solvents_in(bare)):
+            solvents, usual_ph = ["Water"], ph
+            if _is_acid_or_base(bare) and {*map(_by_name, pieces)} - {None, "Water"}:
+                raise InputError(
+                    f"{typed!r} has no pH, since it is not in water. Name the solvent."
+                )
+        elif not (solvents := _solvents_in(bare)):
             raise _unknown(typed, bare.strip(" ,.()"))
-        names += found
-        percentages += [Fraction(percent[1]) if percent else None, *[None] * (len(found) - 1)]
+        follows = percent and re.search(r"\w", piece[: percent.start()])
+        if follows and len(solvents) + len(pieces) > 2 and (len(solvents) > 1 or "(" in piece):
+            raise _misfit(typed)  # it is not clear whose percentage this is
+        found += zip_longest(solvents, [Fraction(percent[1])] if percent else [])
+    # A remark may name a solvent again, as in "THF/H2O (90% water)".
+    found = [(n, p) for n, p in found if p is not None or not any(n == m and q for m, q in found)]
+    names, percentages = [name for name, _ in found], [percent for _, percent in found]
     if stated_ph and not names:
         names, percentages = ["Water"], [None]
     if not names or (concentration and usual_ph is None and len(names) > 1):
@@ -131,6 +148,9 @@ def _read(typed: str) -> _Reading:
 
 def _pieces(text: str) -> list[str]:
     """Split a mixture, and drop the brackets that its numbers have left empty."""
+    text = re.sub(r"\bfw ?= ?([\d.]+ ?%)", r"\1 water", text)  # the fraction of water
+    text = re.sub(r"\(([^()]*%[^()]*[A-Za-z][^()]*)\)", r" / \1", text)  # H2O (1% DMSO)
+    text = re.sub(r"^([^%]* in [^%]*)\(\s*([\d.]+ ?%)\s*\)", r"\2 \1", text)  # MeOH in DCM (10%)
     pieces = _SEPARATOR.split(re.sub(r"[(\[][\s,;=]*[)\]]", " ", text))
     if len(pieces) == 1 and re.fullmatch(r"[^\s.]+(\.[^\s.]+)+", text.strip()):
         pieces = text.split(".")  # a SMILES of several molecules
@@ -152,11 +172,19 @@ def _volumes(
         is_sound = min(volumes) >= 0 and PURE <= sum(volumes) <= 100
         is_sound &= len(known) >= len(percentages) - 1
     if not is_sound:
-        raise InputError(
-            f"The proportions in {typed!r} do not fit its solvents. Write a mixture like "
-            "'MeOH/H2O (4:1)' or '80% MeOH in H2O'."
-        )
+        raise _misfit(typed)
     return volumes
+
+
+def _misfit(typed: str) -> InputError:
+    return InputError(
+        f"The proportions in {typed!r} do not fit its solvents. Write a mixture like "
+        "'MeOH/H2O (4:1)' or '80% MeOH in H2O'."
+    )
+
+
+def _is_acid_or_base(text: str) -> bool:
+    return name_key(text) in map(name_key, load("solvent_names")["acids_and_bases"])
 
 
 def _lowest_terms(names: list[str], volumes: list[Fraction]) -> tuple[tuple[str, int], ...]:

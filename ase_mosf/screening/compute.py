@@ -111,7 +111,7 @@ def _fill(outcome: Outcome, entry: Entry, settings: ScreeningSettings) -> None:
 
     def calculate(wanted: Wanted) -> tuple[Record, Prediction | None]:
         if model and prepared:
-            in_gas = means_gas(entry.solvent)
+            in_gas = means_gas(settings.solvent_for(entry.solvent))
             return record_and_prediction(model, prepared, options, wanted, in_gas)
         return record_of(job, wanted), None
 

@@ -25,6 +25,7 @@ from .. import __version__
 from ..engine.core.arrays import Array
 from ..engine.core.errors import InputError
 from ..formats.structures.entry import Entry
+from ..options.solvent_names import canonical_name
 from .compute import Outcome
 from .keys import KEYS, PREFIX, column_keys
 from .level_of_theory import LevelOfTheory
@@ -108,7 +109,10 @@ class ScreeningDatabase:
         if entry.kind == "smiles":
             scalars |= {"input_smiles": entry.content, "smiles": entry.content}
         if entry.solvent and outcome.error:
-            scalars["solvent"] = "custom" if isinstance(entry.solvent, dict) else entry.solvent
+            named = isinstance(entry.solvent, str) and (
+                canonical_name(entry.solvent) or entry.solvent
+            )
+            scalars["solvent"] = named or "custom"
         scalars |= {"error": outcome.error} if outcome.error else {}
         pairs = (
             {key: text for key, (_, text) in _columns(entry).items() if text}

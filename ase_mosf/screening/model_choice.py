@@ -44,8 +44,7 @@ class ModelChoice:
         given = dict(self.settings.options)
         if "method" in given:
             return given["method"]
-        if given.keys() & {"solvent_model", "cavity_radius"}:  # the library may name the solvent
-            given.setdefault("solvent", "water")
+        given["solvent"] = "water"  # for solvent_model, since the library may name the solvent
         try:
             return Options.parse(given | {"method": NEWEST_REFIT}).method
         except InputError:  # such as a formula for the repulsion, which only the classics have

@@ -11,7 +11,7 @@ from ..formats.text import real
 from ..options.solvent_names import SolventName, canonical_name
 from ..options.solvents import means_gas
 from .database import ScreeningDatabase
-from .keys import ASE_KEYS, KEYS
+from .keys import ASE_KEYS, KEYS, PREFIX
 
 #: How a comparison begins.
 _CONDITION = r"[\w.]+\s*(?:[<>=]|!=)"
@@ -23,7 +23,9 @@ def select_ids(database: ScreeningDatabase, query: str | None) -> list[int]:
     terms = list(_terms(query)) if isinstance(query, str) else []
     solvents = [match for term in terms if (match := _SOLVENT.fullmatch(term))]
     others = [
-        _without_units(_without_spaces(term)) for term in terms if not _SOLVENT.fullmatch(term)
+        _as_meant(_without_units(_without_spaces(term)))
+        for term in terms
+        if not _SOLVENT.fullmatch(term)
     ]
     selection = others if isinstance(query, str) else query
     try:
@@ -77,7 +79,17 @@ def _terms(query: str) -> Iterator[str]:
 
 def _without_spaces(term: str) -> str:
     """Remove the spaces around an operator, which ASE would take for part of the key or value."""
-    return re.sub(r"\s*([!<>]?=|[<>])\s*", r"\1", term)
+    return re.sub(r"\s*([!<>]?=|[<>])=?\s*", r"\1", term)
+
+
+def _as_meant(term: str) -> str | tuple[str, str, str]:
+    """Mend what ASE would misread: quotes, a SMILES with "=", and values that no row stores."""
+    if term in ("multiplicity=1", "root=0"):
+        return "-" + term[:-2]
+    if not (match := re.fullmatch(r"(\w+)(!?=)(['\"]?)(.*)\3", term)):
+        return term
+    key, operator, _, value = match.groups()
+    return key, operator, value.lower() if key == "status" else value
 
 
 def _is_solvent(name: str) -> bool:
@@ -92,7 +104,12 @@ def _without_units(term: str) -> str:
     words = re.split(r"([!<>]?=|[<>])", term)
     key = words[2] if len(words) == 5 and "<" in words[1] else words[0]
     unit = re.search(r"_(nm|ev|au|debye|gm|ns|angstrom)$", key)
-    if len(words) == 1 or key in ("age", "ctime") or not (unit or words[1][0] in "<>"):
+    if (
+        len(words) == 1
+        or "smiles" in words[0]
+        or key in ("age", "ctime")
+        or not (unit or words[1][0] in "<>")
+    ):
         return term
     for place in range(0, len(words), 2):
         if words[place] == key:
@@ -110,7 +127,10 @@ def _check_keys(selection: Any, known: Collection[str]) -> None:
     present, comparisons = parse_selection(selection)
     for key in [*(key.removeprefix("-") for key in present), *(key for key, *_ in comparisons)]:
         if isinstance(key, str) and key not in known:  # an element comes as its number
-            advice = suggestion(key, known) or f" The keys are {', '.join(sorted(known))}."
+            advice = (
+                suggestion(PREFIX + key if PREFIX + key in known else key, known)
+                or f" The keys are {', '.join(sorted(known))}."
+            )
             raise InputError(f"The query names the unknown key {key!r}.{advice}")
 
 

@@ -50,6 +50,8 @@ class ScreeningSettings:
         """Check the arguments of `screen`. `solvent_column` tells if the library has solvents."""
         if options.get("embedding"):
             raise InputError("Screening is for molecules. Remove embedding.")
+        in_gas = means_gas(options.get("solvent"))
+        options = {**options, "solvent": None} if in_gas else options
         # If the library names solvents, options such as solvent_model are valid without `solvent`.
         needs_placeholder = solvent_column and options.get("solvent") is None
         checked = Options.parse({**options, "solvent": "water"} if needs_placeholder else options)
@@ -65,9 +67,10 @@ class ScreeningSettings:
         named = [name for name in ("method", "solvent_model") if options.get(name)]
         if checked.solvent_model == "auto":
             named = [name for name in named if name != "solvent_model"]
+        gas = {"solvent": "gas"} if in_gas else {}
         wanted = _wanted_properties(checked, properties)
         return cls(
-            options=changed | {name: getattr(checked, name) for name in named},
+            options=changed | {name: getattr(checked, name) for name in named} | gas,
             wanted=wanted,
             optimize=relaxing,
             conformers=int(COUNT.parse("conformers", conformers)),
@@ -75,14 +78,15 @@ class ScreeningSettings:
             tensors_optional=properties is None and bool(wanted.tensors),
         )
 
-    def options_for(self, solvent: Any) -> dict[str, Any]:
-        """Return the options with the solvent that a molecule states. "gas" means no solvent."""
-        options = dict(self.options)
-        if solvent and not means_gas(solvent):
-            return options | {"solvent": solvent}
-        if solvent or "solvent" not in options:
-            return {key: value for key, value in options.items() if key not in SOLVENT_OPTIONS}
-        return options
+    def solvent_for(self, stated: Any) -> Any:
+        """Return the solvent that a molecule states, or else the run's. It may be "gas" or None."""
+        return stated or self.options.get("solvent")
+
+    def options_for(self, stated: Any) -> dict[str, Any]:
+        """Return the calculator's options for a molecule that may state a solvent."""
+        if (solvent := self.solvent_for(stated)) and not means_gas(solvent):
+            return {**self.options, "solvent": solvent}
+        return {key: value for key, value in self.options.items() if key not in SOLVENT_OPTIONS}
 
     def as_dict(self) -> dict[str, Any]:
         tensors = sorted(map(asdict, self.wanted.tensors), key=lambda request: json.dumps(request))

@@ -23,7 +23,7 @@ def parsed(text):
     ("name", "spellings"),
     [
         ("Ethanol", "CCO|OCC|[2H]OCC|EtOD|abs. ethanol|ethanol-d6|ethanol (99.8%)"),
-        ("Dichloromethane", "ClCCl|CH₂Cl₂|CD2Cl2|dichloromethane (DCM)|dry DCM"),
+        ("Dichloromethane", "ClCCl|CH₂Cl₂|CD2Cl2|dichloromethane (DCM)|dry DCM|DCM, 298 K"),
         ("Dimethylsulfoxide", "DMSO-d6|d6-DMSO|[D6]DMSO|deuterated DMSO|C[S+](C)[O-]"),
         ("Chloroform", "CDCl3|chloroform-d|deuterochloroform"),
         ("Water", "O|D2O|heavy water|DI water|aqueous solution"),
@@ -32,14 +32,21 @@ def parsed(text):
         ("Formamide", "NC=O|N=CO"),
         ("2-Methyltetrahydrofuran", "2-MeTHF|Me-THF|CC1CCCO1"),
         ("Hexafluoroisopropanol", "HFIP"),
-        ("PMMA", "PMMA film|5 wt% in PMMA|poly(methyl methacrylate)"),
+        ("PMMA", "PMMA film|PMMA (1 wt%)|10 wt% PMMA|5 wt% in PMMA|poly(methyl methacrylate)"),
         ("CBP", "cbp|c1ccc2c(c1)c1ccccc1n2-c1ccc(-c2ccc(-n3c4ccccc4c4ccccc43)cc2)cc1"),
         ("Water (pH 7.4)", "PBS|1x PBS|PBS buffer (pH 7.4)|10 mM HEPES|water, pH=7,4"),
         ("Water (pH 7.5)", "Tris-HCl (50 mM, pH 7.5)|pH 7.5|pH 7.5 buffer|PBS pH 7.5"),
         ("Water (pH 13)", "0.1 M NaOH|100 mM KOH (aq)"),
         ("Methanol/Water (1:1)", "MeOH/H2O (1:1)|H2O-MeOH 50:50|50% methanol|CO/O = 1/1 v/v"),
-        ("Ethanol/Water (7:3)", "70% aqueous ethanol|30% water in EtOH|water : ethanol (3 : 7)"),
-        ("Dimethylsulfoxide/Water (1:99, pH 7.4)", "1% DMSO in PBS|PBS + 1% DMSO"),
+        (
+            "Ethanol/Water (7:3)",
+            "70% aqueous ethanol|EtOH (30% H2O)|EtOH in water (70%)|"
+            "EtOH/H2O (fw = 30%)|30% water in EtOH|water : ethanol (3 : 7)",
+        ),
+        (
+            "Dimethylsulfoxide/Water (1:99, pH 7.4)",
+            "1% DMSO in PBS|PBS (10 mM, pH 7.4, 1% DMSO)|PBS containing 1% DMSO|PBS + 1% DMSO",
+        ),
         ("1,4-Dioxane/N,N-Dimethylformamide (3:1)", "1,4-dioxane-N,N-dimethylformamide (3:1)"),
     ],
 )
@@ -97,6 +104,9 @@ def test_a_mixture_without_proportions_warns():
     [
         ("MeOH/H2O (1:1:1)", "proportions"),
         ("MeOH/H2O (0:0)", "proportions"),
+        ("MeOH/DCM (10%)", "proportions"),
+        ("0.1 M NaOH in EtOH", "not in water"),
+        ("2-MeTHF (77 K)", "Unknown"),
         ("50% chloroform", "proportions"),
         ("MeOH/H2O (1:1 w/w)", "by volume"),
         ("MeOH/treacle (1:1)", "because of 'treacle'"),

@@ -64,6 +64,8 @@ def test_they_are_in_the_database_and_the_table():
     [
         ({"sort": "Max_nm"}, "007 1e5 x"),
         ({"select": "Max_nm>100"}, "1e5"),
+        ({"select": "input_smiles=C=CC=O, status==OK, multiplicity=1"}, "007"),
+        ({"select": "Lot='x'"}, "x"),
         ({"select": "lambda_max_nm>100 and status=ok"}, "007 1e5"),
         ({"select": "100nm<lambda_max_nm<900 nm AND Lot=007"}, "007"),
         ({"select": "solvent=H2O/MeOH (50:50, v/v),status=ok"}, "1e5"),

@@ -96,3 +96,8 @@ def test_output_survives_the_consoles_encoding(encoding):
         env=os.environ | {"PYTHONIOENCODING": encoding},
     )
     assert b"\\u03b2-form" in printed
+
+
+def test_the_solvent_gas_gives_the_physics_without_one():
+    row = row_of(solvent="gas")
+    assert (row.model, row.get("solvent")) == ("INDO/SR2", None)

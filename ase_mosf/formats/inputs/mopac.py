@@ -73,6 +73,9 @@ def entries(source: Source) -> Iterator[Entry]:
             previous = _entry(job, previous)
             if previous.problem and ".dat" in source.path.name.lower():
                 previous = replace(previous, problem=f"{previous.problem} {PERHAPS_NO_DECK}")
+            if not source.attended and "FIELD" in OpenMopacKeywords(job.keywords):
+                left_out = "The electric field of the keyword FIELD is left out."
+                previous = replace(previous, warnings=(*previous.warnings, left_out))
             yield previous
     else:
         format = ase_files.guessed_format(source.path)

@@ -18,7 +18,7 @@ from ..text import Line, Warn, real, streamed_lines
 #: A program's banner stands within this many lines, below any messages of a queue.
 BANNER_WITHIN = 1000
 #: What an output states beyond its geometry: any of "charge", "multiplicity" and "solvent";
-#: a "default_multiplicity", for where cclib finds none; and the "nuclear_charges".
+#: and the "nuclear_charges".
 Stated = dict[str, Any]
 
 
@@ -111,14 +111,25 @@ def _nwchem(lines: Sequence[Line], _: dict[str, Any], warn: Warn) -> Stated:
     if is_default:
         name = optical = None
     stated = {"solvent": _solvent(name[1] if name else None, epsilon, optical, warn)}
-    alpha, beta = (_number(rf"{spin} electrons = +(\d+)", lines) for spin in ("alpha", "beta "))
-    unpaired = _number(r"open shells += +(\d+)", lines) if alpha is None else alpha - (beta or 0)
-    return stated if unpaired is None else stated | {"default_multiplicity": int(unpaired) + 1}
+    if found := _last(r"(?i)^\s*(bq)\b", lines):
+        warn(found[0].says("Its point charges are left out."))
+    # cclib doubles the spin of a restricted open shell, and finds none for an unrestricted one.
+    counts = [line for line in lines if re.search("open shells|electrons = |multipl", line.text)]
+    if (unpaired := _number(r"open shells += +(\d+)", counts[-1:])) is not None:
+        stated["multiplicity"] = int(unpaired) + 1
+    elif (beta := _number(r"beta +electrons = +(\d+)", counts[-1:])) is not None:
+        alpha = _number(r"alpha electrons = +(\d+)", counts) or beta
+        stated["multiplicity"] = int(alpha - beta) + 1
+    if (charge := _number(r"^ +[Cc]harge +[=:] +(\S+)", lines)) is not None:
+        stated["charge"] = round(charge)
+    return stated
 
 
 def _xtb(lines: Sequence[Line], _: dict[str, Any], warn: Warn) -> Stated:
     name = _last(r"^ +Solvent {2,}(?:: +)?(\S+)\s*$", lines)
-    return {"solvent": named_solvent(*name, warn) if name else None}
+    stated: Stated = {"solvent": named_solvent(*name, warn) if name else None}
+    unpaired = _number(r"unpaired electrons +(\d+)", lines)
+    return stated if unpaired is None else stated | {"multiplicity": int(unpaired) + 1}
 
 
 def _mopac(lines: Sequence[Line], _: dict[str, Any], warn: Warn) -> Stated:
@@ -126,7 +137,9 @@ def _mopac(lines: Sequence[Line], _: dict[str, Any], warn: Warn) -> Stated:
         warn(found[0].says(f"The keyword {found[1]} is not followed. Give the deck for that."))
     optical = _number(r"N\*\*2=(\S+)", lines) or OPTICAL_EPSILON
     epsilon = _number(r"EPS=(\S+)", lines)
-    return {"solvent": _solvent(None, epsilon, min(optical, epsilon or optical), warn)}
+    stated = {"solvent": _solvent(None, epsilon, min(optical, epsilon or optical), warn)}
+    spin = _number(r"\bMS=([-+.\d]+)", lines)
+    return stated if spin is None else stated | {"multiplicity": round(2 * abs(spin)) + 1}
 
 
 def _checkpoint(lines: Sequence[Line], _: dict[str, Any], warn: Warn) -> Stated:
@@ -167,7 +180,8 @@ PROGRAMS = (
         ase_format="nwchem-out",
         banner="Northwest Computational Chemistry Package",
         normal_end="Total times",
-        telling="solvname_long|dielec|open shells|electrons = ",
+        telling=r"solvname_long|dielec|open shells|electrons = |Spin multipl|"
+        r"^ +[Cc]harge +[=:]|^\s*[Bb]q\b",
         settings=_nwchem,
     ),
     Program(
@@ -175,7 +189,7 @@ PROGRAMS = (
         parser="XTB",
         banner=r"\| +x T B +\|",
         normal_end="finished run",
-        telling=r"^ +Solvent ",
+        telling=r"^ +Solvent |unpaired electrons",
         settings=_xtb,
         instead="Give xtbopt.xyz, or the structure that xtb read.",
     ),
@@ -184,7 +198,7 @@ PROGRAMS = (
         parser="MOPAC",
         banner=r"\*\*.*\bMOPAC( v\d|20\d\d)|^ *MOPAC20\d\d ",
         normal_end="MOPAC DONE",
-        telling=r"^ \* +(EPS=|N\*\*2=|FIELD|SPARKLE)",
+        telling=r"^ \* +(EPS=|N\*\*2=|FIELD|SPARKLE)|\bMS=",
         settings=_mopac,
         instead="Give its archive (.arc) instead.",
     ),

@@ -5,6 +5,7 @@ import re
 import tempfile
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
@@ -46,28 +47,26 @@ def entries(source: Source, index: int | None = None) -> Iterator[Entry]:
         Path(folder, "output").open("w+", encoding="utf-8") as copy,
     ):
         lines = _copied(source, program, copy, notes.append)
-        data = _parsed(getattr(cclib.parser, program.parser), copy, notes.append)
+        data, failure = _parsed(getattr(cclib.parser, program.parser), copy)
     stated = program.settings(lines, getattr(data, "metadata", {}), notes.append)
-    geometries = _geometries(data, program, stated.get("nuclear_charges", []), notes.append)
-    stated = _state(data, int(geometries[-1].numbers.sum()), stated, notes.append) | stated
+    if not (geometries := _by_ase(source, program) if failure else []):
+        geometries = _geometries(data, program, stated.get("nuclear_charges", []), notes.append)
+        notes += [failure] if failure else []
+    stated |= _state(data, int(geometries[-1].numbers.sum()), stated, notes.append)
     for atoms in geometries if index is None else picked(lambda: iter(geometries), index):
         yield replace(Entry.of_atoms(atoms, None, stated), warnings=tuple(notes))
 
 
 def _through_ase(source: Source, program: Program, index: int | None, why: str) -> Iterator[Entry]:
     """Without cclib, take the bare geometry from ASE, and say what is lost."""
-    refusal = InputError(f"The output of {program.name} cannot be read. {why}")
-    try:
-        found = program.ase_format and list(ase_files.entries(source, program.ase_format, index))
-    except InputError:
-        raise refusal from None
-    if not found:
-        raise refusal
+    if not (found := _by_ase(source, program)):
+        raise InputError(f"The output of {program.name} cannot be read. {why}")
     doubt = StateDoubt(
         "The charge, multiplicity and solvent of this output are not read, and may be wrong. Give "
         f"them as options, or let them be read. {why}"
     )
-    yield from (replace(entry, warnings=(*entry.warnings, doubt)) for entry in found)
+    for atoms in found if index is None else picked(lambda: iter(found), index):
+        yield replace(Entry.of_atoms(atoms, None, {}), warnings=(doubt,))
 
 
 def _copied(source: Source, program: Program, copy: IO[str], warn: Warn) -> list[Line]:
@@ -91,20 +90,27 @@ def _copied(source: Source, program: Program, copy: IO[str], warn: Warn) -> list
     return [line.with_text("".join(texts)) for line, texts in found]
 
 
-def _parsed(parser_class: Any, file: IO[str], warn: Warn) -> Any:
-    """Return cclib's data. If it fails at a section, return the parser with what it has so far."""
+def _parsed(parser_class: Any, file: IO[str]) -> tuple[Any, str | None]:
+    """Return cclib's data; or, if it fails, the parser with what it has so far, and a warning."""
     parser = parser_class(file, loglevel=logging.CRITICAL)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return parser.parse()
+            return parser.parse(), None
     except Exception as error:  # a parser raises whatever an unforeseen line leads to
-        if file.read(1):
-            warn(
-                f"cclib could not read the output to its end ({type(error).__name__}), so a later "
-                "geometry may be missing."
-            )
-        return parser
+        warning = (
+            f"cclib could not read the output to its end ({type(error).__name__}), so a later "
+            "geometry may be missing."
+        )
+        return parser, warning if file.read(1) else None
+
+
+def _by_ase(source: Source, program: Program) -> list[Atoms]:
+    """Return the geometries that ASE finds in an output, if any."""
+    with suppress(InputError):
+        found = ase_files.entries(source, program.ase_format) if program.ase_format else ()
+        return [Atoms(entry.content.numbers, entry.content.positions) for entry in found]
+    return []
 
 
 def _geometries(
@@ -130,8 +136,8 @@ def _geometries(
 
 def _state(data: Any, protons: int, stated: dict[str, Any], warn: Warn) -> dict[str, Any]:
     """Return the charge and the multiplicity. cclib assumes a singlet where MOPAC names no spin."""
-    charge = getattr(data, "charge", None)
-    multiplicity = getattr(data, "mult", None) or stated.get("default_multiplicity")
+    charge = stated.get("charge", getattr(data, "charge", None))
+    multiplicity = stated.get("multiplicity") or getattr(data, "mult", None)
     if charge is not None and multiplicity == 1 and (protons - charge) % 2:
         multiplicity = 2
     if charge is None or multiplicity is None:

@@ -20,13 +20,15 @@ HEADINGS = {
     "name": """name compoundname moleculename compound molecule title id cmpdname dyename dye
         commonname chemicalname label tag iupacname compoundid moleculeid cid""".split(),
     "charge": "charge totalcharge netcharge chrg formalcharge molecularcharge".split(),
-    "multiplicity": "multiplicity spinmultiplicity mult".split(),
+    "multiplicity": "multiplicity spinmultiplicity mult 2s1".split(),
     "solvent": "solvent solvents solventname solv solventsmiles".split(),
 }
 #: Headings that may mean the solvent. Its energy, its polarity and so on are told by their numbers.
 _SOLVENT_LIKE = re.compile(
     "solv(?!at|ed)|^(host|medium|matrix|buffer)|l(ö|oe?)sungsmittel|溶媒|溶剂"
 )
+#: Solvents that are not those of the spectrum.
+_OTHER_USES = re.compile("cryst|nmr|stock|eluent|reaction|extract|synth|soluble|solubil")
 #: How spreadsheets and data frames write a cell that has no value.
 _MISSING = re.compile(r"(nan|#?n/?a|n\.a\.|<na>|null|-+)?", re.I)
 #: A heading that means nothing is overruled if this share of the cells are SMILES, or solvents.
@@ -47,8 +49,14 @@ def heading_key(heading: str) -> str:
     return re.sub(r"[\W_]", "", Line(0, heading).plain.lower())
 
 
+def _without_unit(heading: str) -> str:
+    """Return the key of a heading, and for one such as "Charge (e)" without its brackets."""
+    key = heading_key(re.sub(r"\s*[(\[].*[)\]]\s*$", "", heading))
+    return key if key in (*HEADINGS["charge"], *HEADINGS["multiplicity"]) else heading_key(heading)
+
+
 def role_by_heading(heading: str) -> str | None:
-    key = heading_key(heading)
+    key = _without_unit(heading)
     return next((role for role, headings in HEADINGS.items() if key in headings), None)
 
 
@@ -111,6 +119,13 @@ def choose_columns(
             columns.roles[role] = usual[0]
     if "solvent" not in chosen:
         _settle_solvent(columns, headings, cells, free())
+    for role, word in (("charge", "charge"), ("multiplicity", "spin|multipl")):
+        columns.warnings += [
+            f"The column {headings[k]!r} is not used. If it is the {role}, give --{role}-column."
+            for k in free()
+            if role not in (*chosen, *columns.roles) and re.search(word, heading_key(headings[k]))
+            if cells[k] and all(re.fullmatch(r"[+-]?\d", cell) for cell in cells[k])
+        ]
     return columns
 
 
@@ -128,7 +143,7 @@ def _chosen_index(role: str, heading: str, headings: Sequence[str]) -> int | Non
 
 def _by_heading(role: str, headings: Sequence[str], free: list[int]) -> list[int]:
     """Return the columns that have one of a role's usual headings, the preferred one first."""
-    keys = {k: heading_key(headings[k]) for k in free}
+    keys = {k: _without_unit(headings[k]) for k in free}
     found = [k for name in HEADINGS[role] for k in free if keys[k] == name]
     if len(found) > 1 and keys[found[0]] == keys[found[1]]:
         raise InputError(f"Two columns are headed {keys[found[0]]!r}. Rename one of them.")
@@ -194,7 +209,8 @@ def _settle_solvent(
     """Look beyond the usual headings, and warn of any likely column that is not taken."""
     likely = [k for k in free if looks_like_solvent(headings[k])]
     if "solvent" not in columns.roles:
-        shares = {k: _share(cells[k], is_solvent) for k in likely}
+        free = [k for k in free if not _OTHER_USES.search(heading_key(headings[k]))]
+        shares = {k: _share(cells[k], is_solvent) for k in likely if k in free}
         if not any(shares.values()):
             texts = [k for k in free if k not in columns.spare_smiles and _has_text(cells[k])]
             shares = {k: s for k in texts if (s := _share(cells[k], _is_liquid)) >= MOSTLY}

@@ -1,6 +1,7 @@
 """Tables of SMILES in Excel's workbooks (.xlsx), which openpyxl reads."""
 
 import datetime
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -23,6 +24,7 @@ MAX_EXPANSION, ANY_EXPANSION_UP_TO = 100, 5_000_000
 #: Excel's own limit on rows, and ours on sheets.
 MAX_ROWS, MAX_SHEETS = 1_048_576, 100
 SAVE_AS_CSV = "Save the table as CSV."
+LACKS_VALUES = "Some formulas have no saved value, and count as empty. Open and save the workbook."
 
 
 def entries(source: Source) -> Iterator[Entry]:
@@ -39,11 +41,13 @@ def entries(source: Source) -> Iterator[Entry]:
             if not found:
                 raise InputError(tables.NO_HEADER)
             (sheet, header), *others = found
-            notes = source.passed_on(
+            doubts = [
                 f"Only the sheet {sheet.title!r} is read, though {other.title!r} holds SMILES too."
                 for other, _ in others
-            )
-            below = partial(_rows, sheet, header.line.number, notes)
+            ]
+            merged, lacks_values = _peculiarities(file, sheet)
+            notes = source.passed_on(doubts + [LACKS_VALUES] * lacks_values)
+            below = partial(_rows_below, sheet, header.line.number, merged, notes)
             yield from tables.entries_of_table(source, header, below)
 
 
@@ -79,7 +83,43 @@ def _header(sheet: Any, source: Source) -> TableRow | None:
     return rows[index]._replace(cells=cells[index] + [""] * (width - len(cells[index])))
 
 
-def _rows(sheet: Any, after: int = 0, notes: tuple[str, ...] = ()) -> Iterator[TableRow]:
+def _peculiarities(file: IO[bytes], sheet: Any) -> tuple[dict[tuple[int, int], int], bool]:
+    """Find what openpyxl's streaming hides: merged cells, and formulas without a value.
+
+    The first maps a merged range's top row and its column, counted from 1, to its last row.
+    """
+    from openpyxl.utils import range_boundaries
+
+    merged, lacks_values, tail = {}, False, b""
+    with zipfile.ZipFile(file).open(sheet._worksheet_path) as part:
+        while chunk := part.read(1_000_000):
+            text, tail = tail + chunk, chunk[-100:]
+            lacks_values |= bool(
+                re.search(rb"</f>(</c>|<v ?/>)|(?<!str)\"><f>[^<]*</f><v></v>", text)
+            )
+            for cells in re.findall(rb'<mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', text):
+                column, top, _, bottom = range_boundaries(cells.decode())
+                merged[top, column] = bottom
+    return merged, lacks_values
+
+
+def _rows_below(
+    sheet: Any, header: int, merged: dict[tuple[int, int], int], notes: tuple[str, ...]
+) -> Iterator[TableRow]:
+    """Yield the rows below the header. A cell that is merged downwards holds for all its rows."""
+    held: dict[int, tuple[int, str]] = {}
+    for line, cells, *_ in _rows(sheet, header):
+        held = {k: (last, text) for k, (last, text) in held.items() if last >= line.number}
+        cells += [""] * (max(held, default=0) - len(cells))
+        for column, text in enumerate(cells, 1):
+            if last := merged.get((line.number, column)):
+                held[column] = last, text
+        for column, (_, text) in held.items():
+            cells[column - 1] = text
+        yield TableRow(line, cells, warnings=notes)
+
+
+def _rows(sheet: Any, after: int = 0) -> Iterator[TableRow]:
     sheet.reset_dimensions()  # the stated ones are often wrong
     for number, values in enumerate(
         sheet.iter_rows(min_row=after + 1, values_only=True), after + 1
@@ -91,7 +131,7 @@ def _rows(sheet: Any, after: int = 0, notes: tuple[str, ...] = ()) -> Iterator[T
         if filled and filled[-1] >= MAX_COLUMNS:
             raise line.error(f"The limit is {MAX_COLUMNS:,} columns.")
         if filled:
-            yield TableRow(line, list(map(_text, values[: filled[-1] + 1])), warnings=notes)
+            yield TableRow(line, list(map(_text, values[: filled[-1] + 1])))
 
 
 def _text(value: Any) -> str:

@@ -1,15 +1,18 @@
 """The charge and the spin as xtb and Turbomole keep them: in data groups, or in hidden files."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
 from ...engine.core.errors import InputError
+from ...job.limits import MAX_ATOMS
 from ..text import Line, naming, streamed_lines
 from .entry import Entry, Source, StateDoubt
 
 #: The files beside a structure that hold its charge and its number of unpaired electrons.
 HIDDEN_FILES = {"charge": ".CHRG", "multiplicity": ".UHF"}
+_SOURCES = {"charge": "charges or .CHRG", "multiplicity": ".UHF"}
 _GROUPS = {
     "charge": re.compile(r"^\$(?:eht\b.*\bcharge *= *|chrg +)(\S+)", re.I),
     "multiplicity": re.compile(r"^\$(?:eht\b.*\bunpaired *= *|spin +)(\S+)", re.I),
@@ -40,6 +43,10 @@ def state_beside(source: Source) -> dict[str, int]:
                 if (line := next(filter(None, islice(streamed_lines(path), 9)), None)) is None:
                     raise InputError("It is empty. Remove it, or write a number into it.")
                 state[key] = _value(key, line, line.fields[0])
+    if "charge" not in state and is_xtbs(source):  # a charge from the command line shows only here
+        with suppress(InputError, ValueError, OverflowError):
+            lines = islice(streamed_lines(source.path.with_name("charges")), MAX_ATOMS)
+            state["charge"] = round(sum(float(line.text) for line in lines))
     return state
 
 
@@ -57,7 +64,7 @@ def with_state_beside(entry: Entry, state: dict[str, int], is_trusted: bool) -> 
     news = {k: v for k, v in state.items() if k not in entry.content.info and v != usual[k]}
     if not news:
         return entry
-    said = " and ".join(f"{HIDDEN_FILES[key]} gives the {key} {news[key]}" for key in news)
+    said = " and ".join(f"{_SOURCES[key]} gives the {key} {news[key]}" for key in news)
     if not is_trusted:
         doubt = (
             f"Beside this file, {said}. If that is meant for this molecule, give it as an option."

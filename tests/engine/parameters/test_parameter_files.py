@@ -65,7 +65,7 @@ DIGESTS = {
     "radii": {1: "pa7450f847615"},
     "rm1": {1: "pedb640a47038"},
     "rm1_mn": {1: "pb961b3285c90"},
-    "solvent_names": {1: "pccce4fe18f50"},
+    "solvent_names": {1: "p30e99ce378c4"},
     "solvents": {1: "pe272eb8d22ec"},
     "spin_orbit": {1: "pd7227d7c60fc"},
     "sto6g": {1: "p50a9ef9e30c5"},

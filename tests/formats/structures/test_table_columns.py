@@ -102,6 +102,7 @@ def test_columns_of_other_molecules_must_be_chosen(tmp_path):
     [
         (["Solvent code"], ["A"], None, "'Solvent code' looks like a solvent's"),
         (["Solvent epsilon"], [2.4], None, "'Solvent epsilon' looks like a solvent's"),
+        (["Recrystallization solvent"], ["ethanol"], None, "but is not used"),
         (["Measured in"], ["toluene"], "toluene", "'Measured in' names solvents"),
         (["Solvent", "NMR solvent"], ["water", "CDCl3"], "water", "since 'Solvent' gives"),
         (["solvent_name", "solvent_smiles"], ["ethanol", "CCO"], "ethanol", None),
@@ -169,3 +170,21 @@ def test_a_workbook_past_the_limits_or_damaged_is_refused(tmp_path):
         path.write_bytes(content)
         with pytest.raises(InputError, match=message):
             read(path)
+
+
+def test_merged_cells_fill_their_rows_and_a_formula_without_a_value_warns(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["smiles", "solvent", "x"], [COUMARIN, "water", "=1+1"], [ANILINE], [OPEN]):
+        book.active.append(row)
+    book.active.merge_cells("B2:B3")
+    book.save(path := tmp_path / "a.xlsx")
+    entries, _, (warning,) = read(path)
+    assert [entry.solvent for entry in entries] == ["water", "water", None]
+    assert "no saved value" in warning
+
+
+def test_likely_columns_of_the_charge_and_the_spin_are_taken_or_named(tmp_path):
+    path = saved(tmp_path, [["smiles", "Charge (e)", "Spin"], [ANILINE, 1, 2]])
+    (entry,), _, (warning,) = read(path)
+    assert (entry.charge, entry.multiplicity) == (1, None)
+    assert "--multiplicity-column" in warning
