@@ -37,6 +37,7 @@ LAYERS = """
     results
     options
     engine.calculation
+    engine.manifold
     engine.analysis
     engine.response
     engine.excited
@@ -98,7 +99,11 @@ def test_every_folder_is_a_layer_and_nothing_lies_loose():
         "extras",
         "units",
     }
-    assert {path.stem for path in PACKAGE.glob("engine/*.py")} == {"__init__", "calculation"}
+    assert {path.stem for path in PACKAGE.glob("engine/*.py")} == {
+        "__init__",
+        "calculation",
+        "manifold",
+    }
 
 
 def test_imports_run_downwards():
@@ -152,5 +157,5 @@ def test_only_the_engine_reads_the_amplitudes_of_states():
         if reads_amplitudes(node)
     ]
     assert readers == []
-    engine = ast.parse(PATHS["engine.calculation"].read_text())
+    engine = ast.parse(PATHS["engine.manifold"].read_text())
     assert any(map(reads_amplitudes, ast.walk(engine)))

@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+from ..engine.core.errors import ConvergenceError, InputError
 from ..results.plots import check_picture_name
 from .flags import parse_json
 
@@ -23,6 +24,11 @@ def add_parser(commands: Any) -> None:
         metavar="NAME",
         help="a name, SMILES, buffer or mixture, or JSON with epsilon and refractive_index; "
         "by default, an average solvent",
+    )
+    parser.add_argument(
+        "--ph",
+        type=float,
+        help="compute the main form at this pH, by default in water; a buffer has its own pH",
     )
     parser.add_argument("--json", action="store_true", help="print JSON, with states and geometry")
     parser.add_argument("--cite", action="store_true", help="list what to cite for the prediction")
@@ -43,12 +49,43 @@ def _predict(args: argparse.Namespace) -> int:
 
     picture = args.plot and check_picture_name(args.plot)
     is_json = (args.solvent or "").lstrip().startswith("{")
-    dye = predict(args.smiles, parse_json("solvent", args.solvent) if is_json else args.solvent)
+    solvent = parse_json("solvent", args.solvent) if is_json else args.solvent
+    dye = predict(args.smiles, solvent, args.ph)
+    others = [_other_form(form, dye) for form in dye.other_forms]
     if picture:  # before printing, since a closed pipe would end the command
         dye.plot(picture)
-    print(json.dumps(dye.as_dict(), indent=1) if args.json else dye)
+    if args.json:
+        print(json.dumps(dye.as_dict() | {"other_forms": others}, indent=1))
+    else:
+        print(dye, *map(_other_form_text, others), sep="\n")
     if picture and not args.json:
         print(f"\nThe spectrum is in {picture}")
     if args.cite and not args.json:
         print(bibliography(dye.citations))
     return 0
+
+
+def _other_form(form: Any, dye: Any) -> dict[str, Any]:
+    """Return another form's SMILES and reason, with its two bands or the reason why it has none."""
+    from ..job.notices import Notices
+    from ..prediction.model import default_model
+    from ..prediction.predict import predict_with
+
+    named = {"smiles": str(form), "reason": form.reason}
+    solvent, silent = "gas" if dye.in_gas else dye.solvent, Notices(lambda _: None)
+    try:
+        found = predict_with(default_model(), form, solvent, None, silent, drawn=True).as_dict()
+    except (InputError, ConvergenceError) as error:
+        return named | {"error": str(error)}
+    return named | {band: found[band] for band in ("absorption", "emission")}
+
+
+def _other_form_text(form: dict[str, Any]) -> str:
+    maxima = []
+    for name in ("absorption", "emission"):
+        if band := form.get(name):
+            interval = band["interval"]
+            reach = " (80 %: {:.0f} to {:.0f})".format(*interval) if interval else ""
+            maxima.append(f"{name} {band['wavelength']:.0f} nm{reach}")
+    lines = form["reason"], form["smiles"], ", ".join(maxima) or form.get("error", "no absorption")
+    return "\nOther form   " + f"\n{'':13}".join(lines)

@@ -8,7 +8,7 @@ from .flags import add_option_flags, given_options, parse_json
 from .messages import tell, telling
 
 ROLES = ("smiles", "name", "charge", "multiplicity", "solvent")
-SETTINGS = "optimize conformers seed workers scheduler timeout retry_failed".split()
+SETTINGS = "ph optimize conformers seed workers scheduler timeout retry_failed".split()
 SETTINGS += [f"{role}_column" for role in ROLES]
 
 
@@ -42,6 +42,7 @@ def add_parser(commands: Any) -> None:
         type=int,
         help="search this many conformers and refine the lowest, without a prediction",
     )
+    add("--ph", type=float, help="compute each SMILES' main form at this pH, by default in water")
     add("--seed", type=int, help="random seed of the geometries; 0 by default")
     add(
         "--workers", type=int, help="local processes; by default one for each core that may be used"

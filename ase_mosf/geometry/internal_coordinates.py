@@ -1,6 +1,6 @@
 """Internal coordinates and their derivatives (Wilson, Decius and Cross, Molecular Vibrations).
 
-`lengths`, `cosines` and `dihedrals` take the positions of many coordinates' atoms, with the shape
+`lengths`, `cosines`, `dihedrals` and `pyramids` take the positions of many coordinates' atoms, as
 (atoms of one coordinate, 3, coordinates). They return the values, and the derivatives in the shape
 of the positions. `InternalCoordinates` is a redundant set for a whole molecule.
 """
@@ -58,6 +58,17 @@ def dihedrals(points: Array) -> tuple[Array, Array]:
     first, last = a * (-axis / (_dot(a, a) + 1e-9)), b * (axis / (_dot(b, b) + 1e-9))
     shear = (first * _dot(f, g) + last * _dot(h, g)) / gg
     return angle, np.array([first, -first - shear, shear - last, last])
+
+
+def pyramids(points: Array) -> tuple[Array, Array]:
+    """Triple products of the unit vectors from the first atom to three others: 0 if it is flat."""
+    arms = points[1:] - points[0]
+    reaches = np.sqrt((arms * arms).sum(axis=1, keepdims=True))
+    u, v, w = units = arms / reaches
+    normals = np.array([_cross(v, w), _cross(w, u), _cross(u, v)])
+    product = _dot(u, normals[0])
+    slopes = (normals - product * units) / reaches
+    return product, np.array([-slopes.sum(axis=0), *slopes])
 
 
 def dihedral_angles(positions: Array, chains: Any) -> Array:

@@ -7,7 +7,7 @@ from typing import Any, Final, NamedTuple
 import numpy as np
 
 from ..engine.analysis.charge_model import check_cm2, cm2_charges
-from ..engine.calculation import Calculation, Manifold
+from ..engine.calculation import Calculation
 from ..engine.core.arrays import Array
 from ..engine.core.derivatives import HESSIAN_STEP, finite_differences
 from ..engine.core.errors import ConvergenceError, InputError
@@ -18,6 +18,7 @@ from ..engine.excited.active_space import ActiveSpace, Lowest
 from ..engine.excited.root import Root
 from ..engine.hamiltonians import methods
 from ..engine.hamiltonians.base import Method, mass_weights
+from ..engine.manifold import Manifold
 from ..engine.response.processes import Waves
 from ..engine.scf.control import Control
 from ..engine.scf.ground_state import GroundState

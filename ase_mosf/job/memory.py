@@ -1,10 +1,10 @@
 """Estimates of the peak memory of each step, in bytes. They err on the large side."""
 
-from ..engine.calculation import Theory
 from ..engine.core.basis import Basis
 from ..engine.excited.active_space import ActiveSpace
 from ..engine.excited.cis import is_dense
 from ..engine.excited.frontier import window_size
+from ..engine.manifold import Theory
 from ..engine.response.processes import Waves
 from ..engine.scf.mean_field import MeanField
 from ..engine.solvers.davidson import GUARD_ROOTS, VECTORS_PER_ROOT

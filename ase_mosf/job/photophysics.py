@@ -7,11 +7,11 @@ import numpy as np
 from ..engine.analysis import excitons as engine_excitons
 from ..engine.analysis import spin_orbit as engine_spin_orbit
 from ..engine.analysis import transitions
-from ..engine.calculation import Manifold
 from ..engine.core.errors import InputError
 from ..engine.core.validators import INDEX
 from ..engine.excited.root import Root
 from ..engine.excited.space import level_averages, oscillator_strength
+from ..engine.manifold import Manifold
 from ..engine.solvers.davidson import DEGENERATE
 from ..results.excitations import Band
 from ..results.excitons import Excitons

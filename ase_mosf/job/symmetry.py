@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..engine.calculation import Manifold
 from ..engine.core.arrays import Array
 from ..engine.core.basis import Basis
 from ..engine.core.molecule import Molecule
+from ..engine.manifold import Manifold
 from ..engine.symmetry.groups import PointGroup, point_group, spherical
 from ..engine.symmetry.labels import state_labels
 from ..options import Options

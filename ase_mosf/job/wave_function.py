@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ..engine.calculation import THEORIES, Excitation
 from ..engine.core.errors import InputError
 from ..engine.excited.active_space import Lowest
 from ..engine.excited.cas import CasSpace
 from ..engine.hamiltonians.base import Hamiltonian
+from ..engine.manifold import THEORIES, Excitation
 from ..engine.scf.control import Control
 from ..engine.scf.ground_state import GroundState
 from ..engine.scf.mean_field import MeanField, OpenShell

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from ase import Atoms
 from rdkit import Chem, rdBase
@@ -18,10 +18,22 @@ from ..geometry.routes.route import PI_FORCE_FIELD, Route
 from ..geometry.routes.search import search
 from ..job.notices import warn_user
 from .complexes import TRANSITION, check_buildable, with_whole_complexes
-from .double_bonds import with_trans_bonds
+from .double_bonds import as_in_geometry, with_trans_bonds
+from .forms import Form, named_main_form, named_other_forms
+from .resonance import standard_resonance_form
 from .salts import chromophore
 from .smiles import check_bonds, check_size, parsed_smiles, smiles_of
 from .spin import d_electrons, unpaired_electrons
+
+
+class Prepared(NamedTuple):
+    """A chromophore that is ready to be built. Both its forms have one order of the atoms."""
+
+    #: Its standard resonance form, and the one that was written.
+    molecule: Any
+    drawn: Any
+    #: The SMILES of the other parts of a salt.
+    dropped: list[str]
 
 
 def from_smiles(
@@ -30,9 +42,9 @@ def from_smiles(
     """Build a molecule in 3D, in Angstrom and without a calculator.
 
     By default it is one conformer from the pi force field, which is made for spectra. With
-    `conformers` or `optimize`, and for a metal complex, it is the lowest of `conformers` (10)
+    `conformers` or `optimize`, and for a transition metal, it is the lowest of `conformers` (10)
     by MMFF94s or UFF, refined to 0.05 eV/Angstrom. `optimize` is a method for that, or "none"; else
-    PM6 does it, or warns that it failed. The same `seed` gives the same geometry.
+    PM6 does it, or warns that it failed. `seed` starts that search; the default needs no chance.
 
     Of a salt, the chromophore is kept, with a warning. Metal chelates are built whole. A double
     bond that is left unspecified is trans along the conjugated chain.
@@ -66,21 +78,31 @@ def build_smiles(smiles: str, route: Route, warn: Callable[[str], None]) -> Atom
     return build(parsed_smiles(smiles), route, warn)
 
 
+def built_with_forms(
+    molecule: Any, route: Route, warn: Callable[[str], None], ph: float | None
+) -> tuple[Atoms, tuple[Form, ...]]:
+    """Build a molecule in its main form at any pH, and name the forms that it may have instead."""
+    with rdBase.BlockLogs():
+        dye = prepared(molecule, warn, ph)
+        return built(dye, route, warn), named_other_forms(dye.drawn, ph, warn)
+
+
 def build(molecule: Any, route: Route, warn: Callable[[str], None]) -> Atoms:
     """Build a sanitised molecule in 3D. `info["geometry"]` names the source of its geometry."""
     with rdBase.BlockLogs():
-        return built(*prepared(molecule, warn), route, warn)
+        return built(prepared(molecule, warn), route, warn)
 
 
-def built(molecule: Any, dropped: list[str], route: Route, warn: Callable[[str], None]) -> Atoms:
+def built(dye: Prepared, route: Route, warn: Callable[[str], None]) -> Atoms:
     """Build a molecule that has been `prepared`."""
+    molecule, drawn, dropped = dye
     positions, force_field = None, PI_FORCE_FIELD
     if route.quick and covers(molecule):
         with suppress(InputError):  # the search may cope with what is too crowded for it
             positions = quick_conformer(molecule, route.seed)
     if positions is None:
         positions, force_field = search(molecule, route.conformers, route.seed)
-    atoms = as_atoms(molecule, positions)
+    atoms = as_atoms(drawn if drawn is molecule else as_in_geometry(drawn, positions), positions)
     atoms.info["geometry"] = force_field
     if dropped:
         atoms.info["dropped"] = ".".join(dropped)
@@ -96,13 +118,19 @@ def built(molecule: Any, dropped: list[str], route: Route, warn: Callable[[str],
     return refined_in_shape(atoms, molecule, route.optimize, warn)
 
 
-def prepared(molecule: Any, warn: Callable[[str], None]) -> tuple[Any, list[str]]:
-    """Return the chromophore with its metal, stereochemistry and hydrogens, and dropped parts."""
+def prepared(molecule: Any, warn: Callable[[str], None], ph: float | None = None) -> Prepared:
+    """Return the chromophore with its metal, stereochemistry and hydrogens, in its form at a pH."""
     check_size(molecule)
     check_bonds(molecule)
     molecule, dropped = chromophore(with_whole_complexes(molecule, warn), warn)
     check_buildable(molecule)
-    return Chem.AddHs(with_trans_bonds(molecule, warn)), dropped
+    if ph is not None:
+        molecule = named_main_form(molecule, ph, warn)
+    drawn = Chem.AddHs(with_trans_bonds(molecule, warn))
+    whole = Chem.AddHs(molecule)
+    if not covers(whole) or (standard := standard_resonance_form(whole)) is whole:
+        return Prepared(drawn, drawn, dropped)
+    return Prepared(with_trans_bonds(standard, lambda _: None), drawn, dropped)
 
 
 def as_atoms(molecule: Any, positions: Array) -> Atoms:

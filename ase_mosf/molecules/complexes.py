@@ -25,6 +25,8 @@ ALKALI = frozenset({"Li", "Na", "K", "Rb", "Cs"})
 ALKALINE_EARTH = frozenset({"Mg", "Ca", "Sr", "Ba"})
 #: The elements whose d shell may be open, with their valence electrons.
 TRANSITION = {"Sc": 3, "Ti": 4, "V": 5, "Cr": 6, "Mn": 7, "Fe": 8, "Co": 9, "Ni": 10, "Cu": 11}
+#: An unbound aryl, alkynyl or cyclopentadienyl anion, or a carbene.
+CARBON_DONOR = "[#6;$([-;X1,X2;!$(*#N)]),$([-;r5;X3]),$([+0;X2;v2])]"
 MAX_DONORS = 6
 REMEDY = "Give a 3D structure instead."
 
@@ -42,6 +44,7 @@ def with_whole_complexes(molecule: Any, warn: Callable[[str], None]) -> Any:
         if not donors:
             return molecule
         ligands, _ = _taken_apart(molecule, list(donors))
+    _check_carbon_donors(ligands, donors)
     _bind_free_ligands(ligands, donors)
 
     for centre, atoms in donors.items():
@@ -59,11 +62,9 @@ def with_whole_complexes(molecule: Any, warn: Callable[[str], None]) -> Any:
 
 def check_buildable(molecule: Any) -> None:
     """Refuse the complexes for which no geometry can be trusted."""
-    pm6 = Options.parse({"method": "PM6"}).chosen_method
     for atom in molecule.GetAtoms():
         symbol, bound = atom.GetSymbol(), atom.GetNeighbors()
-        if is_metal(atom) and not pm6.covers(atom.GetAtomicNum()):
-            raise InputError(f"There are no parameters for {symbol} in any method.")
+        _check_parameters(atom)
         if len(bound) > MAX_DONORS:
             raise InputError(f"{symbol} with {len(bound)} neighbours cannot be built. {REMEDY}")
         if symbol in TRANSITION and any(other.GetSymbol() in ("C", "H") for other in bound):
@@ -71,6 +72,23 @@ def check_buildable(molecule: Any) -> None:
         donated = [b for b in atom.GetBonds() if is_dative(b) and ends(b)[0] == atom.GetIdx()]
         if len(donated) > 1 or (is_metal(atom) and any(map(is_metal, bound))):
             raise InputError(f"Bridged metals and clusters cannot be built. {REMEDY}")
+
+
+def _check_parameters(atom: Any) -> None:
+    pm6 = Options.parse({"method": "PM6"}).chosen_method
+    if is_metal(atom) and not pm6.covers(atom.GetAtomicNum()):
+        raise InputError(f"There are no parameters for {atom.GetSymbol()} in any method.")
+
+
+def _check_carbon_donors(ligands: Any, donors: dict[int, list[int]]) -> None:
+    """Refuse a metal beside a carbanion or a carbene, which it would hold, so nothing is torn."""
+    for metal in map(ligands.GetAtomWithIdx, donors):
+        may_hold = is_metal(metal) and metal.GetSymbol() not in ALKALI
+        if may_hold and metal.GetFormalCharge() >= 0 and matching(ligands, CARBON_DONOR):
+            _check_parameters(metal)
+            raise InputError(
+                f"Organometallic compounds of {metal.GetSymbol()} cannot be built. {REMEDY}"
+            )
 
 
 def _may_be_centre(atom: Any) -> bool:

@@ -1,10 +1,16 @@
 """The configuration of the double bonds that a SMILES or a drawing leaves open."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
+import numpy as np
 from rdkit import Chem
 
+from ..engine.core.arrays import Array
+from ..geometry.canonical import canonical_order
+from ..geometry.graph import MolecularGraph
+from ..geometry.internal_coordinates import dihedral_angles
 from ..geometry.patterns import (
     SMALL_RING,
     ends,
@@ -16,7 +22,10 @@ from ..geometry.patterns import (
     reachable,
     smallest_ring,
 )
+from ..geometry.stereo import Stereo
 
+#: The property of a bond whose configuration was not stated.
+CHOSEN = "chosen"
 #: A ring of this size with this many saturated atoms takes a trans double bond without strain.
 LARGE_RING, SATURATED = 11, 6
 #: Between two conjugated branches of one size, as in a ring, the chain follows the first of these.
@@ -57,7 +66,23 @@ def with_trans_bonds(molecule: Any, warn: Callable[[str], None]) -> Any:
             before, after, stereo = configuration
             molecule.GetBondWithIdx(index).SetStereoAtoms(before, after)
             molecule.GetBondWithIdx(index).SetStereo(stereo)
-    # A SMILES is written from the directions of the single bonds.
+            molecule.GetBondWithIdx(index).SetBoolProp(CHOSEN, True)
+    return _with_directions(molecule)
+
+
+def as_in_geometry(molecule: Any, positions: Array) -> Any:
+    """Return a copy in which the configurations that `with_trans_bonds` chose follow a geometry."""
+    molecule = Chem.Mol(molecule)
+    for bond in molecule.GetBonds():
+        if bond.HasProp(CHOSEN):
+            before, after = bond.GetStereoAtoms()
+            trans = np.cos(dihedral_angles(positions, [[before, *ends(bond), after]])[0]) < 0
+            bond.SetStereo(Chem.BondStereo.STEREOTRANS if trans else Chem.BondStereo.STEREOCIS)
+    return _with_directions(molecule)
+
+
+def _with_directions(molecule: Any) -> Any:
+    """Set the directions of the single bonds, from which a SMILES is written."""
     for bond in molecule.GetBonds():
         bond.SetBondDir(Chem.BondDir.NONE)
     molecule.RemoveAllConformers()
@@ -87,11 +112,18 @@ def _configuration(molecule: Any, first: int, second: int) -> tuple[int, int, An
 
     conjugated = pi_atoms(molecule) - {first, second}
     kinds = [matching(molecule, kind) for kind in CHAIN_ATOMS]
-    ranks = list(Chem.CanonicalRankAtoms(molecule, includeChirality=False))
+    ranks = cache(
+        lambda: np.argsort(canonical_order(MolecularGraph.from_rdkit(molecule), Stereo()))
+    )
 
     def weight(atom: int) -> tuple[Any, ...]:
         branch = len(reachable(molecule, atom, conjugated)) if atom in conjugated else 0
         bulk = len(reachable(molecule, atom, heavy - {first, second}))
-        return branch, [atom in kind for kind in kinds], bulk, ranks[atom]
+        return branch, [atom in kind for kind in kinds], bulk
 
-    return max(left, key=weight), max(right, key=weight), stereo.STEREOTRANS
+    def heaviest(atoms: list[int]) -> int:
+        weights = [weight(atom) for atom in atoms]
+        best = [atom for atom, own in zip(atoms, weights, strict=True) if own == max(weights)]
+        return best[0] if len(best) == 1 else max(best, key=ranks().__getitem__)
+
+    return heaviest(left), heaviest(right), stereo.STEREOTRANS

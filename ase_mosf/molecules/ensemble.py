@@ -14,6 +14,7 @@ from rdkit.Chem import rdMolAlign
 
 from ..engine.core.errors import InputError
 from ..geometry.graph import MolecularGraph
+from ..geometry.patterns import is_metal
 from ..geometry.pi_force_field.force_field import covers, pi_force_field
 from ..geometry.pi_force_field.minimum import minimum
 from ..geometry.routes.embedding import embed
@@ -21,6 +22,7 @@ from ..geometry.routes.quick import FINE
 from ..geometry.routes.rdkit_force_fields import standard_force_fields
 from ..geometry.routes.route import PI_FORCE_FIELD
 from ..geometry.routes.soundness import fault
+from ..geometry.stereo import Stereo
 from .building import as_atoms, prepared
 
 #: In kcal/mol: kT at 298.15 K, and how far above the lowest a conformer may lie.
@@ -39,8 +41,8 @@ class Conformer(NamedTuple):
 def ensemble(molecule: Any, tries: int, warn: Callable[[str], None]) -> list[Conformer]:
     """Return the distinct conformers among `tries` random starts, the lowest first."""
     with rdBase.BlockLogs():
-        molecule, _ = prepared(molecule, warn)
-        if not covers(molecule):
+        molecule = prepared(molecule, warn).molecule
+        if not covers(molecule) or any(map(is_metal, molecule.GetAtoms())):
             raise InputError("Conformers are averaged only for organic molecules without a metal.")
         embed(molecule, tries, seed=0)
         energies, graph = _relaxed(molecule), MolecularGraph.from_rdkit(molecule)
@@ -86,7 +88,7 @@ def _is_achiral(molecule: Any) -> bool:
     mirrored = Chem.Mol(molecule)
     for atom in mirrored.GetAtoms():
         atom.InvertChirality()
-    return bool(
+    return not Stereo.of(molecule).axes and bool(
         Chem.CanonSmiles(Chem.MolToSmiles(mirrored)) == Chem.CanonSmiles(Chem.MolToSmiles(molecule))
     )
 

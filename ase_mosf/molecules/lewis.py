@@ -37,19 +37,19 @@ def cheapest_structure(
     *,
     seconds: float,
     most_pi_bonds: int = 2,
-    neutral: bool = False,
+    charge: int | None = None,
 ) -> LewisStructure | None:
     """Return the cheapest structure, or None if there is none. `bond_costs` are for one pi bond.
 
-    Raises TimeoutError if the search takes longer than `seconds`.
+    `charge` is the total that it must have. Raises TimeoutError after `seconds`.
     """
     size = 1 + max(state.atom for state in states)
     # The unknowns are whether each state is taken, and then each bond's number of pi bonds. The
-    # rows say that each atom has one state, that its pi bonds add up, and that the charge is zero.
+    # rows say that each atom has one state, that its pi bonds add up, and that the charges do.
     cells = []
     for k, state in enumerate(states):
         cells += [(state.atom, k, 1), (size + state.atom, k, -state.pi_bonds)]
-        if neutral:
+        if charge is not None:
             cells.append((2 * size, k, state.charge))
     for k, (first, second) in enumerate(bonds.tolist(), len(states)):
         cells += [(size + first, k, 1), (size + second, k, 1)]
@@ -58,6 +58,7 @@ def cheapest_structure(
     matrix = scipy.sparse.csc_matrix((values, (rows, columns)), shape=(2 * size + 1, len(costs)))
     sums = np.zeros(2 * size + 1)
     sums[[state.atom for state in states]] = 1
+    sums[-1] = charge or 0
     result = scipy.optimize.milp(
         costs,
         constraints=scipy.optimize.LinearConstraint(matrix, sums, sums),

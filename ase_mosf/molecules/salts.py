@@ -8,6 +8,7 @@ from rdkit import Chem
 
 from ..engine.core.errors import InputError
 from ..geometry.patterns import conjugated_systems, is_metal, matching
+from .acidity import base_steps
 from .chelates import could_chelate
 from .complexes import ALKALI, ALKALINE_EARTH
 from .smiles import smiles_of
@@ -33,13 +34,9 @@ SPECTATORS = {
     "Oc1c(N(~O)~O)cc(N(~O)~O)cc1N(~O)~O": COLOURED,  # picrate
 }
 STRONG_ACID = "[$([Cl,Br,I;H1;X1]),$([#1+]),$([OH][S,Cl,N+]~[OX1]),$([OH]C(=O)C(F)(F)F)]"
-#: The atoms that take the proton of a strong acid, in that order.
-BASES = (
-    # Amidines and quinone imines
-    "[NX2+0;!$(N~[!#6;!#1]);!$(NC=O);$(N=C[NX3]),$(N=[#6]1[#6]=,:[#6][#6]~*~*1)]",
-    "[NX3+0;!$(N~[!#1;!$([CX4])])]",  # aliphatic amines
-    "[nX2+0;r6,$(n1c[nX3]cc1)]",  # pyridines, imidazoles
-)
+WEAK_ACID = "[OH][$(C=O),$(P=O)]"
+#: A strong acid protonates a base above the first pKa, and a weak acid one above the second.
+BY_STRONG_ACID, BY_WEAK_ACID = 0.5, 6.5
 
 
 def chromophore(molecule: Any, warn: Callable[[str], None]) -> tuple[Any, list[str]]:
@@ -69,8 +66,10 @@ def chromophore(molecule: Any, warn: Callable[[str], None]) -> tuple[Any, list[s
     acids = sum(counts[other] for other, part in parts.items() if matching(part, STRONG_ACID))
     charge_of_ions = sum(counts[other] * _ion_charge(part) for other, part in parts.items())
     is_neutral = Chem.GetFormalCharge(kept) == 0
-    if is_neutral and acids:
-        kept = _protonated(kept, max(acids // counts[name], 1), warn)
+    weak_acids = sum(counts[other] for other, part in parts.items() if matching(part, WEAK_ACID))
+    if is_neutral and (acids or weak_acids) and not any(map(is_metal, kept.GetAtoms())):
+        protons = max((acids or weak_acids) // counts[name], 1)
+        kept = _protonated(kept, protons, BY_STRONG_ACID if acids else BY_WEAK_ACID, warn)
     elif is_neutral and charge_of_ions:
         warn(
             "It is written as a salt, but the part that was computed is neutral. If its ion is "
@@ -141,25 +140,17 @@ def _check_metals(kept: Any, dropped: list[Any]) -> None:
                 )
 
 
-def _protonated(base: Any, protons: int, warn: Callable[[str], None]) -> Any:
+def _protonated(base: Any, protons: int, least_pka: float, warn: Callable[[str], None]) -> Any:
     """Return the cation of a salt that is written as base and acid, such as "dye.Cl"."""
-    cation, ranks = Chem.RWMol(base), list(Chem.CanonicalRankAtoms(base))
-    sites: list[int] = []
-    for kind in BASES:
-        for site in sorted(matching(base, kind), key=ranks.__getitem__):
-            # One proton leaves the other bases of a conjugated system much weaker.
-            system = next((s for s in conjugated_systems(base) if site in s), {site})
-            if len(sites) < protons and system.isdisjoint(sites):
-                sites.append(site)
-    if not sites:
-        warn("It has no strongly basic nitrogen, so the acid left it unprotonated.")
-        return base
-    for atom in map(cation.GetAtomWithIdx, sites):
-        atom.SetNumExplicitHs(atom.GetTotalNumHs() + 1)
-        atom.SetFormalCharge(1)
-    Chem.SanitizeMol(cation)
-    warn(
-        f"It was read as the salt of its acid, with the cation {smiles_of(cation)}. "
-        "For the free base or another site of the proton, write that alone."
-    )
-    return cation.GetMol()
+    cation = base
+    for _ in range(protons):
+        if found := list(base_steps(cation, least_pka)):
+            cation = max(found, key=lambda step: (step.pka, smiles_of(step.molecule))).molecule
+    if cation is not base:
+        warn(
+            f"It was read as the salt of its acid, with the cation {smiles_of(cation)}. "
+            "For the free base or another site of the proton, write that alone."
+        )
+    elif least_pka == BY_STRONG_ACID:
+        warn("It has no basic nitrogen, so the acid left it unprotonated.")
+    return cation

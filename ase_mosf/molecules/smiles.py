@@ -7,6 +7,7 @@ from rdkit import Chem, rdBase
 
 from ..engine.core.errors import InputError
 from ..geometry.patterns import is_dative, is_metal, matches
+from .axes import mark_axes_of_smiles
 
 #: The most atoms, with hydrogens, that are built. The cost of embedding grows with their cube.
 MAX_ATOMS = 1000
@@ -37,6 +38,7 @@ def parsed_smiles(text: str) -> Any:
             raise InputError(f"The {label} cannot be read.{_likely_cause(text.strip())}")
         molecule.RemoveAllConformers()
         check_size(molecule)  # before the search for rings, which can be slow too
+        mark_axes_of_smiles(molecule)
         molecule = Chem.RemoveHs(sanitised(molecule, label), sanitize=False)
         sanitised(molecule, label)
         Chem.AssignStereochemistry(molecule, cleanIt=True, force=True)

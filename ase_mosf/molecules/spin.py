@@ -6,8 +6,8 @@ import numpy as np
 from ase.data import covalent_radii
 
 from ..engine.core.arrays import Array
+from ..geometry.coordination import is_coordination_centre
 from ..geometry.patterns import is_dative, is_metal
-from ..geometry.routes.coordination import is_coordination_centre
 from .complexes import TRANSITION
 
 

@@ -11,9 +11,9 @@ from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from ..engine.core.errors import InputError, MOSFWarning
-from ..engine.core.validators import Kind, Schema
+from ..engine.core.validators import Kind, Number, Schema
 from ..engine.parameters import load
-from .solvents import Medium, name_key, spellings, table_name
+from .solvents import Medium, means_gas, name_key, spellings, table_name
 
 LONGEST_NAME = 300
 #: A lone percentage of these solvents, as in "70% ethanol", leaves the rest to water.
@@ -300,3 +300,19 @@ def _mistyped(text: str) -> str | None:
             if typed in (before + slip for slip in slips):
                 return name
     return None
+
+
+def solvent_and_ph(solvent: Any, ph: Any) -> tuple[Any, float | None]:
+    """Check a pH that was given beside a solvent. Without a solvent, a pH implies water."""
+    if ph is None:
+        return solvent, None
+    if means_gas(solvent):
+        raise InputError("The gas phase has no pH. Remove ph, or name a solvent.")
+    return "water" if solvent is None else solvent, float(Number(-2, 16).parse("ph", ph))
+
+
+def ph_in(solvent: Any, ph: float | None) -> float | None:
+    """Return the pH that was given, or else that of a buffer."""
+    if ph is None and isinstance(solvent, str) and not means_gas(solvent):
+        return medium_of(solvent).ph
+    return ph

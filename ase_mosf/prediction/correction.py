@@ -29,35 +29,38 @@ class Estimates(NamedTuple):
     similarity: float
 
 
-def estimate(model: DyeModel, features: DyeFeatures, condition: str) -> Estimates:
-    """Evaluate all targets of a model, under one of its `CONDITIONS`."""
+def estimate(model: DyeModel, features: DyeFeatures) -> Estimates:
+    """Evaluate all targets of a model. A descriptor that a dye lacks is taken to be average."""
     arrays, training = model.arrays, _training_set(model)
-    descriptors = np.array([[features.descriptors[name] for name in model.descriptors]])
+    means = zip(model.descriptors, arrays["descriptor_means"], strict=True)
+    descriptors = np.array([[features.descriptors.get(name, mean) for name, mean in means]])
     x = kernel.standardised(
         descriptors, arrays["descriptor_means"], arrays["descriptor_deviations"]
     )
     similarities, morgan = training.similarities_to(features)
     values, margins = {}, {}
     for target in model.targets:
-        fit = f"{condition}.{target.name}"
-        correction = training.nonlinear_sum(condition, target.name, x, similarities)
-        correction += x[0] @ arrays[f"{fit}.descriptor_slopes"]
+        correction = training.nonlinear_sum(target.name, x, similarities)
+        correction += x[0] @ arrays[f"{target.name}.descriptor_slopes"]
         for vector in kernel.linear_features(features, target.state) if target.state else ():
             indices, amounts = kernel.look_up(vector, training.linear_keys)
-            slopes, unit = arrays[f"{fit}.key_slopes"], arrays[f"{fit}.key_slope_unit"]
+            slopes, unit = (
+                arrays[f"{target.name}.key_slopes"],
+                arrays[f"{target.name}.key_slope_unit"],
+            )
             correction += amounts @ slopes[indices] * unit
-        value = target.baseline_for(features) + arrays[f"{fit}.intercept"] + correction
+        value = target.baseline_for(features) + arrays[f"{target.name}.intercept"] + correction
         values[target.name] = float(np.exp(value) if target.logarithmic else value)
         if target.has_interval:
             z = error_features(
                 x[:, [model.descriptors.index(name) for name in model.error_descriptors]],
                 similarities,
                 morgan,
-                arrays[f"{fit}.dye_residuals"].astype(float),
+                arrays[f"{target.name}.dye_residuals"].astype(float),
                 np.array([correction]),
             )
-            error_scale = np.exp(z[0] @ arrays[f"{fit}.error_coefficients"])
-            below, above = error_scale * arrays[f"{fit}.error_quantiles"]
+            error_scale = np.exp(z[0] @ arrays[f"{target.name}.error_coefficients"])
+            below, above = error_scale * arrays[f"{target.name}.error_quantiles"]
             margins[target.name] = float(below), float(above)
     return Estimates(values, margins, round(float(morgan.max()), 4))
 
@@ -125,11 +128,9 @@ class _TrainingSet:
         )
         return kernel.Similarities(t, w), morgan
 
-    def nonlinear_sum(
-        self, condition: str, target: str, x: Array, similarities: kernel.Similarities
-    ) -> float:
+    def nonlinear_sum(self, target: str, x: Array, similarities: kernel.Similarities) -> float:
         """Return the sum of weight k(dye, row) over the rows, without the linear terms of k."""
-        dyes, rows, weights = self._rows(condition, target)
+        dyes, rows, weights = self._rows(target)
         solvent, solvents = (matrix.take(self.solvent_columns, axis=1) for matrix in (x, rows))
         terms = kernel.terms(
             kernel.exponential(x, rows, self.arrays[f"{target}.descriptor_scales"]),
@@ -138,12 +139,12 @@ class _TrainingSet:
         )
         return float(self.arrays[f"{target}.term_variances"] @ np.vstack(terms) @ weights)
 
-    def _measured_rows(self, condition: str, target: str) -> tuple[Indices, Array, Array]:
+    def _measured_rows(self, target: str) -> tuple[Indices, Array, Array]:
         """Return the dye, the descriptors and the weight of each row that has this target."""
-        weights = self.arrays[f"{condition}.{target}.row_weights"]
+        weights = self.arrays[f"{target}.row_weights"]
         rows = np.flatnonzero(weights)
-        steps = self.arrays[f"{condition}.descriptors"][rows]
-        dyes = self.arrays[f"{condition}.dye_indices"][rows].astype(int)
+        steps = self.arrays["rows.descriptors"][rows]
+        dyes = self.arrays["rows.dye_indices"][rows].astype(int)
         return dyes, steps / np.float32(kernel.DESCRIPTOR_STEPS), weights[rows]
 
 

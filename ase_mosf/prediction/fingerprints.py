@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..engine.core.arrays import Indices
+from ..geometry.canonical import mixed_hash
 from ..geometry.graph import MolecularGraph
 
 RADIUS = 3
@@ -36,13 +37,13 @@ def fingerprint_of(graph: MolecularGraph) -> Fingerprint:
     kept = (numbers[graph.bonds] > 1).all(axis=1)
     (first, second), in_ring = graph.bonds[kept].T, graph.in_ring[kept].astype(np.uint64)
 
-    hashes = [_hash(numbers, graph.degrees, graph.heavy_degrees, rings, graph.is_pi)]
+    hashes = [mixed_hash(numbers, graph.degrees, graph.heavy_degrees, rings, graph.is_pi)]
     for _ in range(RADIUS):
         neighbours = np.zeros(count, np.uint64)  # a sum, since the neighbours have no order
-        np.add.at(neighbours, first, _hash(hashes[-1][second], in_ring))
-        np.add.at(neighbours, second, _hash(hashes[-1][first], in_ring))
-        hashes.append(_hash(hashes[-1], neighbours))
-    bond_hashes = [_hash(shell[first] + shell[second], in_ring) for shell in hashes[:-1]]
+        np.add.at(neighbours, first, mixed_hash(hashes[-1][second], in_ring))
+        np.add.at(neighbours, second, mixed_hash(hashes[-1][first], in_ring))
+        hashes.append(mixed_hash(hashes[-1], neighbours))
+    bond_hashes = [mixed_hash(shell[first] + shell[second], in_ring) for shell in hashes[:-1]]
     heavy = np.flatnonzero(numbers > 1)
     return Fingerprint(
         heavy, graph.bonds[kept], _keys(np.array(hashes)[:, heavy]), _keys(np.array(bond_hashes))
@@ -57,14 +58,3 @@ def _keys(hashes: Any) -> Indices:
     """Keep the leading 22 bits of each hash, and append its radius, which is its row."""
     leading = (hashes >> np.uint64(40)).astype(int)
     return leading - leading % 4 + np.arange(len(hashes))[:, None]
-
-
-def _hash(*arrays: Any) -> Any:
-    """Combine several arrays into one of 64-bit hashes, by the finaliser of SplitMix64."""
-    state = np.zeros(len(arrays[0]), np.uint64)
-    for array in arrays:
-        state = state + array.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
-        for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-            state = (state ^ (state >> np.uint64(shift))) * np.uint64(factor)
-        state ^= state >> np.uint64(31)
-    return state

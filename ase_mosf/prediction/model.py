@@ -29,12 +29,6 @@ FORMAT_VERSION = 1
 #: The models that come with the package. A released one never changes: a refit gets a new name.
 SHIPPED_MODELS = Path(__file__).with_name("models")
 GEOMETRY_ROUTES = {"pi_force_field": QUICK}
-#: Each target is fitted twice: to the states in a given solvent, and, for a prediction without a
-#: solvent, to the gas-phase states and each dye's mean over its solvents.
-CONDITIONS = ("given_solvent", "average_solvent")
-#: Release 0.2 stored dyes-1 in another layout, and its screening rows name it by that file's hash.
-#: This maps the hash of the same numbers in today's layout to it, so that those rows still resume.
-RELEASED_DIGESTS = {"6cd5de216d5c": "58141c8c2e81"}
 
 _DESCRIPTOR = Choice(DESCRIPTOR_NAMES, "a descriptor that this release computes")
 _TARGET_FIELDS = {
@@ -109,13 +103,23 @@ class DyeModel:
         return GEOMETRY_ROUTES[self.geometry_route]
 
     @cached_property
+    def average_solvent(self) -> dict[str, float]:
+        """The constants of a solvent with the mean polarities of the measurements."""
+        means = dict(zip(self.descriptors, self.arrays["descriptor_means"].tolist(), strict=True))
+        fast = means["solvent.fast_polarity"]
+        epsilon, index_squared = (
+            (1 + 2 * polarity) / (1 - polarity)
+            for polarity in (means["solvent.slow_polarity"] + fast, fast)
+        )
+        return {"epsilon": round(epsilon, 2), "refractive_index": round(index_squared**0.5, 3)}
+
+    @cached_property
     def digest(self) -> str:
         """A hash of the whole content. Screening databases store it to tell models apart."""
         content = hashlib.sha256(json.dumps(_metadata(self)).encode())
         for name, array in sorted(self.arrays.items()):
             content.update(f"{name} {array.dtype.str} {array.shape}".encode() + array.tobytes())
-        digest = content.hexdigest()[:12]
-        return RELEASED_DIGESTS.get(digest, digest)
+        return content.hexdigest()[:12]
 
 
 @cache
@@ -199,27 +203,23 @@ def _array_layout(model: DyeModel) -> dict[str, tuple[type, tuple[int | str, ...
         "dyes.key_indices": (whole, ("entries",)),
         "dyes.key_counts": (whole, ("entries",)),
         "dyes.key_weights": (whole, ("entries",)),
+        "rows.dye_indices": (whole, ("rows",)),
+        "rows.descriptors": (whole, ("rows", columns)),
     }
-    for target in model.targets:
-        layout[f"{target.name}.descriptor_scales"] = real, (columns,)
-        layout[f"{target.name}.solvent_scales"] = real, (len(solvent_columns(model.descriptors)),)
-        layout[f"{target.name}.term_variances"] = real, (TERMS,)
-    for condition in CONDITIONS:
-        rows = f"{condition} rows"
-        layout[f"{condition}.dye_indices"] = whole, (rows,)
-        layout[f"{condition}.descriptors"] = whole, (rows, columns)
-        for target in model.targets:
-            fit = f"{condition}.{target.name}"
-            layout[f"{fit}.intercept"] = real, ()
-            layout[f"{fit}.row_weights"] = real, (rows,)
-            layout[f"{fit}.descriptor_slopes"] = real, (columns,)
-            if target.state:
-                layout[f"{fit}.key_slopes"] = whole, ("linear keys",)
-                layout[f"{fit}.key_slope_unit"] = real, ()
-            if target.has_interval:
-                layout[f"{fit}.dye_residuals"] = real, ("dyes",)
-                layout[f"{fit}.error_coefficients"] = real, (5 + len(model.error_descriptors),)
-                layout[f"{fit}.error_quantiles"] = real, (2,)
+    for name, _, state, _, has_interval in model.targets:
+        layout[f"{name}.descriptor_scales"] = real, (columns,)
+        layout[f"{name}.solvent_scales"] = real, (len(solvent_columns(model.descriptors)),)
+        layout[f"{name}.term_variances"] = real, (TERMS,)
+        layout[f"{name}.intercept"] = real, ()
+        layout[f"{name}.row_weights"] = real, ("rows",)
+        layout[f"{name}.descriptor_slopes"] = real, (columns,)
+        if state:
+            layout[f"{name}.key_slopes"] = whole, ("linear keys",)
+            layout[f"{name}.key_slope_unit"] = real, ()
+        if has_interval:
+            layout[f"{name}.dye_residuals"] = real, ("dyes",)
+            layout[f"{name}.error_coefficients"] = real, (5 + len(model.error_descriptors),)
+            layout[f"{name}.error_quantiles"] = real, (2,)
     return layout
 
 
@@ -247,7 +247,7 @@ def _check_arrays(model: DyeModel) -> None:
             raise InputError(f"The array {name!r} holds a value that is not positive.")
     if arrays["dyes.keys_per_dye"].sum() != lengths["entries"]:
         raise InputError("The array 'dyes.keys_per_dye' does not add up to the number of keys.")
-    indexed = {"dyes.key_indices": "atom keys"} | {f"{c}.dye_indices": "dyes" for c in CONDITIONS}
+    indexed = {"dyes.key_indices": "atom keys", "rows.dye_indices": "dyes"}
     for name, axis in indexed.items():
         if arrays[name].min() < 0 or arrays[name].max() >= lengths[axis]:
             raise InputError(f"The array {name!r} holds an index outside its {axis}.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,9 @@ from rdkit import Chem, rdBase
 from ..engine.core.errors import InputError
 from ..geometry.patterns import matching, neighbours, pi_atoms
 from ..geometry.routes.route import Route
+from ..geometry.stereo import Stereo
 from ..molecules.building import built, prepared
+from ..molecules.forms import Form, named_other_forms
 from ..molecules.smiles import parsed_smiles
 
 #: A side chain keeps this many atoms beyond the pi system: dibutylamino becomes diethylamino.
@@ -29,29 +32,33 @@ class PreparedDye:
     chromophore: Atoms
     #: The chromophore as an RDKit molecule, with its hydrogens.
     molecule: Any
+    #: The pH whose main form this is, and the forms that may be present instead.
+    ph: float | None
+    other_forms: tuple[Form, ...]
 
     @property
     def is_trimmed(self) -> bool:
         return self.chromophore is not self.atoms
 
 
-def prepare_dye(smiles: str, route: Route, warn: Callable[[str], None]) -> PreparedDye:
+def prepare_dye(
+    smiles: str, route: Route, warn: Callable[[str], None], ph: float | None = None
+) -> PreparedDye:
     """Build a molecule and its chromophore. Every SMILES of one structure gives the same result."""
     molecule = parsed_smiles(smiles)
     with rdBase.BlockLogs():
-        molecule, dropped = prepared(_in_canonical_order(molecule), warn)
-        if dropped:  # the counter-ions have influenced the order of the atoms
-            molecule = Chem.AddHs(_in_canonical_order(Chem.RemoveHs(molecule)))
+        dye = prepared(_in_canonical_order(molecule), warn, ph)
+        others = named_other_forms(dye.drawn, ph, warn)
         try:
-            atoms = built(molecule, dropped, route, warn)
+            atoms = built(dye, route, warn)
         except InputError:
-            if not (centres := [a.GetIdx() for a in molecule.GetAtoms() if a.GetChiralTag()]):
+            if not (centres := [a.GetIdx() for a in dye.drawn.GetAtoms() if a.GetChiralTag()]):
                 raise
-            for centre in centres:
-                molecule.GetAtomWithIdx(centre).SetChiralTag(Chem.ChiralType.CHI_UNSPECIFIED)
-            atoms = built(molecule, dropped, route, warn)
+            for form, centre in product(dye[:2], centres):
+                form.GetAtomWithIdx(centre).SetChiralTag(Chem.ChiralType.CHI_UNSPECIFIED)
+            atoms = built(dye, route, warn)
             warn("No geometry has its stereocentres as they are written, so they were left open.")
-        return PreparedDye(atoms, *_without_side_chains(molecule, atoms))
+        return PreparedDye(atoms, *_without_side_chains(dye.molecule, atoms), ph, others)
 
 
 def _in_canonical_order(molecule: Any) -> Any:
@@ -60,6 +67,8 @@ def _in_canonical_order(molecule: Any) -> Any:
     for atom in unlabelled.GetAtoms():
         atom.SetAtomMapNum(0)
         atom.SetIsotope(0)
+    if Stereo.of(molecule).axes:  # RDKit's SMILES would lose them
+        return unlabelled
     return Chem.MolFromSmiles(Chem.MolToSmiles(unlabelled)) or molecule
 
 

@@ -12,6 +12,7 @@ from ..engine.core.arrays import Array
 from ..engine.core.errors import InputError
 from ..formats.formulas import as_svg, drawing_of
 from ..job.record import plain
+from ..molecules.forms import Form
 from ..results.base import Result, html_row, html_rows
 from ..results.excitations import Excitations
 from ..results.plots import drawing
@@ -57,6 +58,12 @@ class Prediction(Result):
     dipole: Array
     #: The warnings that the prediction gave.
     warnings: tuple[str, ...]
+    #: The pH whose main form was computed; None if the structure was taken as drawn.
+    ph: float | None = None
+    #: The SMILES of forms that may be present instead, each with its `reason`.
+    other_forms: tuple[Form, ...] = ()
+    #: Whether the gas phase was asked for.
+    in_gas: bool = False
 
     @property
     def stokes_shift(self) -> float | None:
@@ -149,6 +156,8 @@ class Prediction(Result):
             "version": __version__,
             **{name: getattr(self, name) for name in ("smiles", "solvent", "model", "similarity")},
             "beyond_domain": self.beyond_domain,
+            "ph": self.ph,
+            "other_forms": [{"smiles": str(f), "reason": f.reason} for f in self.other_forms],
             "absorption": band(self.absorption, self.colour),
             "emission": band(self.emission, self.emission.colour if self.emission else None),
             "stokes_shift": self.stokes_shift,
@@ -176,8 +185,10 @@ class Prediction(Result):
         return as_svg(drawing_of(self.smiles, self.atoms)) + "".join(swatches) + html_rows(rows)
 
     def _summary(self) -> dict[str, str]:
-        solvent = self.solvent or ("the gas phase" if self.beyond_domain else "an average solvent")
+        solvent = self.solvent or ("the gas phase" if self.in_gas else "an average solvent")
         lines = {"Molecule": f"{self.smiles} in {solvent}"}
+        if self.ph is not None:
+            lines["Form"] = f"the main one at pH {self.ph:g}"
         if band := self.absorption:
             lines["Absorption"] = (
                 f"{_maximum_text(band)}, log epsilon {band.log_epsilon:.1f}{_width_text(band)}"

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from ase import Atoms
+from rdkit import Chem
 
 from ..calculator.mosf import job_for
 from ..engine.core.errors import ConvergenceError, InputError, MOSFWarning
@@ -17,10 +18,13 @@ from ..job import citations
 from ..job.initial_state import state_of
 from ..job.notices import warn_user
 from ..job.record import Record, record_of
+from ..molecules.building import built_with_forms
 from ..molecules.reader import atoms_of
+from ..molecules.smiles import parsed_smiles
 from ..options import Options
 from ..options.properties import Wanted
 from ..options.solvents import means_gas
+from ..prediction.physics import implausibilities
 from ..prediction.preparation import prepare_dye
 from ..prediction.result import Prediction
 from ..results.photophysics import SpinOrbitCoupling, TwoPhotonAbsorption
@@ -66,14 +70,25 @@ def compute(entry: Entry, settings: ScreeningSettings) -> Outcome:
 
 def _fill(outcome: Outcome, entry: Entry, settings: ScreeningSettings) -> None:
     """Build, refine and compute the molecule, and put the result of each step into `outcome`."""
+    ph, is_smiles = _ph_for(entry, settings), entry.kind == "smiles"
+    if ph is not None:  # a stated charge is that of the drawn form
+        entry = replace(entry, charge=None)
     stated = {"charge": entry.charge, "multiplicity": entry.multiplicity}
     asked = Options.parse(
         settings.options_for(entry.solvent) | {k: v for k, v in stated.items() if v is not None}
     )
-    choice, is_smiles = ModelChoice(settings), entry.kind == "smiles"
+    choice = ModelChoice(settings)
     model, route = choice.dye_model(is_smiles), choice.route(is_smiles)
-    prepared = prepare_dye(entry.content, route, warn_user) if model and not entry.problem else None
-    atoms = atoms_of(entry, route, warn_user, asked.given(), prepared.atoms if prepared else None)
+    prepared = built = None
+    forms: tuple[str, ...] = ()
+    if model and not entry.problem:
+        built = (prepared := prepare_dye(entry.content, route, warn_user, ph)).atoms
+        forms = prepared.other_forms
+    elif is_smiles and not entry.problem:
+        built, forms = built_with_forms(parsed_smiles(entry.content), route, warn_user, ph)
+    outcome.scalars |= {"other_forms": " ".join(forms)} if forms else {}
+    outcome.scalars |= {} if ph is None else {"ph": ph}
+    atoms = atoms_of(entry, route, warn_user, asked.given(), built)
     if entry.kind == "atoms":  # these keys would describe an earlier run, not this one
         atoms.info = {k: v for k, v in atoms.info.items() if k not in ("geometry", "dropped")}
     charge, multiplicity = state_of(atoms, asked.charge, asked.multiplicity)
@@ -122,11 +137,29 @@ def _fill(outcome: Outcome, entry: Entry, settings: ScreeningSettings) -> None:
             raise
         record, dye = calculate(replace(wanted, tensors=()))  # a degenerate ground state has none
         warn_user(f"There are no polarizabilities: {error}")
+    if dye is None and traits.built:
+        for doubt in implausibilities(outcome.atoms, record.excitations, record.values()["dipole"]):
+            warn_user(doubt)
     outcome.scalars |= _result_keys(record) | (prediction_keys(dye) if dye else {})
     outcome.options, outcome.data = options.in_force(), _row_data(record)
     further = dye.citations if dye else citations.of_geometry(outcome.scalars.get("geometry"))
     outcome.data["citations"] = list(citations.joined(record.citations, further))
     outcome.results = {name: outcome.data.pop(name) for name in ("energy", "dipole", "charges")}
+
+
+def _ph_for(entry: Entry, settings: ScreeningSettings) -> float | None:
+    """Return the pH that chooses a molecule's form, or warn that there is one which cannot."""
+    if entry.problem or (ph := settings.ph_for(entry.solvent)) is None:
+        return None
+    if entry.kind != "smiles":
+        warn_user(f"The structure was taken as given: pH {ph:g} chooses the form only of a SMILES.")
+        return None
+    states_spin = (entry.multiplicity or settings.options.get("multiplicity") or 1) > 1
+    drawn_charge = Chem.GetFormalCharge(parsed_smiles(entry.content))
+    if states_spin or "charge" in settings.options or entry.charge not in (None, drawn_charge):
+        warn_user(f"The stated charge and spin were used, and not the main form at pH {ph:g}.")
+        return None
+    return ph
 
 
 def _set_charge_and_spin(atoms: Atoms, charge: int, multiplicity: int) -> bool:

@@ -59,6 +59,7 @@ def screen(
     db: str | Path,
     *,
     properties: list[Any] | None = None,
+    ph: float | None = None,
     optimize: str | None = None,
     conformers: int = DEFAULT_CONFORMERS,
     seed: int = 0,
@@ -78,6 +79,7 @@ def screen(
     Further keywords are the calculator's options. `timeout` is in seconds for each molecule; None
     or 0 means none. A molecule that fails gets a row that says why. `smiles_column` and its kin
     take a table's heading; without them, the columns are found by their headings and contents.
+    With `ph`, or in a buffer, a SMILES is computed in its main form at that pH.
 
     >>> _ = Path("dyes.smi").write_text("O=c1ccc2ccccc2o1 coumarin")
     >>> print(screen("dyes.smi", "dyes.db", solvent="ethanol", workers=1))
@@ -93,7 +95,8 @@ def screen(
     timeout = None if timeout in (None, 0) else Number(0.001, 1e7).parse("timeout", timeout)
     retry_failed = Flag().parse("retry_failed", retry_failed)
     # Report a bad option before the library is read, which may take long.
-    ScreeningSettings.parse(options, properties, optimize, conformers, seed, solvent_column=True)
+    given = options, properties, optimize, conformers, seed
+    ScreeningSettings.parse(*given, solvent_column=True, ph=ph)
     headings = smiles_column, name_column, charge_column, multiplicity_column, solvent_column
     columns = {
         role: Text().parse(f"{role}_column", heading)
@@ -102,9 +105,7 @@ def screen(
     }
     source = Source(library, warn_user, columns=columns)
     total, kinds, has_solvents = _survey(source, db)
-    settings = ScreeningSettings.parse(
-        options, properties, optimize, conformers, seed, has_solvents
-    )
+    settings = ScreeningSettings.parse(*given, has_solvents, ph)
 
     _announce(source, ModelChoice(settings), kinds)
 

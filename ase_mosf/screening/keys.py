@@ -15,7 +15,7 @@ COLUMNS = """id name status formula smiles total_charge solvent method root poin
     multiplicity geometry parameter_digest model lambda_max_low_nm lambda_max_high_nm
     raw_lambda_max_nm emission_nm emission_low_nm emission_high_nm log_epsilon absorption_width_ev
     emission_width_ev stokes_shift_ev similarity singlet_triplet_gap_ev spin_orbit_s1_t1_per_cm
-    phosphorescence_per_s two_photon_gm two_photon_nm lowest_doublet_ev""".split()
+    phosphorescence_per_s two_photon_gm two_photon_nm lowest_doublet_ev ph other_forms""".split()
 #: The keys that a query may name even if no row has them.
 KEYS = [*COLUMNS, "seconds", "mosf_version", "format_version"]
 #: The keys that ASE itself can select by, besides formulas and elements.

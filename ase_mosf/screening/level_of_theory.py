@@ -68,6 +68,8 @@ class LevelOfTheory:
     #: A sphere's radius or rule; and the digest of the atomic radii, if the cavity reads them.
     cavity: float | str | None = None
     radii_digest: str | None = None
+    #: The digest of the table of pKa, if a pH chose the form.
+    acidity_digest: str | None = None
 
     def as_dict(self) -> dict[str, Any]:
         return {name: value for name, value in asdict(self).items() if value is not None}
@@ -81,12 +83,14 @@ class LevelOfTheory:
 def level_for(traits: MoleculeTraits, settings: ScreeningSettings) -> LevelOfTheory:
     """Return the level of theory that this installation uses for such a molecule."""
     options = options_for(traits, settings)
+    has_ph = traits.smiles and settings.ph_for(traits.solvent) is not None
     return LevelOfTheory(
         method=options.method,
         parameter_digest=options.chosen_method.parameter_digest,
         theory=None
         if options.is_given("theory") or options.chosen_theory == "cis"
         else options.chosen_theory,
+        acidity_digest=parameters.digest(["acidity"], {}) if has_ph else None,
         **_geometry_fields(traits, settings),
         **_solvent_fields(options),
     )

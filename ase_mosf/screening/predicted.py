@@ -12,7 +12,7 @@ from ..options import Options
 from ..options.properties import Wanted
 from ..prediction.model import DyeModel
 from ..prediction.physics import spectrum_job
-from ..prediction.predict import prediction_of
+from ..prediction.predict import options_of_states, prediction_of
 from ..prediction.preparation import PreparedDye
 from ..prediction.result import Prediction
 from ..results.excitations import Excitations
@@ -21,22 +21,32 @@ from ..results.excitations import Excitations
 def record_and_prediction(
     model: DyeModel, dye: PreparedDye, options: Options, wanted: Wanted, in_gas: bool
 ) -> tuple[Record, Prediction | None]:
-    """Compute a dye's record, and its prediction if excitations are wanted."""
+    """Compute a dye's record, and its prediction if excitations are wanted.
+
+    Without a solvent, the states are those in the average solvent, as in `predict`. The ground
+    state and the tensors are the gas phase's, as for any other row.
+    """
     warn = Notices(warn_user)
     whole = spectrum_job(dye.atoms, options, warn)
     whole.check(wanted)
     if not wanted.excitations:
         return record_of(whole, wanted), None
-    trimmed = spectrum_job(dye.chromophore, options, warn) if dye.is_trimmed else whole
+    of_states = options_of_states(model, options, in_gas)
+    is_separate = dye.is_trimmed or of_states is not options
+    initial_guess = None if dye.is_trimmed or not is_separate else whole.ground
+    trimmed = (
+        spectrum_job(dye.chromophore, of_states, warn, initial_guess) if is_separate else whole
+    )
     for_model = trimmed
     if options.is_given("nstates"):  # the model was fitted with the default number of states
-        default_states = replace(options, nstates=Options.nstates)
+        default_states = replace(of_states, nstates=Options.nstates)
         for_model = spectrum_job(dye.chromophore, default_states, warn, trimmed.ground)
     states = None
     needs_whole = wanted.excitons or wanted.photophysics or whole.molecule.multiplicity > 1
-    if dye.is_trimmed and not needs_whole:
-        states = _states_on_whole(trimmed, whole, dye.chromophore.arrays["place"])
-    return record_of(whole, wanted, states), prediction_of(model, dye, for_model, in_gas, warn)
+    if is_separate and not needs_whole:
+        states = _states_on_whole(trimmed, whole, dye.chromophore.arrays.get("place", slice(None)))
+    record = record_of(whole, wanted, states)
+    return record, prediction_of(model, dye, for_model, options.solvent, warn)
 
 
 def _states_on_whole(trimmed: Job, whole: Job, atom_indices: Any) -> Excitations:

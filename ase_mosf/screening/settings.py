@@ -13,6 +13,7 @@ from ..extras import require
 from ..geometry.relax import geometry_method
 from ..options import Options
 from ..options.properties import Wanted
+from ..options.solvent_names import ph_in, solvent_and_ph
 from ..options.solvents import means_gas
 
 SOLVENT_OPTIONS = ("solvent", "solvent_model", "cavity_radius")
@@ -36,6 +37,8 @@ class ScreeningSettings:
     seed: int
     #: Whether tensors are wanted only by default, so that an open shell may go without.
     tensors_optional: bool
+    #: The pH whose main form is computed, in place of any buffer's.
+    ph: float | None = None
 
     @classmethod
     def parse(
@@ -46,12 +49,14 @@ class ScreeningSettings:
         conformers: Any,
         seed: Any,
         solvent_column: bool,
+        ph: Any = None,
     ) -> "ScreeningSettings":
         """Check the arguments of `screen`. `solvent_column` tells if the library has solvents."""
         if options.get("embedding"):
             raise InputError("Screening is for molecules. Remove embedding.")
-        in_gas = means_gas(options.get("solvent"))
-        options = {**options, "solvent": None} if in_gas else options
+        solvent, ph = solvent_and_ph(options.get("solvent"), ph)
+        in_gas = means_gas(solvent)
+        options = {**options, "solvent": None if in_gas else solvent}
         # If the library names solvents, options such as solvent_model are valid without `solvent`.
         needs_placeholder = solvent_column and options.get("solvent") is None
         checked = Options.parse({**options, "solvent": "water"} if needs_placeholder else options)
@@ -76,11 +81,17 @@ class ScreeningSettings:
             conformers=int(COUNT.parse("conformers", conformers)),
             seed=int(Number(0, 2**31 - 2, whole=True).parse("seed", seed)),
             tensors_optional=properties is None and bool(wanted.tensors),
+            ph=ph,
         )
 
     def solvent_for(self, stated: Any) -> Any:
         """Return the solvent that a molecule states, or else the run's. It may be "gas" or None."""
         return stated or self.options.get("solvent")
+
+    def ph_for(self, stated: Any) -> float | None:
+        """Return the pH for a molecule that may state a solvent."""
+        solvent = self.solvent_for(stated)
+        return None if means_gas(solvent) else ph_in(solvent, self.ph)
 
     def options_for(self, stated: Any) -> dict[str, Any]:
         """Return the calculator's options for a molecule that may state a solvent."""
@@ -101,7 +112,7 @@ class ScreeningSettings:
             "optimize": self.optimize,
             "conformers": self.conformers,
             "seed": self.seed,
-        }
+        } | ({} if self.ph is None else {"ph": self.ph})
 
     @cached_property
     def digest(self) -> str:

@@ -49,29 +49,24 @@ def fit_model(data, seen_by_method, folder, seed):
     folds = validation.Folds(dyes.smiles, seed)
     # Errors are reported for dyes that influenced neither the method nor the hyperparameters.
     seen = np.isin(dyes.smiles, list(seen_by_method)) | (folds.schemes["molecule"] < 2)
-    in_solvent = data.rows["given_solvent"]
-    tuning_rows = in_solvent[seen[in_solvent.dyes]]
+    rows = data.rows
+    tuning_rows = rows[seen[rows.dyes]]
     for target in recipe.TARGETS:
         hyperparameters = checkpointed(
             f"hyperparameters.{target.name}", tune, target, dyes, tuning_rows, seed
         )
         for name in ("descriptor_scales", "solvent_scales", "term_variances"):
             arrays[f"{target.name}.{name}"] = getattr(hyperparameters, name)
-        for condition, rows in data.rows.items():
-            prefix, problem = f"{condition}.{target.name}", (target, hyperparameters, dyes, rows)
-            results = []
-            if target.has_interval or condition == "given_solvent":
-                results = [
-                    checkpointed(
-                        f"{prefix}.{name}", validation.cross_validate, *problem, folds, name
-                    )
-                    for name in folds.schemes
-                ]
-                validation.report(condition, target, results, ~seen)
-            if prefix == "given_solvent.absorption":
-                validation.report_shifts(results[0], rows.measured(target), ~seen)
-            fitted = target_arrays(fit_target(*problem), rows, results)
-            arrays |= {f"{prefix}.{name}": array for name, array in fitted.items()}
+        problem = target, hyperparameters, dyes, rows
+        results = [
+            checkpointed(f"{target.name}.{name}", validation.cross_validate, *problem, folds, name)
+            for name in folds.schemes
+        ]
+        validation.report(target, results, ~seen)
+        if target.name == "absorption":
+            validation.report_shifts(results[0], rows.measured(target), ~seen)
+        fitted = target_arrays(fit_target(*problem), rows, results)
+        arrays |= {f"{target.name}.{name}": array for name, array in fitted.items()}
     return DyeModel(
         name=recipe.NAME,
         method=recipe.METHOD,
@@ -87,7 +82,7 @@ def fit_model(data, seen_by_method, folder, seed):
 def shared_arrays(data):
     """Return the arrays that all targets share. Gaps between keys compress better than keys."""
     dyes = data.dyes
-    arrays = {
+    return {
         "descriptor_means": data.means,
         "descriptor_deviations": data.deviations,
         "atom_key_gaps": np.diff(dyes.atom_keys, prepend=0).astype(np.int32),
@@ -96,16 +91,13 @@ def shared_arrays(data):
         "dyes.key_indices": dyes.counts.indices.astype(np.min_scalar_type(len(dyes.atom_keys))),
         "dyes.key_counts": dyes.counts.data.astype(np.uint8),
         "dyes.key_weights": np.rint(dyes.weights.data * WEIGHT_STEPS).astype(np.uint8),
+        "rows.dye_indices": data.rows.dyes.astype(np.int16),
+        "rows.descriptors": np.rint(data.rows.descriptors * DESCRIPTOR_STEPS).astype(np.int8),
     }
-    for condition, rows in data.rows.items():
-        steps = np.rint(rows.descriptors * DESCRIPTOR_STEPS)
-        arrays[f"{condition}.dye_indices"] = rows.dyes.astype(np.int16)
-        arrays[f"{condition}.descriptors"] = steps.astype(np.int8)
-    return arrays
 
 
 def target_arrays(fit, rows, cross_validations):
-    """Return the arrays of one target under one condition. An unmeasured row has no weight."""
+    """Return the arrays of one target. An unmeasured row has no weight."""
     weights = np.zeros(len(rows), np.float32)
     weights[np.isfinite(rows.corrections[fit.target.name])] = fit.weights
     arrays = {

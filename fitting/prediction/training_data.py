@@ -98,24 +98,22 @@ class TrainingRows:
 
 
 class TrainingData:
-    """The training dyes, and their `TrainingRows` under each of a model's `CONDITIONS`."""
+    """The training dyes, and their `TrainingRows`."""
 
     def __init__(self, measurements, features):
         self.dyes = TrainingDyes({s: f for s, f in features.items() if not isinstance(f, str)})
-        given, average = [], []  # each entry is a dye's index, features, and the targets' values
+        given = []  # each entry is a dye's index, features, and the targets' values
         for index, smiles in enumerate(self.dyes.smiles):
             rows = measurements[smiles]
             values = np.array([[_target_value(row, target) for target in TARGETS] for row in rows])
             for row, row_values in zip(rows, values, strict=True):
                 given.append((index, features[smiles][row.solvent], row_values))
-            means = np.ma.masked_invalid(values).mean(axis=0).filled(np.nan)
-            average.append((index, features[smiles][None], means))
 
         descriptors = _descriptor_matrix(f for _, f, _ in given)
         self.means, self.deviations = descriptors.mean(axis=0), descriptors.std(axis=0) + 1e-6
-        vectors = (v for _, f, _ in given + average for v in kernel.linear_features(f, "absorbing"))
+        vectors = (v for _, f, _ in given for v in kernel.linear_features(f, "absorbing"))
         self.linear_keys = np.unique(np.concatenate([vector.keys for vector in vectors]))
-        self.rows = {"given_solvent": self._rows(given), "average_solvent": self._rows(average)}
+        self.rows = self._rows(given)
 
     def _rows(self, entries):
         dyes, features, values = zip(*entries, strict=True)

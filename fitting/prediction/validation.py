@@ -131,7 +131,7 @@ def calibrate_intervals(results):
     return slopes, np.array([-low, high])
 
 
-def report(title, target, results, unseen):
+def report(target, results, unseen):
     """Print the errors of the `unseen` dyes, with intervals calibrated on the other dyes alone."""
     familiar, by_cluster = results
     groups = {
@@ -157,7 +157,7 @@ def report(title, target, results, unseen):
             inside = np.average((-below < errors[0]) & (errors[0] < above), weights=weights)
             width = np.average(below + above, weights=weights)
             line += f"; {inside:.0%} inside intervals {width:.2f} wide"
-        print(f"{title}, {target.name}, {name}, {weights.sum():.0f} dyes: {line}", flush=True)
+        print(f"{target.name}, {name}, {weights.sum():.0f} dyes: {line}", flush=True)
 
 
 def report_shifts(result, rows, unseen):

@@ -52,7 +52,7 @@ def model(data, tmp_path_factory):
 
 
 def test_the_likelihoods_gradient_against_finite_differences(data):
-    rows, target = data.rows["given_solvent"], recipe.TARGETS[0]
+    rows, target = data.rows, recipe.TARGETS[0]
     likelihood, factors = tuning.LogLikelihood(target, data.dyes, rows), np.ones((2, len(rows)))
     tuned = tuning.tune(target, data.dyes, rows, seed=0)
     tuned = tuned._replace(noise_variances=10 * tuned.noise_variances)
@@ -68,9 +68,9 @@ def test_the_likelihoods_gradient_against_finite_differences(data):
 
 
 def test_the_model_has_learned_the_rule(data, model):
-    rows = data.rows["given_solvent"]
+    rows = data.rows
     errors = [
-        estimate(model, by_solvent[solvent], "given_solvent").values["absorption"]
+        estimate(model, by_solvent[solvent]).values["absorption"]
         for by_solvent in data.dyes.features
         for solvent in ("Hexane", "Water")
     ] - (rows.corrections["absorption"] + rows.baselines["absorption"])
@@ -84,9 +84,8 @@ def test_the_model_survives_its_file(data, model, tmp_path):
     assert read.arrays.keys() == model.arrays.keys()
     for name, array in model.arrays.items():
         np.testing.assert_array_equal(read.arrays[name], array, strict=True)
-    for solvent, condition in (("Water", "given_solvent"), (None, "average_solvent")):
-        features = data.dyes.features[0][solvent]
-        assert estimate(read, features, condition) == estimate(model, features, condition)
+    features = data.dyes.features[0]["Water"]
+    assert estimate(read, features) == estimate(model, features)
 
 
 def test_the_recipe_is_that_of_the_shipped_model(model):

@@ -159,7 +159,7 @@ def test_faults_are_found():
 
 
 def test_the_jacobian_of_the_restraints_is_the_slope_of_their_values():
-    molecule, _ = prepared(parsed_smiles("C=CN=NC"), print)
+    molecule = prepared(parsed_smiles("C=CN=NC"), print).molecule
     atoms = Atoms(quick("C=CN=NC"))
     restraints = Restraints(atoms.positions, conjugated_torsions(molecule), [(0, 1)])
     atoms.rattle(0.05, seed=1)

@@ -31,7 +31,7 @@ def measured(smiles, smarts):
 def test_the_gradient_against_finite_differences(seed):
     smiles = "Oc1ccccc1C(=O)NCC#Cc1ccc(s1)C(=O)OC"
     field = pi_force_field(MolecularGraph.from_rdkit(Chem.AddHs(Chem.MolFromSmiles(smiles))))
-    assert len(field.terms) == 5
+    assert len(field.terms) == 6
     random, start = np.random.default_rng(seed), from_smiles(smiles).positions
     positions, direction = (
         start + random.normal(0, 0.1, start.shape),

@@ -6,6 +6,7 @@ from ase.build import molecule
 from ase.vibrations import Vibrations
 
 from ase_mosf import InputError
+from ase_mosf.engine.excited import mixing
 from ase_mosf.engine.excited.cis import Cis
 from ase_mosf.engine.scf import ground_state
 from ase_mosf.job import Job
@@ -13,6 +14,12 @@ from ase_mosf.options import Options
 from helpers import assert_close, attached, distorted
 
 CHARGES = {"charges": [0.3], "positions": [(3, 2, 1)]}
+
+
+@pytest.fixture(autouse=True)
+def unmixed_roots(monkeypatch):
+    """A gradient is that of a root, before the solvent mixes it with any close ones."""
+    monkeypatch.setattr(mixing, "MOST_MIXED", 0)
 
 
 def job_at(atoms, positions=None, charge=0, multiplicity=1, **options):

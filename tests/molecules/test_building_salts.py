@@ -35,7 +35,7 @@ SOLVENTS = ["O", "Cc1ccccc1", "CN(C)C=O", "c1ccncc1", "ClCCl"]
 
 def prepare(smiles):
     heard = []
-    molecule, dropped = prepared(parsed_smiles(smiles), heard.append)
+    _, molecule, dropped = prepared(parsed_smiles(smiles), heard.append)
     return molecule, dropped, " ".join(heard)
 
 
@@ -127,7 +127,7 @@ def test_every_spelling_of_bodipy(smiles):
 @pytest.mark.parametrize(
     ("smiles", "message"),
     [
-        ("[CH-]1C=CC=C1.[CH-]1C=CC=C1.[Fe+2]", "Fe seems to belong"),
+        ("[CH-]1C=CC=C1.[CH-]1C=CC=C1.[Fe+2]", "Organometallic compounds of Fe"),
         ("C12C3C4C5C1[Fe]23451234C5C1C2C3C45", "cannot be built"),
         (f"{PORPHINE}.[Pt+2]", "no parameters for Pt"),
         (f"{PORPHINE}.[Zn]", "Zn seems to belong"),

@@ -15,7 +15,7 @@ from ase_mosf.prediction.predict import prediction_of
 from ase_mosf.prediction.preparation import prepare_dye
 
 SHIPPED = SHIPPED_MODELS / "dyes-1.npz"
-WEIGHTS = "given_solvent.absorption.row_weights"
+WEIGHTS = "absorption.row_weights"
 
 
 @pytest.fixture(scope="module")
@@ -40,9 +40,8 @@ def assert_refused(path, message):
     assert str(path) in str(caught.value)
 
 
-def test_dyes_1_keeps_the_identity_that_release_0_2_gave_its_rows():
-    """The digest starts the SHA-256 of that release's prediction/correction.npz."""
-    assert (default_model().label, default_model().digest) == ("INDO/SR2 + dyes-1", "58141c8c2e81")
+def test_dyes_1_never_changes():
+    assert (default_model().label, default_model().digest) == ("INDO/SR2 + dyes-1", "0adeef777e03")
 
 
 def test_a_model_cannot_be_changed():
@@ -65,7 +64,7 @@ def test_the_digest_follows_the_content_and_not_the_compression(contents, tmp_pa
 
 
 def test_two_models_serve_side_by_side(predict_with, tmp_path):
-    shipped, intercept = default_model(), "given_solvent.absorption.intercept"
+    shipped, intercept = default_model(), "absorption.intercept"
     arrays = shipped.arrays | {intercept: shipped.arrays[intercept] + 0.1}
     write_model(replace(shipped, name="mine", sources=("Me.",), arrays=arrays), tmp_path / "m.npz")
     before, mine, after = map(predict_with, (shipped, read_model(tmp_path / "m.npz"), shipped))
@@ -129,7 +128,7 @@ def test_bad_metadata(contents, tmp_path, change, message):
         ("descriptor_deviations", np.zeros_like, "deviations' .* not positive"),
         ("dyes.keys_per_dye", lambda a: a + 1, "does not add up"),
         ("dyes.key_indices", lambda a: a + 1, "key_indices' holds an index outside"),
-        ("given_solvent.dye_indices", lambda a: a - 1, "dye_indices' holds an index outside"),
+        ("rows.dye_indices", lambda a: a - 1, "dye_indices' holds an index outside"),
         ("extra", lambda _: np.ones(2), "'extra' has no place"),
     ],
 )

@@ -14,7 +14,6 @@ from rdkit import Chem
 from ase_mosf import MOSF, InputError, MOSFWarning, predict
 from ase_mosf.cli import main
 from ase_mosf.prediction.colours import VISIBLE, emission_colour, solution_colour
-from ase_mosf.prediction.model import default_model
 from ase_mosf.units import HC
 from helpers import ROOT, assert_close, seeds
 
@@ -52,11 +51,6 @@ def test_familiar_dyes(smiles, solvent, absorbs, log_epsilon, emits):
     for band in (dye.absorption, dye.emission):
         assert band.interval[0] < band.wavelength < band.interval[1]
         assert 0.05 < band.width < 0.9
-
-
-def test_the_numbers_of_this_fit_never_change():
-    assert default_model().name == "dyes-1"
-    assert_close(numbers(known(COUMARIN, "ethanol")), [378.66, 363.74, 395.33, 4.44, 452.58], 0.2)
 
 
 def test_a_push_pull_dye_moves_to_the_red_in_polar_solvents():

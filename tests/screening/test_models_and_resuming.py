@@ -215,7 +215,7 @@ def test_a_prediction_holds_only_for_its_model(what, skipped, monkeypatch):
     screen(written("a.smi", "c1ccccc1"), "results.db")
     if what == "correction":
         model = default_model()
-        arrays = model.arrays | {"given_solvent.absorption.intercept": 0.0}
+        arrays = model.arrays | {"absorption.intercept": 0.0}
         monkeypatch.setattr(model_choice, "default_model", lambda: replace(model, arrays=arrays))
     change(what, monkeypatch)
     assert screen("a.smi", "results.db").skipped == skipped

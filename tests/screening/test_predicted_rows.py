@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from ase_mosf import MOSF, predict
+from ase_mosf.prediction.model import default_model
 from ase_mosf.screening import export, screen
 from helpers import assert_close
 
@@ -54,14 +55,16 @@ def test_a_row_holds_the_prediction(rows, name):
 def test_the_physics_of_a_row_is_that_of_the_whole_molecule(rows):
     row = rows["greasy"]
     calc = MOSF(atoms=row.toatoms(), **row.calculator_parameters)
-    states = calc.get_excitations()
+    solvated = MOSF(atoms=row.toatoms(), method="INDO/SR2", solvent=default_model().average_solvent)
+    states = solvated.get_excitations()
     assert row.formula == "C19H30N2"
     assert row.alpha_au == pytest.approx(calc.get_polarizability().average, rel=1e-4)
     assert row.beta_au == pytest.approx(calc.get_first_hyperpolarizability().total, rel=1e-3)
     assert row.energy == pytest.approx(calc.get_potential_energy(), abs=1e-5)
-    # The states come from the chromophore alone.
+    # The states come from the chromophore alone, in the average solvent.
     assert_close(row.data.excitation_energies[:2], states.energies[:2], 0.04)
-    assert_close(row.data.state_charges[:2], states.charges[:2], 0.02)
+    changes = row.data.state_charges[:2] - row.charges
+    assert_close(changes, states.charges[:2] - solvated.get_charges(), 0.02)
     assert row.data.configurations[1][0][:2] == list(states.configurations[1][0][:2])
 
 
@@ -74,7 +77,7 @@ def test_beyond_the_domain_a_row_has_the_physics_alone(rows, name):
 
 def test_resuming_and_the_table(rows, folder):
     assert screened(folder, LIBRARY)[0].skipped == len(rows)
-    export(folder / "dyes.db", folder / "dyes.out.csv", select="emission_nm>400")
+    export(folder / "dyes.db", folder / "dyes.out.csv", select="emission_nm>400,solvent")
     (line,) = csv.DictReader((folder / "dyes.out.csv").read_text("utf-8-sig").splitlines())
     assert float(line["log_epsilon"]) == pytest.approx(rows["coumarin"].log_epsilon)
 

@@ -21,6 +21,7 @@ from threadpoolctl import threadpool_info
 
 from ase_mosf import InputError
 from ase_mosf.cli import main
+from ase_mosf.prediction.model import default_model
 from ase_mosf.screening import Counts, export, screen
 from ase_mosf.screening.worker import Worker
 from helpers import ROOT, attached
@@ -100,7 +101,9 @@ def test_rows(finished):
     row = ase.db.connect(finished).get(name="007")
     atoms = attached(row.toatoms(), **row.calculator_parameters)
     assert row.energy == pytest.approx(atoms.get_potential_energy())
-    assert row.data["excitation_energies"] == pytest.approx(atoms.calc.get_excitations().energies)
+    atoms.calc.set(solvent=default_model().average_solvent)
+    energies = atoms.calc.get_excitations().energies
+    assert row.data["excitation_energies"] == pytest.approx(energies, abs=1e-4)
     assert (row.format_version, row.data["settings"]["options"]["nstates"]) == (1, 5)
     # Of these molecules, only aniline absorbs strongly beyond 230 nm.
     strong = ase.db.connect(finished).select("lambda_max_nm>230,oscillator_strength>0.02")

@@ -164,7 +164,8 @@ def test_a_rows_solvent_wins_and_may_be_none():
 
 def test_the_search_is_seeded_and_finds_the_lowest_conformer():
     first, again, other = (
-        outcome("CCCC", properties=["dipole"], seed=seed).atoms for seed in (0, 0, 1)
+        outcome("CCCC", properties=["dipole"], optimize="none", seed=seed).atoms
+        for seed in (0, 0, 1)
     )
     assert_close(first.positions, again.positions, 0)
     assert np.abs(first.positions - other.positions).max() > 0.01

@@ -59,7 +59,7 @@ def bond_lengths(graph: MolecularGraph, orders: Array, table: Mapping[str, Any])
     radii, slopes = table["radii"], table["slopes"]
     by_atom = np.array(
         [
-            (radii.get(kind, radii[symbol]), slopes.get(symbol, slopes["C"]))
+            (radii.get(kind) or radii.get(symbol, 0.0), slopes.get(symbol, slopes["C"]))
             for kind, symbol in zip(graph.types, graph.symbols, strict=True)
         ]
     )

@@ -1,10 +1,12 @@
 """The pi force field: which terms a molecule has, and their constants.
 
-Only the bond lengths are fitted. The other constants are round values that give the known twists of
-biphenyl, triphenylamine and their kind. Nothing attracts but hydrogen bonds, so a molecule
-stretches out, as it tends to in solution.
+The bond lengths, the barriers of conjugated bonds and the contacts are fitted. The other constants
+are round values. Nothing attracts but hydrogen bonds, so a molecule stretches out, as it tends to
+in solution.
 """
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -13,10 +15,18 @@ import numpy as np
 
 from ...engine.core.arrays import Array
 from ...engine.parameters import load
+from ..coordination import is_coordination_centre, polyhedron, without_bonds_to
 from ..graph import MolecularGraph
-from ..patterns import matches
+from ..patterns import is_dative
 from .bond_lengths import bond_lengths, pi_orders
-from .terms import Bends, HydrogenBonds, LinearBends, Stretches, Terms, Twists
+from .terms import Bends, HydrogenBonds, LinearBends, Pyramids, Row, Stretches, Terms, Twists
+from .torsions import twist_rows
+
+#: The metals whose chelates it builds.
+CHELATED = ("Mg", "Al", "Zn")
+#: An angle of more degrees is straight.
+STRAIGHT = 175
+Table = Mapping[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +36,7 @@ class PiForceField:
     stretches: Stretches
     bends: Bends
     linear_bends: LinearBends
+    pyramids: Pyramids
     twists: Twists
     hydrogen_bonds: HydrogenBonds
     #: The matrix A, (atoms, atoms), and the length rho.
@@ -34,50 +45,89 @@ class PiForceField:
 
     @property
     def terms(self) -> list[Terms]:
-        kinds = self.stretches, self.bends, self.linear_bends, self.twists, self.hydrogen_bonds
-        return [terms for terms in kinds if len(terms.constants)]
+        return [t for t in vars(self).values() if isinstance(t, Terms) and len(t.constants)]
 
 
 def covers(molecule: Any) -> bool:
-    """Whether the force field has all the molecule's elements, each with at most four bonds."""
+    """Whether the force field has all its atoms: with at most four bonds, or as chelated ions."""
     radii = load("pi_field")["radii"]
-    return all(a.GetSymbol() in radii and a.GetDegree() <= 4 for a in molecule.GetAtoms())
+    return all(
+        0 < atom.GetDegree() == sum(map(is_dative, atom.GetBonds()))
+        if atom.GetSymbol() in CHELATED
+        else atom.GetSymbol() in radii
+        and atom.GetDegree() <= 4
+        and not is_coordination_centre(atom)
+        for atom in molecule.GetAtoms()
+    )
 
 
-def pi_force_field(graph: MolecularGraph) -> PiForceField:
-    table = load("pi_field")
+def pi_force_field(whole: MolecularGraph, table: Table | None = None) -> PiForceField:
+    """Return a molecule's terms. A chelate has those of its free ligands, and the metal's."""
+    table = table or load("pi_field")
+    metals = [atom for atom, symbol in enumerate(whole.symbols) if symbol in CHELATED]
+    graph = MolecularGraph.from_rdkit(without_bonds_to(whole.molecule, metals)) if metals else whole
     constants, orders = table["constants"], pi_orders(graph, table)
     lengths = bond_lengths(graph, orders, table)
-
-    triples, degrees = _angles(graph)
-    straight, angles = degrees == 180, np.radians(degrees)
-    hydrogen = np.array(graph.symbols) == "H"
-    bending = np.where(hydrogen[triples].any(axis=0), constants["bend_h"], constants["bend"])
-    bridges = _hydrogen_bridges(graph)
+    stretches = [
+        (bond, constants["stretch"], length)
+        for bond, length in zip(graph.bonds.tolist(), lengths.tolist(), strict=True)
+    ]
+    bends, twists = _angles(graph), twist_rows(graph, orders, table)
+    for metal in metals:
+        for rows, more in zip(
+            (stretches, bends, twists), _around_metal(whole, graph, metal, bends), strict=True
+        ):
+            rows += more
+    bridges = _hydrogen_bridges(graph, whole)
     return PiForceField(
-        stretches=Stretches(graph.bonds.T, np.full(len(lengths), constants["stretch"]), lengths),
-        bends=Bends(
-            triples[:, ~straight],
-            bending[~straight] / np.sin(angles[~straight]) ** 2,
-            np.cos(angles[~straight]),
+        stretches=Stretches.of(stretches),
+        bends=Bends.of(
+            (atoms, k / math.sin(math.radians(angle)) ** 2, math.cos(math.radians(angle)))
+            for atoms, k, angle in bends
+            if angle < STRAIGHT
         ),
-        linear_bends=LinearBends(
-            triples[:, straight], bending[straight] / 3, -np.ones(sum(straight))
+        linear_bends=LinearBends.of(
+            (atoms, k / 3, -1) for atoms, k, angle in bends if angle >= STRAIGHT
         ),
-        twists=_twists(graph, orders),
-        hydrogen_bonds=HydrogenBonds(
-            bridges,
-            np.full(bridges.shape[1], constants["hydrogen_bond"]),
-            np.full(bridges.shape[1], constants["hydrogen_bond_length"]),
+        pyramids=Pyramids.of(
+            ((centre, *whole.neighbours[centre]), constants["out_of_plane"], 0.0)
+            for centre in np.flatnonzero(graph.is_pi & (whole.degrees == 3))
         ),
-        repulsions=_repulsions(graph, bridges),
+        twists=Twists.of(twists),
+        hydrogen_bonds=HydrogenBonds.of(
+            (pair, constants["hydrogen_bond"], constants["hydrogen_bond_length"])
+            for pair in bridges
+        ),
+        repulsions=_repulsions(whole, bridges, table),
         softness=constants["softness"],
     )
 
 
-def _angles(graph: MolecularGraph) -> tuple[Array, Array]:
-    """Return each three atoms in a row, (3, angles), and their natural angle in degrees."""
-    triples, degrees = [], []
+def _around_metal(
+    whole: MolecularGraph, ligands: MolecularGraph, metal: int, bends: list[Row]
+) -> tuple[list[Row], list[Row], list[Row]]:
+    """Return the soft stretches, bends and twists that hold a metal at its donors' lone pairs."""
+    constants, shape = load("pi_field")["constants"], polyhedron(whole.molecule, metal)
+    stretches = [((k, metal), constants["metal_stretch"], r) for k, r in shape.lengths.items()]
+    angles = [((a, metal, b), constants["metal_bend"], x) for (a, b), x in shape.angles.items()]
+    twists: list[Row] = []
+    for donor in shape.lengths:
+        around = ligands.neighbours[donor]
+        angle = 109.5 if ligands.numbers[donor] > 10 or len(around) > 1 else 120.0
+        if ligands.is_pi[donor] and len(around) == 2:
+            angle = 180 - next(row[2] for row in bends if row[0][1] == donor) / 2
+        elif ligands.is_pi[donor] and len(around) == 1:
+            beyond = set(ligands.neighbours[around[0]]) - {donor}
+            twists += [
+                ((k, *around, donor, metal), constants["metal_twist"], 0.0, 2) for k in beyond
+            ]
+        angles += [((k, donor, metal), constants["metal_bend"], angle) for k in around]
+    return stretches, angles, twists
+
+
+def _angles(graph: MolecularGraph) -> list[Row]:
+    """Return each three atoms in a row, with their force constant and natural angle in degrees."""
+    constants, rows = load("pi_field")["constants"], list[Row]()
     for centre, around in enumerate(graph.neighbours):
         rings = [ring for ring in graph.rings if centre in ring]
         pairs = list(combinations(around, 2))
@@ -87,9 +137,12 @@ def _angles(graph: MolecularGraph) -> tuple[Array, Array]:
             free = [not 0 < size < 6 for size in sizes]
             share = (360 - sum(angles)) / max(sum(free), 1)
             angles = [angle + share * is_free for angle, is_free in zip(angles, free, strict=True)]
-        triples += [(first, centre, last) for first, last in pairs]
-        degrees += angles
-    return np.array(triples, int).reshape(-1, 3).T, np.array(degrees)
+        for (first, last), angle in zip(pairs, angles, strict=True):
+            to_hydrogen = "H" in (graph.symbols[first], graph.symbols[last])
+            rows.append(
+                ((first, centre, last), constants["bend_h" if to_hydrogen else "bend"], angle)
+            )
+    return rows
 
 
 def _angle(graph: MolecularGraph, centre: int, pair: tuple[int, int], ring: int) -> float:
@@ -111,61 +164,23 @@ def _angle(graph: MolecularGraph, centre: int, pair: tuple[int, int], ring: int)
     return natural - 3.0 * (to_hydrogen and not any(centre in r for r in graph.rings))
 
 
-def _twists(graph: MolecularGraph, orders: Array) -> Twists:
-    """Return the torsions. A conjugated bond's barrier goes with the square of its pi order."""
-    constants, around, is_pi = load("pi_field")["constants"], graph.neighbours, graph.is_pi
-    rows: list[tuple[tuple[int, ...], float, float, int]] = []  # atoms, V, phi0 and n
-    for (b, c), order in zip(graph.bonds.tolist(), orders.tolist(), strict=True):
-        chains = [(a, b, c, d) for a in around[b] for d in around[c] if len({a, b, c, d}) == 4]
-        if graph.is_linear[b] or graph.is_linear[c] or not chains:
-            continue
-        if is_pi[b] and is_pi[c]:
-            lone_pair = {graph.types[b], graph.types[c]} & {"N3", "Nx", "O2", "S2"}
-            barrier = constants["pi_barrier"] * order**2
-            barrier += constants["lone_pair_barrier"] if lone_pair else 0.0
-            rows += [(chain, barrier / len(chains), 0.0, 2) for chain in chains]
-        elif graph.degrees[b] * graph.degrees[c] >= 8 and not (is_pi[b] or is_pi[c]):
-            rows += [(chain, constants["staggering"] / len(chains), np.pi, 3) for chain in chains]
-    for chain in _across_triple_bonds(graph):
-        rows.append((chain, constants["across_triple_bond"], 0.0, 2))
-    for chain in matches(graph.molecule, "[OX1,SX1]=[#6X3]-!@[OX2,NX3H1]-[!#1]"):
-        rows.append((chain, constants["ester"], 0.0, 1))  # esters are Z, and amides trans
-    for centre in np.flatnonzero(is_pi & (graph.degrees == 3)).tolist():
-        first, second, third = around[centre]
-        rows.append(((first, second, centre, third), constants["out_of_plane"], 0.0, 2))
-    return Twists(
-        atoms=np.array([row[0] for row in rows], int).reshape(-1, 4).T,
-        constants=np.array([row[1] for row in rows]),
-        rest=np.array([row[2] for row in rows]),
-        folds=np.array([row[3] for row in rows]),
-    )
-
-
-def _across_triple_bonds(graph: MolecularGraph) -> list[tuple[int, ...]]:
-    """Return the chains that hold two planar groups parallel across one or two triple bonds."""
-    planar = "[!#1]~[#6X3,#7X3]"
-    rods = (f"{planar}-{rod}-[#6X3,#7X3]~[!#1]" for rod in ("C#C", "C#C-C#C"))
-    found = (match for rod in rods for match in matches(graph.molecule, rod))
-    return [(*match[:2], *match[-2:]) for match in found if match[1] < match[-2]]
-
-
-def _hydrogen_bridges(graph: MolecularGraph) -> Array:
-    """Pair each hydrogen on N or O with each N or O that closes a small ring, (2, pairs)."""
+def _hydrogen_bridges(graph: MolecularGraph, whole: MolecularGraph) -> list[tuple[int, int]]:
+    """Pair each hydrogen on N or O with each free N or O that closes a small ring."""
     donors = [
         k
         for k, around in enumerate(graph.neighbours)
         if graph.symbols[k] == "H" and around and graph.symbols[around[0]] in ("N", "O")
     ]
     acceptors = [k for k, kind in enumerate(graph.types) if kind in ("O1", "N2")]
-    pairs = [(h, k) for h in donors for k in acceptors if 4 <= graph.steps[h, k] <= 5]
-    return np.array(pairs, int).reshape(-1, 2).T
+    free = [k for k in acceptors if graph.degrees[k] == whole.degrees[k]]
+    return [(h, k) for h in donors for k in free if 4 <= graph.steps[h, k] <= 5]
 
 
-def _repulsions(graph: MolecularGraph, bridges: Array) -> Array:
+def _repulsions(graph: MolecularGraph, bridges: list[tuple[int, int]], table: Table) -> Array:
     """Return A_ab = e exp((w_a + w_b) / rho), for atoms that are three bonds apart or more."""
-    table = load("pi_field")
     constants, contacts = table["constants"], table["contact_radii"]
     sizes = np.exp(np.array([contacts[s] for s in graph.symbols]) / constants["softness"])
     scales = np.select([graph.steps < 3, graph.steps == 3], [0, constants["vicinal"]], 1)
-    scales[bridges[0], bridges[1]] = scales[bridges[1], bridges[0]] = 0
+    for hydrogen, acceptor in bridges:
+        scales[hydrogen, acceptor] = scales[acceptor, hydrogen] = 0
     return constants["repulsion"] * np.outer(sizes, sizes) * scales

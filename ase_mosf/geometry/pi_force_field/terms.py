@@ -1,14 +1,17 @@
 """The terms of the force field, in kcal/mol and Angstrom. Each is a function of one coordinate."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from ...engine.core.arrays import Array, Indices
 from .. import internal_coordinates
+
+#: One term: its atoms, and then its value for each further field of its class.
+Row = tuple[Any, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +24,14 @@ class Terms:
     #: The coordinate at the minimum.
     rest: Array
 
+    atom_count: ClassVar[int]
     coordinate: ClassVar[Callable[[Array], tuple[Array, Array]]]
+
+    @classmethod
+    def of(cls, rows: Iterable[Row]) -> Self:
+        columns = list(zip(*rows, strict=True)) or [()] * len(fields(cls))
+        atoms = np.array(columns[0], int).reshape(-1, cls.atom_count).T
+        return cls(atoms, *(np.array(column, float) for column in columns[1:]))
 
     @cached_property
     def places(self) -> Indices:
@@ -44,14 +54,17 @@ class Terms:
 
 
 class Stretches(Terms):
+    atom_count = 2
     coordinate = internal_coordinates.lengths
 
 
 class Bends(Terms):
+    atom_count = 3
     coordinate = internal_coordinates.cosines
 
 
 class LinearBends(Terms):
+    atom_count = 3
     coordinate = internal_coordinates.cosines
 
     def energies(self, q: Array) -> tuple[Array, Array]:
@@ -59,11 +72,17 @@ class LinearBends(Terms):
         return self.constants * (1 + q), self.constants
 
 
+class Pyramids(Terms):
+    """The bending of an atom out of the plane of its three neighbours."""
+
+    atom_count = 4
+    coordinate = internal_coordinates.pyramids
+
+
 @dataclass(frozen=True, eq=False)
 class Twists(Terms):
-    """Torsions, and the bending of an atom out of its neighbours' plane."""
-
     folds: Array
+    atom_count = 4
     coordinate = internal_coordinates.dihedrals
 
     def energies(self, q: Array) -> tuple[Array, Array]:
@@ -77,6 +96,7 @@ class Twists(Terms):
 
 
 class HydrogenBonds(Terms):
+    atom_count = 2
     coordinate = internal_coordinates.lengths
     #: Morse's exponent a, per Angstrom.
     decay: ClassVar = 1.3

@@ -8,8 +8,8 @@ from rdkit.Chem import rdDistGeom
 
 from ...engine.core.arrays import Array
 from ...engine.core.errors import InputError
+from ..coordination import Polyhedron, without_bonds_to
 from ..patterns import neighbours
-from .coordination import Polyhedron, without_bonds_to
 from .rdkit_force_fields import donor_angle
 
 #: RDKit tries this often for each conformer, and for this many seconds in all.

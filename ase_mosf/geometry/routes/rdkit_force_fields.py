@@ -12,9 +12,9 @@ from rdkit import Chem
 from rdkit.Chem import rdForceFieldHelpers
 from rdkit.ForceField import rdForceField  # noqa: F401  (before 2026, the helpers need it loaded)
 
+from ..coordination import Polyhedron, is_coordination_centre, without_bonds_to
 from ..hueckel import pi_density
 from ..patterns import ends, neighbours, pi_atoms, pi_electrons
-from .coordination import Polyhedron, is_coordination_centre, without_bonds_to
 
 #: The force constants of the restraints, in kcal/mol per Angstrom^2 and per degree^2.
 BOND, PI_BOND, ANGLE, DIHEDRAL = 700.0, 3000.0, 0.02, 0.1

@@ -8,9 +8,9 @@ from ase import Atoms
 from ase.data import covalent_radii
 
 from ...engine.core.errors import ConvergenceError, InputError
+from ..coordination import is_coordination_centre
 from ..patterns import porphyrin_bonds
 from ..relax import relaxed
-from .coordination import is_coordination_centre
 from .restraints import Restraints
 from .soundness import fault
 from .torsions import FLAT, conjugated_torsions

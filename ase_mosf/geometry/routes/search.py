@@ -1,17 +1,20 @@
 """The route by search: the lowest of a few random conformers, by one of RDKit's force fields."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
+from ase import Atoms
 from rdkit import Chem
 from rdkit.Chem import rdMolDescriptors, rdMolTransforms
 
 from ...engine.core.arrays import Array
 from ...engine.core.errors import InputError
+from ..coordination import is_coordination_centre, polyhedron
 from ..internal_coordinates import dihedral_angles
 from ..patterns import porphyrin_bonds
-from .coordination import is_coordination_centre, polyhedron
+from ..stereo import Stereo
 from .embedding import embed, embed_complex
 from .flattening import flattened
 from .rdkit_force_fields import (
@@ -37,6 +40,7 @@ def search(molecule: Any, count: int, seed: int) -> tuple[Array, str]:
     count = min(count, 2 + 2 * rotors, max(EFFORT // molecule.GetNumAtoms() ** 3, 1))
     problem: str | None = "its ligands do not fit around their centre"
     for copy, force_field in _attempts(molecule, count, seed):
+        _twist_axes(copy, Stereo.of(molecule))
         energies = {
             conformer.GetId(): force_field.relax(conformer.GetId())
             for conformer in copy.GetConformers()
@@ -67,6 +71,19 @@ def _attempts(molecule: Any, count: int, seed: int) -> Iterator[tuple[Any, RDKit
         fresh_seed = (seed + restart) % (2**31 - 1)
         embed_complex(guesses, polyhedra, max(count, COMPLEX_CONFORMERS), fresh_seed)
         yield restrained_uff(guesses, polyhedra)
+
+
+def _twist_axes(molecule: Any, stereo: Stereo) -> None:
+    """Give the conformers their stated axes, which RDKit ignores, as far as those can turn."""
+    for (chain, sign), conformer in product(stereo.axes.items(), molecule.GetConformers()):
+        steps = Chem.GetDistanceMatrix(molecule)
+        atoms = Atoms(positions=conformer.GetPositions())
+        if not any({*chain[1:3]} <= {*ring} for ring in molecule.GetRingInfo().AtomRings()):
+            a, b, c, d = chain
+            atoms.set_dihedral(a, b, c, d, 90 * sign, mask=steps[c] < steps[b])
+        elif len(stereo.handedness) == 1 and stereo.violation(atoms.positions):
+            atoms.positions *= -1
+        conformer.SetPositions(atoms.positions)
 
 
 def _stretched(molecule: Any, conformer: Any, force_field: RDKitForceField, energy: float) -> Array:

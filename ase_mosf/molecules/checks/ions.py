@@ -147,7 +147,9 @@ def _best_structure(
     unsaturated = [state.atom for state in states if state.pi_bonds]
     bonds = np.flatnonzero(np.isin(graph.bonds, unsaturated).all(axis=1)).tolist()
     costs = np.array([_cost_of_pi_bond(graph, bond) if trust_lengths else 0.0 for bond in bonds])
-    return cheapest_structure(states, graph.bonds[bonds], costs, seconds=_SECONDS, neutral=neutral)
+    return cheapest_structure(
+        states, graph.bonds[bonds], costs, seconds=_SECONDS, charge=0 if neutral else None
+    )
 
 
 def _states(graph: MolecularGraph, atom: int, cost_of_charge: float) -> Iterator[AtomState]:

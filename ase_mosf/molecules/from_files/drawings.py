@@ -11,6 +11,7 @@ from ...engine.core.errors import InputError
 from ...formats.structures.connection_table import ConnectionTable
 from ...formats.text import Warn
 from ...geometry.routes.route import Route
+from ..axes import mark_axes_of_drawing
 from ..building import build
 from ..smiles import sanitised
 from .valence import implied_charge, open_valences, settle
@@ -73,6 +74,7 @@ def built(table: ConnectionTable, route: Route, warn: Warn) -> Atoms:
         molecule = sanitised(as_rdkit(table, missing, flat), "drawing")
         molecule.GetConformer().Set3D(False)
         if np.ptp(table.positions, axis=0).any():
+            mark_axes_of_drawing(molecule)
             Chem.AssignChiralTypesFromBondDirs(molecule)
             Chem.DetectBondStereochemistry(molecule)
             Chem.AssignStereochemistry(molecule, cleanIt=True, force=True)

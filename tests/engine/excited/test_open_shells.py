@@ -113,7 +113,8 @@ def test_turning_shifting_and_reordering_change_nothing(seed):
     def values(atoms):
         calc = calculator(atoms, multiplicity=2, nstates=3, solvent="water", **SR2)
         states = calc.get_excitations()
-        further = np.abs(states.rotatory_strengths), calc.get_two_photon().strengths
+        # Half of a higher state's energy may lie on a pole, which magnifies the cavity's noise.
+        further = np.abs(states.rotatory_strengths), calc.get_two_photon().strengths[:1]
         return states.energies, states.oscillator_strengths, states.spin_squared, *further
 
     atoms = distorted("CH3CO", seed)

@@ -5,11 +5,15 @@ from itertools import combinations, permutations
 from typing import Any
 
 import numpy as np
+from ase.data import covalent_radii
 from rdkit import Chem
 
-from ..patterns import is_dative, neighbours, pi_atoms
-from .soundness import usual_length
+from .patterns import is_dative, neighbours, pi_atoms
 
+#: Radii (Angstrom) that give the usual metal-nitrogen distances, where ASE's do not.
+CHELATE_RADII = {"Mg": 1.37, "Al": 1.24, "Sc": 1.45, "Ti": 1.38, "V": 1.35, "Cr": 1.33, "Zn": 1.32}
+#: A bond's length over the sum of the covalent radii, by its order.
+SHORTENING = {1.5: 0.92, 2.0: 0.88, 3.0: 0.8}
 _ROOT = 3**0.5 / 2
 TRIANGLE = np.array([(1, 0, 0), (-0.5, _ROOT, 0), (-0.5, -_ROOT, 0)])
 TETRAHEDRON = np.array([(1, 1, 1), (1, -1, -1), (-1, 1, -1), (-1, -1, 1)]) / 3**0.5
@@ -28,6 +32,19 @@ class Polyhedron:
     centre: int
     lengths: dict[int, float]
     angles: dict[tuple[int, int], float]
+
+
+def usual_length(bond: Any) -> float:
+    """Estimate a bond's length in Angstrom."""
+    first, second = bond.GetBeginAtom(), bond.GetEndAtom()
+    if not is_dative(bond):
+        radii = covalent_radii[[first.GetAtomicNum(), second.GetAtomicNum()]]
+        return radii.sum() * SHORTENING.get(bond.GetBondTypeAsDouble(), 1.0)
+    length = CHELATE_RADII.get(second.GetSymbol(), covalent_radii[second.GetAtomicNum()])
+    length += covalent_radii[first.GetAtomicNum()]
+    if first.GetFormalCharge() <= -2:  # an oxo or nitrido ligand
+        return length - 0.4
+    return length - 0.08 if first.GetAtomicNum() > 10 else length
 
 
 def is_coordination_centre(atom: Any) -> bool:
