@@ -19,7 +19,10 @@ _ACCEPTORS = (
     "[$([#8,#16;X1;-;!$(*[#7+,#5])]),$([n-]),"
     "$(O=[#6]1[#6]=,:[#6][#6;!$(*=O)]~[#6]~[#6]1),$(O=[#6]1[#6]=,:[#6][#6]=,:[#6][#6;!$(*=O)]1)]"
 )
-_HYDRAZONE_OXYGEN = "[$(O=[#6][#6]=N[NH]),$(O=[#6][#6]=,:[#6][#6]=N[NH])]"
+#: Nor does the oxygen of a hydrazone's carbonyl group, or of a lactone's.
+_NO_ACCEPTORS = "[$(O=[#6][#6]=N[NH]),$(O=[#6][#6]=,:[#6][#6]=N[NH]),$([#8X1]~[#6]~[#8X2;R])]"
+#: The protons of these acids hardly feel the conjugated system that they hang on.
+_APART = "[OH][$(C=O),SX4,PX4]"
 #: No molecule gains or loses more protons than this.
 MOST_STEPS = 30
 
@@ -78,17 +81,19 @@ def _acceptor_steps(molecule: Any) -> Iterator[Step]:
     """Yield the gains of a proton that give a class of acid.
 
     If quinoid sites compete, as in the anion of alizarin, those that leave the most aromatic
-    atoms win.
+    atoms win. A conjugated system keeps a proton only as firmly as it holds its loosest one.
     """
-    sites = matching(molecule, _ACCEPTORS) - matching(molecule, _HYDRAZONE_OXYGEN)
+    sites = matching(molecule, _ACCEPTORS) - matching(molecule, _NO_ACCEPTORS)
     acids = {site: with_protons(molecule, {site: 1}) for site in sites}
     aromatic = {site: len(acid.GetAromaticAtoms()) for site, acid in acids.items()}
     quinoid = matching(molecule, "[#8,#16;X1;$(*~[#6;R])]")
     for site, acid in acids.items():
-        rivals = next((s & sites & quinoid for s in conjugated_systems(molecule) if site in s), ())
-        loses = site in rivals and any(aromatic[rival] > aromatic[site] for rival in rivals)
-        if not loses and (pka := _pkas(acid, "acids").get(site)) is not None:
-            yield Step(acid, site, pka, gains=True)
+        system = next((s for s in conjugated_systems(molecule) if site in s), set())
+        rivals = system & sites & quinoid if site in quinoid else set()
+        pkas, apart = _pkas(acid, "acids"), matching(acid, _APART)
+        if site in pkas and all(aromatic[rival] <= aromatic[site] for rival in rivals):
+            coupled = {site} if site in apart else (system - apart) & pkas.keys() | {site}
+            yield Step(acid, site, min(pkas[k] for k in coupled), gains=True)
 
 
 def with_protons(molecule: Any, changes: dict[int, int]) -> Any:
@@ -142,11 +147,11 @@ def _pkas(molecule: Any, kind: str) -> dict[int, float]:
             for smarts, shift in row.get("shifts", {}).items():
                 groups = {frozenset(m) for m in matches(molecule, smarts) if m[0] == site}
                 found[site] += shift * len(groups)
-    carboxyls = matching(molecule, "[OH]C=O")
+    apart = matching(molecule, _APART)
     for system in conjugated_systems(molecule) if found else ():
         for smarts, shift in table["systems"][kind].items():
             for site in (
-                found.keys() & system - carboxyls if matching(molecule, smarts) & system else ()
+                found.keys() & system - apart if matching(molecule, smarts) & system else ()
             ):
                 found[site] += shift
     return found

@@ -92,8 +92,15 @@ def _check_carbon_donors(ligands: Any, donors: dict[int, list[int]]) -> None:
 
 
 def _may_be_centre(atom: Any) -> bool:
-    """Whether an atom is a metal, or a bare cation such as [B+3] or [Si+4]."""
-    return is_metal(atom) or (not atom.GetTotalDegree() and atom.GetFormalCharge() > 1)
+    """Whether an atom is a metal, or a cation that lacks its chelate, such as [Si+4] or F[B+]F."""
+    is_bare = not atom.GetTotalDegree() and atom.GetFormalCharge() > 1
+    return is_metal(atom) or is_bare or _is_halide_cation(atom)
+
+
+def _is_halide_cation(atom: Any) -> bool:
+    only_halides = all(k.GetSymbol() in ("F", "Cl", "Br", "I", "O") for k in atom.GetNeighbors())
+    is_cation = atom.GetFormalCharge() > 0 and atom.GetDegree() < 3
+    return atom.GetSymbol() in ("B", "Si", "Ge") and is_cation and only_halides
 
 
 def _taken_apart(molecule: Any, centres: list[int]) -> tuple[Any, dict[int, list[int]]]:
@@ -167,6 +174,8 @@ def _is_ordinary(molecule: Any, centre: int, donors: list[int]) -> bool:
     atom = molecule.GetAtomWithIdx(centre)
     bound = neighbours(molecule, centre)
     if not bound or atom.GetSymbol() in TRANSITION or any(map(is_dative, atom.GetBonds())):
+        return False
+    if _is_halide_cation(atom):
         return False
     if not is_metal(atom):
         return {*donors} <= {*bound} and len(bound) <= 4

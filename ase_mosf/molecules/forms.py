@@ -1,6 +1,8 @@
 """The forms that a drawn molecule may have in solution: opened rings, tautomers and ions."""
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
+from math import inf
 from typing import Any, NamedTuple
 
 from rdkit import Chem
@@ -15,8 +17,9 @@ class Ring(NamedTuple):
 
     smarts: str
     reason: str
-    #: The pH above which it is mainly open in water; None if that takes an acid or light.
-    opens_above: float | None
+    #: The range of pH in which it is mainly closed in water.
+    closed_from: float = -inf
+    closed_to: float = inf
 
 
 class Tautomer(NamedTuple):
@@ -40,20 +43,26 @@ def _spiro(donor: str, bridge: str = "") -> str:
 
 
 RINGS = (
-    Ring(f"{_spiro(_DONOR)}-@OS", "the opened sultone, as in polar solvents", -2),
-    Ring(f"{_spiro(_AMINO, 'O')}-@OC=O", "the opened lactone, as in water or alcohols", -2),
-    Ring(f"{_spiro(_DONOR, 'O')}-@OC=O", "the opened lactone, as in water or in base", 4.3),
-    Ring(f"{_spiro(_HYDROXY)}-@OC=O", "the opened lactone, as in base", 9.4),
-    Ring(f"{_spiro(_DONOR)}-@OC=O", "the opened lactone, as in acid or a very polar medium", None),
-    Ring(f"{_spiro(_AMINO)}-@NC=O", "the opened lactam, as in acid or on a metal ion", None),
-    Ring(
-        "[CX4;$(C-@[NX3]);$(C-@C=[C,N])]-@Oc", "the merocyanine, as after ultraviolet light", None
-    ),
+    Ring(f"{_spiro(_DONOR)}-@OS", "the opened sultone, as in polar solvents", inf),
+    Ring(f"{_spiro(_AMINO, 'O')}-@OC=O", "the opened lactone, as in water or alcohols", inf),
+    Ring(f"{_spiro(_DONOR, 'O')}-@OC=O", "the opened lactone, as in water or in base", 2.2, 4.3),
+    Ring(f"{_spiro(_HYDROXY)}-@OC=O", "the opened lactone, as in base", -1, 9.4),
+    Ring(f"{_spiro(_DONOR)}-@OC=O", "the opened lactone, as in acid or a very polar medium", 3),
+    Ring(f"{_spiro(_AMINO)}-@NC=O", "the opened lactam, as in acid or on a metal ion", 3),
+    Ring("[CX4;$(C-@[NX3]);$(C-@C=[C,N])]-@Oc", "the merocyanine, as after ultraviolet light"),
 )
+#: An opened phthalein or fluorescein, from its quinoid oxygen to the one that closes the ring.
+_OPEN_LACTONE = "O=[#6]-[#6]=[#6]-[#6]=[#6]-[#6;r6]~[#6;r6]-C(=O)[OH,O-]"
+_BRIDGE = "~[#6]~[#6,#7;R;!r5;!r6]~[#6]~"
 _USUAL = "the usual tautomer, "
 TAUTOMERS = (
     Tautomer("[OH,SH][#6;!r5;!$(*=[#6])]=,:[#7X2]", _USUAL + "a lactam or amide", True),
     Tautomer("[OH,SH][c;r6;$(c1cc[nX2]cc1)]cc[nX2]", _USUAL + "a 4-pyridone", True),
+    Tautomer(
+        f"[#7H;r5;$(*{_BRIDGE}[#7H;r5])]{_BRIDGE}[#7X2;r5;$(*{_BRIDGE}[#7X2;r5])]",
+        _USUAL + "with its protons on opposite rings",
+        True,
+    ),
     Tautomer("[SH][c;r5][nX2]", _USUAL + "a thione", True),
     Tautomer("[OH][#6;r5,!R]=,:[#6]-[#6;!$(c1aaaaa1)]=[NX2]", _USUAL + "a keto enamine", True),
     Tautomer("[OH][#6;r5,!R]=,:[#6]N=N", _USUAL + "a hydrazone", True),
@@ -120,9 +129,10 @@ def _has_rules(molecule: Any) -> bool:
 def main_form(molecule: Any, ph: float) -> Any:
     """Return the form that prevails in water at a pH; the molecule itself if that is the one."""
     form = _usual_tautomer(redrawn(molecule))
-    ring, opened = _opened(form)
-    if ring and ring.opens_above is not None and ph > ring.opens_above:
-        form = opened
+    closed = _closed(form)
+    ring, opened = _opened(closed)
+    if ring:
+        form = closed if ring.closed_from <= ph <= ring.closed_to else opened
     form = at_ph(form, ph)
     return molecule if smiles_of(form) == smiles_of(redrawn(molecule)) else form
 
@@ -141,7 +151,7 @@ def other_forms(molecule: Any, ph: float | None) -> tuple[Form, ...]:
 def _without_ph(molecule: Any) -> Iterator[tuple[Any, str]]:
     ring, opened = _opened(molecule)
     if ring:
-        yield opened if ring.opens_above is None else _ionised(opened), ring.reason
+        yield _ionised(opened), ring.reason
         return
     for tautomer in TAUTOMERS:
         if matches(molecule, tautomer.smarts):
@@ -166,6 +176,10 @@ def _without_ph(molecule: Any) -> Iterator[tuple[Any, str]]:
 
 
 def _near_ph(molecule: Any, ph: float) -> Iterator[tuple[Any, str]]:
+    ring, opened = _opened(molecule)
+    if ring:
+        yield at_ph(opened, ph), ring.reason
+        return
     for step in steps(molecule):
         is_conjugated = step.site in pi_atoms(molecule) | pi_atoms(step.molecule)
         if abs(step.pka - ph) < NEAR and is_conjugated:
@@ -188,6 +202,22 @@ def _usual_tautomer(molecule: Any, rules: Any = None) -> Any:
                 with_protons(molecule, {m[0]: -1, m[-1]: 1}) for m in matches(molecule, rule.smarts)
             ]
             molecule = min(moved, key=smiles_of, default=molecule)
+    return molecule
+
+
+def _closed(molecule: Any) -> Any:
+    """Return the lactone of an opened phthalein or fluorescein; any other molecule as it is."""
+    closed = Chem.RWMol(molecule)
+    Chem.Kekulize(closed, clearAromaticFlags=True)
+    for *chain, _, _, _, _, closing in matches(closed, _OPEN_LACTONE)[:1]:
+        for index, pair in enumerate(pairwise(chain)):
+            closed.GetBondBetweenAtoms(*pair).SetBondType(Chem.BondType.values[1 + index % 2])
+            closed.GetBondBetweenAtoms(*pair).SetStereo(Chem.BondStereo.STEREONONE)
+        closed.AddBond(chain[-1], closing, Chem.BondType.SINGLE)
+        for oxygen, hydrogens in ((chain[0], 1), (closing, 0)):
+            closed.GetAtomWithIdx(oxygen).SetFormalCharge(0)
+            closed.GetAtomWithIdx(oxygen).SetNumExplicitHs(hydrogens)
+        return redrawn(closed)
     return molecule
 
 

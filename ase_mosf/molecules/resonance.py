@@ -99,6 +99,10 @@ def _states(form: Any) -> dict[int, list[tuple[int, int, float]]]:
         ]
     for nitrogen in matching(form, "[#7X2+]~[#7X1]") & found.keys():  # an azide stays straight
         found[nitrogen] = [state for state in found[nitrogen] if state[0] == 2]
+    for bond in form.GetBonds():
+        for atom in {*ends(bond)} & found.keys() if is_trans(bond) is not None else ():
+            if not matching(form, "[$(*(=*)=*)]") & {atom}:  # a stated double bond stays bent
+                found[atom] = [state for state in found[atom] if state[0] < 2]
     multiple = [{*ends(bond)} for bond in form.GetBonds() if bond.GetBondTypeAsDouble() > 1]
     while fixed := [pair for pair in multiple if len(pair & found.keys()) == 1]:
         found = {k: states for k, states in found.items() if k not in set().union(*fixed)}

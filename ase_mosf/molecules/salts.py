@@ -36,7 +36,7 @@ SPECTATORS = {
 STRONG_ACID = "[$([Cl,Br,I;H1;X1]),$([#1+]),$([OH][S,Cl,N+]~[OX1]),$([OH]C(=O)C(F)(F)F)]"
 WEAK_ACID = "[OH][$(C=O),$(P=O)]"
 #: A strong acid protonates a base above the first pKa, and a weak acid one above the second.
-BY_STRONG_ACID, BY_WEAK_ACID = 0.5, 6.5
+BY_STRONG_ACID, BY_WEAK_ACID = 2.0, 6.5
 
 
 def chromophore(molecule: Any, warn: Callable[[str], None]) -> tuple[Any, list[str]]:

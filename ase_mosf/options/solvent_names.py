@@ -316,3 +316,15 @@ def ph_in(solvent: Any, ph: float | None) -> float | None:
     if ph is None and isinstance(solvent, str) and not means_gas(solvent):
         return medium_of(solvent).ph
     return ph
+
+
+def doubts_about_ph(solvent: Any, ph: float | None) -> list[str]:
+    """Return a warning if a pH is applied in a solvent without water, or in another's buffer."""
+    if ph is None:
+        return []
+    medium = medium_of(solvent) if isinstance(solvent, str) else None
+    if medium is None or "Water" not in dict(medium.parts):
+        return [f"The form at pH {ph:g} is that in water, although the solvent is another."]
+    if medium.ph not in (None, ph):
+        return [f"The stated pH of {ph:g} was used, and not the buffer's."]
+    return []

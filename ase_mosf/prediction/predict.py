@@ -9,7 +9,7 @@ from ..geometry.graph import MolecularGraph
 from ..job import Job, citations
 from ..job.notices import Notices, warn_user
 from ..options import Options
-from ..options.solvent_names import ph_in, solvent_and_ph
+from ..options.solvent_names import doubts_about_ph, ph_in, solvent_and_ph
 from ..options.solvents import means_gas
 from ..results.excitations import Excitations
 from ..results.spectrum import DEFAULT_WIDTH
@@ -63,7 +63,10 @@ def predict_with(
     """Predict with a given model. With `drawn`, not even a buffer's pH changes the structure."""
     in_gas = means_gas(solvent)
     options = Options.parse({"method": model.method, "solvent": None if in_gas else solvent})
-    dye = prepare_dye(smiles, model.route, warn, None if drawn else ph_in(options.solvent, ph))
+    ph = None if drawn else ph_in(options.solvent, ph)
+    for doubt in doubts_about_ph(options.solvent, ph):
+        warn(doubt)
+    dye = prepare_dye(smiles, model.route, warn, ph)
     job = spectrum_job(dye.chromophore, options_of_states(model, options, in_gas), warn)
     return prediction_of(model, dye, job, options.solvent, warn)
 

@@ -23,6 +23,7 @@ from ..molecules.reader import atoms_of
 from ..molecules.smiles import parsed_smiles
 from ..options import Options
 from ..options.properties import Wanted
+from ..options.solvent_names import doubts_about_ph
 from ..options.solvents import means_gas
 from ..prediction.physics import implausibilities
 from ..prediction.preparation import prepare_dye
@@ -159,6 +160,8 @@ def _ph_for(entry: Entry, settings: ScreeningSettings) -> float | None:
     if states_spin or "charge" in settings.options or entry.charge not in (None, drawn_charge):
         warn_user(f"The stated charge and spin were used, and not the main form at pH {ph:g}.")
         return None
+    for doubt in doubts_about_ph(settings.solvent_for(entry.solvent), ph):
+        warn_user(doubt)
     return ph
 
 

@@ -145,6 +145,7 @@ def test_an_allenes_ends_are_perpendicular():
         ("Nc1ccc(cc1)[N+](=O)[O-]", "C2v"),
         ("C1C2CC3CC1CC(C2)C3", "Td"),
         (ZINC_PORPHINE, "D4h"),
+        ("CN1c2ccccc2C(C)(C)C1=CC=CC=CC1=[N+](C)c2ccccc2C1(C)C", "C2v"),
     ],
 )
 def test_symmetric_molecules_come_out_symmetric(smiles, group):

@@ -28,7 +28,9 @@ def test_a_buffer_chooses_the_form():
 
 
 def test_a_stated_ph_wins_over_the_buffers_and_implies_water():
-    assert predict(UMBELLIFERONE, solvent="PBS", ph=10).atoms.info["charge"] == -1
+    with pytest.warns(MOSFWarning, match="not the buffer's"):
+        assert predict(UMBELLIFERONE, solvent="PBS", ph=10).atoms.info["charge"] == -1
+    assert "that in water" in predict(UMBELLIFERONE, solvent="toluene", ph=4).warnings[0]
     acid = predict(UMBELLIFERONE, ph=4)
     assert (acid.solvent, acid.atoms.info["charge"], acid.other_forms) == ("Water", 0, ())
 

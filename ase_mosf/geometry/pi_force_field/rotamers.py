@@ -22,6 +22,9 @@ SWEEPS = 3
 CLASH_SHARE, WORST_CLASH = 0.5, 4.0
 #: A weak repulsion STRETCHING / R between all atoms settles a tie for the longer conformer.
 STRETCHING = 0.3
+#: A C-C bond shorter than this (Angstrom) is double in another resonance form. Like a double bond
+#: it is taken to be trans, unless cis is better by the penalty in kcal/mol.
+POLYMETHINE_BOND, CIS_PENALTY = 1.42, 2.0
 #: A conjugated bond is twisted beyond the first angle. A propeller's blades start within the two.
 TWISTED, STEEPEST = np.radians([14, 60])
 #: Two twisted bonds hinder each other if no more than so many bonds lie between them.
@@ -40,7 +43,7 @@ class Rotor(NamedTuple):
 
 
 def rotors(graph: MolecularGraph) -> list[Rotor]:
-    """Return the rotors from the ends of the molecule inwards, with their longest substituents."""
+    """Return the rotors from the ends of the molecule inwards, with their main substituents."""
     around, steps, found = graph.neighbours, graph.steps, {}
 
     def end_of_rod(previous: int, atom: int) -> tuple[int, list[int]]:
@@ -49,7 +52,11 @@ def rotors(graph: MolecularGraph) -> list[Rotor]:
         return atom, [k for k in around[atom] if k != previous]
 
     def longest(end: int, substituents: list[int]) -> int:
-        return max(sorted(substituents), key=lambda k: np.count_nonzero(steps[k] < steps[end]))
+        def weight(atom: int) -> tuple[bool, int]:
+            is_conjugated = bool(graph.is_pi[end] and graph.is_pi[atom])
+            return is_conjugated, int(np.count_nonzero(steps[atom] < steps[end]))
+
+        return max(sorted(substituents), key=weight)
 
     for first, second in graph.bonds[~graph.in_ring].tolist():
         (b, before), (c, after) = end_of_rod(second, first), end_of_rod(first, second)
@@ -81,12 +88,18 @@ def best_rotamer(
         chain, angle = (stated | axes).get(axis, (rotor.chain, np.pi))
         _turn(positions, rotor, angle - dihedral_angles(positions, [chain])[0])
         free += [rotor] * (axis not in stated and axis not in axes)
+    ends, lengths = force_field.stretches.atoms, force_field.stretches.rest
+    short = ends.T[(graph.numbers[ends] == 6).all(axis=0) & (lengths < POLYMETHINE_BOND)].tolist()
+    polymethine = {pair for b, c in short for pair in ((b, c), (c, b))}
     for _ in range(SWEEPS):
         has_turned = False
         for rotor in free:
             trials = _turned(positions, rotor, TURNS)
             energies = _contacts(force_field, positions, trials, rotor.moving)
             energies += _barriers(force_field, positions, rotor.moving)
+            if rotor.chain[1:3] in polymethine:
+                angles = dihedral_angles(positions, [rotor.chain])[0] + TURNS
+                energies += CIS_PENALTY * (1 + np.cos(angles)) / 2
             # Rounding errors must not choose between two angles that are equally good.
             if best := np.argmax(energies < energies.min() + 1e-3):
                 positions[rotor.moving], has_turned = trials[best], True

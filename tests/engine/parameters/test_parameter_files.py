@@ -45,7 +45,7 @@ DIGESTS = {
     "indo_sr2": {1: "p604f7ed27187"},
     "hydrogen_bonding": {1: "pc2de9587c1d6"},
     "pi_field": {1: "p27e2c40565dc", 2: "p4d2dacffad89"},
-    "acidity": {1: "p36eee372513f"},
+    "acidity": {1: "p3f80fb3c8e5d"},
     "mindo3": {1: "p311b60b4c8d6"},
     "mndo": {1: "p98fd78189252"},
     "mndo_mn": {1: "p55551a8ee361"},
