@@ -75,8 +75,9 @@ def check_buildable(molecule: Any) -> None:
 
 
 def _check_parameters(atom: Any) -> None:
-    pm6 = Options.parse({"method": "PM6"}).chosen_method
-    if is_metal(atom) and not pm6.covers(atom.GetAtomicNum()):
+    if not is_metal(atom):
+        return
+    if not Options.parse({"method": "PM6"}).chosen_method.covers(atom.GetAtomicNum()):
         raise InputError(f"There are no parameters for {atom.GetSymbol()} in any method.")
 
 

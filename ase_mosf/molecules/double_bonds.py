@@ -42,7 +42,7 @@ def with_trans_bonds(molecule: Any, warn: Callable[[str], None]) -> Any:
     hydrogen bond where it can, as in the enol of a diketone. Stiff rings are left alone.
     """
     molecule = Chem.Mol(molecule)
-    chosen = {}
+    chosen, cumulated = {}, matching(molecule, "[X2;$(*(=*)=*)]")
     candidates = {
         found.centeredOn
         for found in Chem.FindPotentialStereo(Chem.Mol(molecule))
@@ -50,6 +50,9 @@ def with_trans_bonds(molecule: Any, warn: Callable[[str], None]) -> Any:
     }
     for bond in molecule.GetBonds():
         if bond.GetBondType() != Chem.BondType.DOUBLE:
+            continue
+        if not cumulated.isdisjoint(ends(bond)):  # older releases of RDKit call it a candidate
+            bond.SetStereo(Chem.BondStereo.STEREONONE)
             continue
         is_stated = is_trans(bond) is not None
         if not is_stated and bond.GetIdx() not in candidates:
