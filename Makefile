@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-all docs lint test-oldest benchmarks
+.PHONY: demo test test-all docs lint test-oldest test-fast benchmarks
 
 demo: $(VENV)/.package
 	$(BIN)/python examples/demo.py
@@ -32,6 +32,11 @@ test-oldest: $(VENV)/.test
 	PYTHONPATH=$(abspath $(VENV))/oldest $(BIN)/python -m pytest -n auto --maxprocesses 4 -m "not slow" \
 		tests/calculator tests/geometry tests/prediction tests/formats/outputs tests/test_cases.py \
 		tests/engine/excited/test_excitations.py tests/molecules/from_files/test_cif_files.py
+
+# What the compiled kernels touch, again with those kernels.
+test-fast: $(VENV)/.test
+	MOSF_KERNELS=numba $(BIN)/python -m pytest -n auto --maxprocesses 4 -m "not slow" \
+		tests/geometry tests/prediction tests/engine/environment
 
 # All figures of docs/performance.md. MOLECULES is a folder of XYZ files, as that page describes.
 benchmarks: $(VENV)/.test

@@ -1,9 +1,14 @@
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 from threadpoolctl import threadpool_limits
 
 from ase_mosf.screening.compute import compute
 from ase_mosf.screening.worker import Worker
+
+# With "auto", the kernels would depend on the order of the tests. `make test-fast` takes numba's.
+os.environ.setdefault("MOSF_KERNELS", "numpy")
 
 settings.register_profile(
     "seeded",

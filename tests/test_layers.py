@@ -49,7 +49,7 @@ LAYERS = """
     engine.hamiltonians
     engine.symmetry
     engine.integrals engine.solvers
-    engine.parameters
+    engine.parameters engine.kernels
     engine.core
     engine legacy units extras
 """
@@ -121,7 +121,7 @@ def test_no_modules_import_each_other_in_a_circle():
     assert set(TopologicalSorter(GRAPH).static_order()) == set(PATHS)
 
 
-def test_the_engine_needs_only_numpy_and_scipy():
+def test_the_engine_needs_only_numpy_and_scipy_but_for_its_compiled_twins():
     allowed = {"numpy", "scipy", *sys.stdlib_module_names}
     foreign = [
         (path.name, name)
@@ -129,7 +129,7 @@ def test_the_engine_needs_only_numpy_and_scipy():
         for name in imports(path)
         if not name.startswith("ase_mosf.engine.") and name.partition(".")[0] not in allowed
     ]
-    assert foreign == []
+    assert foreign == [("compiled.py", "numba")]
 
 
 def test_only_the_surroundings_of_a_job_name_a_solvent_model():

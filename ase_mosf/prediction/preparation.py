@@ -1,7 +1,8 @@
 """Preparing a dye for a prediction: its geometry, and its chromophore without side chains."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import product
 from typing import Any
 
@@ -44,7 +45,36 @@ class PreparedDye:
 def prepare_dye(
     smiles: str, route: Route, warn: Callable[[str], None], ph: float | None = None
 ) -> PreparedDye:
-    """Build a molecule and its chromophore. Every SMILES of one structure gives the same result."""
+    """Build a molecule and its chromophore. Every SMILES of one structure gives the same result.
+
+    The last few are remembered, so a dye in several solvents is built only once.
+    """
+    dye, messages = _remembered(smiles, route, ph)
+    for message in messages:
+        warn(message)
+    if isinstance(dye, InputError):
+        raise InputError(*dye.args)
+    atoms = dye.atoms.copy()
+    return replace(
+        dye, atoms=atoms, chromophore=dye.chromophore.copy() if dye.is_trimmed else atoms
+    )
+
+
+@lru_cache(maxsize=32)
+def _remembered(
+    smiles: str, route: Route, ph: float | None
+) -> tuple[PreparedDye | InputError, list[str]]:
+    """Return the prepared dye, or the reason why there is none, and the warnings on the way."""
+    messages: list[str] = []
+    try:
+        return _prepared_anew(smiles, route, messages.append, ph), messages
+    except InputError as error:
+        return error.with_traceback(None), messages
+
+
+def _prepared_anew(
+    smiles: str, route: Route, warn: Callable[[str], None], ph: float | None
+) -> PreparedDye:
     molecule = parsed_smiles(smiles)
     with rdBase.BlockLogs():
         dye = prepared(_in_canonical_order(molecule), warn, ph)

@@ -107,6 +107,18 @@ def test_other_drawings_of_one_dye_agree(first, second):
     assert_close(numbers(predict(second, "ethanol")), numbers(known(first, "ethanol")), 1.5)
 
 
+def test_a_remembered_dye_warns_again_and_shares_no_atoms():
+    salt, found = "C[n+]1ccc(C=Cc2ccccc2)cc1.[I-]", []
+    for solvent in ("water", "ethanol"):
+        with pytest.warns(MOSFWarning, match="Dropped"):
+            atoms = predict(salt, solvent).atoms
+        found.append((atoms.positions.copy(), dict(atoms.info)))
+        atoms.rattle(1.0)
+        atoms.info["charge"] = 5
+    assert_close(found[0][0], found[1][0], 0)
+    assert found[0][1] == found[1][1]
+
+
 def test_long_side_chains_are_kept_but_not_computed():
     chain = "C" * 16
     long, short = (

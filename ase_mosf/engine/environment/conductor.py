@@ -23,6 +23,7 @@ import numpy as np
 import scipy
 
 from ..core.arrays import Array
+from ..kernels import compiled_kernels
 from .surface import Surface, lebedev
 
 #: Added to the diagonal of B^T S B, which is singular where a sphere is nearly buried.
@@ -57,9 +58,10 @@ class Conductor:
         #: The blocks of B, (points, functions).
         self._functions = weights[:, None] * _harmonics(degree_for(len(radii)))[surface.place]
         self._self_energies = surface.exponents * np.sqrt(2 / np.pi) / surface.exposures
+        self._widths = surface.exponents**-2
         squares = (surface.points**2).sum(axis=1)
         self._left = np.column_stack([-2 * surface.points, squares, np.ones(len(squares))])
-        self._right = np.vstack([surface.points.T, np.ones(len(squares)), squares])
+        self._right = np.array([*surface.points.T, np.ones(len(squares)), squares])
 
     @cached_property
     def screening(self) -> Array:
@@ -131,7 +133,10 @@ class Conductor:
 
     def _potentials(self, patch: slice) -> Array:
         """The rows of V: 1 / r for each atom's charge, r / r^3 for its dipole, and 1."""
-        vectors = self.surface.points[patch, None] - self.surface.centres
+        points, centres = self.surface.points[patch], self.surface.centres
+        if kernels := compiled_kernels(seconds=2e-8 * len(points) * len(centres)):
+            return kernels.surface_potentials(points, centres)
+        vectors = points[:, None] - centres
         inverse = 1 / np.sqrt(np.einsum("pax,pax->pa", vectors, vectors))[:, :, None]
         of_atoms = np.concatenate([inverse, vectors * (inverse * inverse * inverse)], axis=2)
         flat = of_atoms.reshape(len(vectors), 4 * vectors.shape[1])
@@ -139,9 +144,14 @@ class Conductor:
 
     def _kernel(self, patch: slice) -> Array:
         """The rows of S for one atom's points, up to that atom's own columns."""
-        squares, near, r, zeta = self._distances(patch, patch.stop)
-        kernel = np.divide(1, np.sqrt(squares, out=squares), out=squares)
-        kernel.flat[near] = scipy.special.erf(zeta * r) / r
+        if kernels := compiled_kernels(seconds=3e-9 * (patch.stop - patch.start) * patch.stop):
+            kernel = kernels.surface_kernel(
+                self._right, self._widths, patch.start, patch.stop, POINTLIKE
+            )
+        else:
+            squares, near, r, zeta = self._distances(patch, patch.stop)
+            kernel = np.divide(1, np.sqrt(squares, out=squares), out=squares)
+            kernel.flat[near] = scipy.special.erf(zeta * r) / r
         np.fill_diagonal(kernel[:, patch], self._self_energies[patch])
         return kernel
 
@@ -164,7 +174,7 @@ class Conductor:
 
         In the matrix those pairs have a harmless 1.
         """
-        widths = self.surface.exponents**-2
+        widths = self._widths
         squares = self._left[patch] @ self._right[:, :columns]
         limits = POINTLIKE**2 * (widths[patch].max(initial=0) + widths[:columns])
         near = np.flatnonzero(squares < limits)

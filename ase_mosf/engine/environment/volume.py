@@ -6,9 +6,12 @@ is involved, so the volume does not depend on orientation, and it has a derivati
 """
 
 import numpy as np
+import scipy
 
 from ..core.arrays import Array, cross
 
+#: The spheres of one batch have about this many triples of caps.
+BATCH = 2**15
 # Any direction serves as the pole of the area formula, if no arc ends exactly opposite to it.
 _POLE = np.array([0.3141, 0.5772, np.sqrt(1 - 0.3141**2 - 0.5772**2)])
 
@@ -16,57 +19,64 @@ _POLE = np.array([0.3141, 0.5772, np.sqrt(1 - 0.3141**2 - 0.5772**2)])
 def union_volume(centres: Array, radii: Array) -> tuple[float, Array]:
     """The volume, and its gradient with respect to the centres, (spheres, 3)."""
     centres = centres - centres.mean(axis=0)
-    volume, gradient = 0.0, np.zeros_like(centres)
-    for index, (centre, radius) in enumerate(zip(centres, radii, strict=True)):
-        vectors = centres - centre
-        distances = np.linalg.norm(vectors, axis=1)
-        if (distances + radius <= radii)[distances > 0].any():
-            continue  # wholly inside another sphere
-        cutting = (distances < radius + radii) & (distances > np.abs(radius - radii))
-        d = distances[cutting]
-        cosines = (d * d + radius**2 - radii[cutting] ** 2) / (2 * d * radius)
-        area, normal = _exposed(vectors[cutting] / d[:, None], cosines)
-        gradient[index] = radius**2 * normal
-        volume += (radius**3 * area + centre @ gradient[index]) / 3
-    return float(volume), gradient
+    distances = scipy.spatial.distance.cdist(centres, centres)
+    own = radii[:, None]
+    is_buried = ((distances + own <= radii) & (distances > 0)).any(axis=1)
+    cutting = (distances < own + radii) & (distances > np.abs(own - radii))
+    counts = np.where(is_buried, -1, cutting.sum(axis=1))
+    areas, normals = 4 * np.pi * (counts == 0), np.zeros_like(centres)
+    for count in np.unique(counts[counts > 0]):  # spheres with as many caps go together
+        alike = np.flatnonzero(counts == count)
+        for spheres in np.array_split(alike, min(1 + len(alike) * count**3 // BATCH, len(alike))):
+            others = np.nonzero(cutting[spheres])[1].reshape(-1, count)
+            d, r = distances[spheres[:, None], others], own[spheres]
+            axes = (centres[others] - centres[spheres, None]) / d[:, :, None]
+            cosines = (d * d + r * r - radii[others] ** 2) / (2 * d * r)
+            areas[spheres], normals[spheres] = _exposed(axes, cosines)
+    gradient = own**2 * normals
+    return float(radii**3 @ areas + np.vdot(centres, gradient)) / 3, gradient
 
 
-def _exposed(axes: Array, cosines: Array) -> tuple[float, Array]:
-    """Area and integral of n over the unit sphere outside the caps n.axis > cosine."""
-    if not len(axes):
-        return 4 * np.pi, np.zeros(3)
+def _exposed(axes: Array, cosines: Array) -> tuple[Array, Array]:
+    """Areas and integrals of n over unit spheres outside their caps, where n.axis > cosine.
+
+    The axes are (spheres, caps, 3).
+    """
+    spheres, caps = cosines.shape
     # Of two equal caps one has to count as the larger, or their common rim is counted twice.
-    cosines = cosines * (1 - 1e-11) + 1e-11 * np.arange(len(axes)) / len(axes)
+    cosines = cosines * (1 - 1e-11) + 1e-11 * np.arange(caps) / caps
     sines = np.sqrt(1 - cosines**2)
-    first = cross(axes, np.eye(3)[np.abs(axes).argmin(axis=1)])
-    first /= np.linalg.norm(first, axis=1, keepdims=True)
+    first = cross(axes, np.eye(3)[np.abs(axes).argmin(axis=2)])
+    first /= np.linalg.norm(first, axis=2, keepdims=True)
     second = cross(axes, first)
 
     # The point at angle t on rim j lies in cap k if x cos t + y sin t > threshold.
-    x, y = sines[:, None] * (first @ axes.T), sines[:, None] * (second @ axes.T)
-    threshold = cosines - cosines[:, None] * (axes @ axes.T)
-    np.fill_diagonal(threshold, 2.0)
+    columns = axes.swapaxes(1, 2)
+    x, y = sines[:, :, None] * (first @ columns), sines[:, :, None] * (second @ columns)
+    threshold = cosines[:, None] - cosines[:, :, None] * (axes @ columns)
+    threshold[:, np.arange(caps), np.arange(caps)] = 2.0
     middle = np.arctan2(y, x)
     half = np.arccos(np.clip(threshold / (np.hypot(x, y) + 1e-300), -1, 1))
-    cuts = np.sort(np.hstack([middle - half, middle + half]) % (2 * np.pi), axis=1)
-    ends = np.hstack([cuts[:, 1:], cuts[:, :1] + 2 * np.pi])
-    t = (cuts + ends)[:, :, None] / 2
-    covered = (x[:, None] * np.cos(t) + y[:, None] * np.sin(t) > threshold[:, None]).any(axis=2)
-    rim, arc = np.nonzero(~covered)
+    cuts = np.sort(np.dstack([middle - half, middle + half]) % (2 * np.pi), axis=2)
+    ends = np.dstack([cuts[:, :, 1:], cuts[:, :, :1] + 2 * np.pi])
+    t = (cuts + ends)[..., None] / 2
+    covered = x[:, :, None] * np.cos(t) + y[:, :, None] * np.sin(t) > threshold[:, :, None]
+    arcs = np.nonzero(~covered.any(axis=3))
+    sphere, rims = arcs[0], arcs[:2]
 
-    u, c, s = axes[rim], cosines[rim, None], sines[rim, None]
-    angle = (ends - cuts)[rim, arc, None]
+    u, c, s = axes[rims], cosines[rims][:, None], sines[rims][:, None]
+    angle = (ends - cuts)[arcs][:, None]
     start, end = (
-        c * u
-        + s * (np.cos(t[rim, arc, None]) * first[rim] + np.sin(t[rim, arc, None]) * second[rim])
-        for t in (cuts, ends)
+        c * u + s * (np.cos(t) * first[rims] + np.sin(t) * second[rims])
+        for t in (cuts[arcs][:, None], ends[arcs][:, None])
     )
-    normal = -(s * s * angle * u + c * cross(u, end - start)).sum(axis=0) / 2
+    normals = np.zeros((spheres, 3))
+    np.add.at(normals, sphere, -(s * s * angle * u + c * cross(u, end - start)) / 2)
     # Replacing each arc by a path over its cap's centre adds a sector and leaves a polygon,
     # whose area is known up to 4 pi. At least the largest cap is hidden, which settles that.
-    area = (_triangle(end, u) + _triangle(u, start) - (angle * (1 - c)).ravel()).sum()
-    margin = np.pi * (1 - cosines.min())
-    return (area + margin) % (4 * np.pi) - margin, normal
+    parts = _triangle(end, u) + _triangle(u, start) - (angle * (1 - c)).ravel()
+    margins = np.pi * (1 - cosines.min(axis=1))
+    return (np.bincount(sphere, parts, spheres) + margins) % (4 * np.pi) - margins, normals
 
 
 def _triangle(a: Array, b: Array) -> Array:

@@ -8,6 +8,7 @@ in solution.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 from typing import Any
 
@@ -43,7 +44,7 @@ class PiForceField:
     repulsions: Array
     softness: float
 
-    @property
+    @cached_property
     def terms(self) -> list[Terms]:
         return [t for t in vars(self).values() if isinstance(t, Terms) and len(t.constants)]
 

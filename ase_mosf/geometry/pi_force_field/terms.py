@@ -26,6 +26,8 @@ class Terms:
 
     atom_count: ClassVar[int]
     coordinate: ClassVar[Callable[[Array], tuple[Array, Array]]]
+    #: The name of the compiled twin in `engine.kernels.compiled`, if there is one.
+    kernel: ClassVar[str | None] = None
 
     @classmethod
     def of(cls, rows: Iterable[Row]) -> Self:
@@ -37,6 +39,11 @@ class Terms:
     def places(self) -> Indices:
         """The index of each of `measure`'s derivatives in a flat gradient."""
         return (3 * self.atoms[:, None] + np.arange(3)[:, None]).ravel()
+
+    @cached_property
+    def arrays(self) -> list[Array]:
+        """All fields, as the compiled twin takes them."""
+        return [np.ascontiguousarray(getattr(self, field.name)) for field in fields(self)]
 
     def measure(self, positions: Array) -> tuple[Array, Array]:
         """Return the coordinates q, and dq/dR as (atoms of one term, 3, terms)."""
@@ -54,11 +61,13 @@ class Terms:
 
 
 class Stretches(Terms):
+    kernel = "stretches"
     atom_count = 2
     coordinate = internal_coordinates.lengths
 
 
 class Bends(Terms):
+    kernel = "bends"
     atom_count = 3
     coordinate = internal_coordinates.cosines
 
@@ -75,6 +84,7 @@ class LinearBends(Terms):
 class Pyramids(Terms):
     """The bending of an atom out of the plane of its three neighbours."""
 
+    kernel = "pyramids"
     atom_count = 4
     coordinate = internal_coordinates.pyramids
 
@@ -82,6 +92,7 @@ class Pyramids(Terms):
 @dataclass(frozen=True, eq=False)
 class Twists(Terms):
     folds: Array
+    kernel = "twists"
     atom_count = 4
     coordinate = internal_coordinates.dihedrals
 
