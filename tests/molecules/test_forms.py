@@ -72,6 +72,7 @@ def test_the_main_form_at_a_ph(drawn, ph, expected):
     assert protons(main_form(Chem.MolFromSmiles(drawn), ph)) == protons(expected)
 
 
+@pytest.mark.slow
 @given(
     st.sampled_from([FLUORESCEIN, PHENOLPHTHALEIN, ALIZARIN, NILE_RED, METHYL_ORANGE, TYROSINE]),
     st.floats(0, 13),

@@ -175,6 +175,7 @@ def test_a_large_correction_draws_a_warning():
         predict("S=C(c1ccccc1)c1ccccc1", "ethanol")
 
 
+@pytest.mark.slow
 def test_impossible_stereocentres_are_left_open():
     with pytest.warns(MOSFWarning, match="left open"):
         dye = predict("CC1(C)[C@@H]2CC[C@]1(C)c1nc3ccccc3nc12", "ethanol")

@@ -153,6 +153,7 @@ def test_the_refinement_counts_only_where_it_was_used(optimize, skipped, monkeyp
     assert screen("a.xyz", "results.db", optimize=optimize).skipped == skipped
 
 
+@pytest.mark.slow
 def test_a_really_changed_file_gives_new_numbers_under_a_new_label(released):
     shutil.copytree(ROOT / "ase_mosf", "next/ase_mosf")
     file = Path("next/ase_mosf/engine/parameters/indo_sr.toml")

@@ -142,6 +142,7 @@ def test_a_long_table_is_small_and_drawn_in_parts(database, tmp_path):
     assert seen(page, report, tmp_path) == [50, 100, "10000 of 10000 rows"]
 
 
+@pytest.mark.slow
 def test_sorting_starts_at_the_top_and_printing_has_every_row(database, tmp_path):
     steps = """[(scrollTo(0, 3000), scrollY), (click("Name"), scrollY),
         (dispatchEvent(new Event("beforeprint")), names().length)]"""
@@ -162,6 +163,7 @@ def test_solvents_statuses_and_shown_numbers_filter(database, tmp_path):
     assert (methanol, failed, warned) == ([HOSTILE], ["broken"], [HOSTILE])
 
 
+@pytest.mark.slow
 def test_a_reload_keeps_the_view(database, tmp_path):
     page = database.with_suffix(".html")
     steps = """[type("Absorption / nm from", "340"), click("Absorption / nm"),

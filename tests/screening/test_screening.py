@@ -136,6 +136,7 @@ def test_a_timeout_fails_one_row_and_a_retry_replaces_it():
     ]
 
 
+@pytest.mark.slow
 def test_a_killed_worker_fails_one_row():
     def kill():
         wait_until(stored)

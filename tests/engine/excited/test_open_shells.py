@@ -138,6 +138,7 @@ def test_the_command_lists_a_radicals_states(tmp_path):
     assert "excitations" not in run(tmp_path / "h.traj")
 
 
+@pytest.mark.slow
 def test_screening_takes_radicals_and_a_copper_porphyrin(tmp_path):
     porphine = "C1=CC2=CC3=CC=C([N-]3)C=C4C=CC(=N4)C=C5C=CC(=CC1=N2)[N-]5.[Cu+2]"
     (tmp_path / "a.smi").write_text(f"[CH2]c1ccccc1\n[OH]\n{porphine}")

@@ -213,6 +213,7 @@ def test_qcschemas_scf_properties_are_the_scfs():
     assert excited.scf_total_energy == plain.return_energy < excited.return_energy
 
 
+@pytest.mark.slow
 def test_screening_asks_only_for_what_the_state_has(tmp_path):
     (library := tmp_path / "one.smi").write_text("C=O")
     for options in ({"root": 1}, {"ci": 2}):
