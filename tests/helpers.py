@@ -113,3 +113,11 @@ def schema_input(subject, version=2, driver="properties", method="INDO/S", charg
     }
     task = {"driver": driver, "model": {"method": method}, "keywords": keywords}
     return {"molecule": structure} | ({"specification": task} if version == 2 else task)
+
+
+def assert_water(entry):
+    assert entry.problem is None
+    atoms = entry.content
+    assert atoms.get_chemical_symbols() == ["O", "H", "H"]
+    assert atoms.get_distances(0, [1, 2]) == pytest.approx([0.96, 0.96], abs=1e-5)
+    assert atoms.get_angle(1, 0, 2) == pytest.approx(104.5, abs=1e-3)

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
@@ -51,13 +52,14 @@ def _predict(args: argparse.Namespace) -> int:
     is_json = (args.solvent or "").lstrip().startswith("{")
     solvent = parse_json("solvent", args.solvent) if is_json else args.solvent
     dye = predict(args.smiles, solvent, args.ph)
-    others = [_other_form(form, dye) for form in dye.other_forms]
+    others = [(form, _predicted_as_drawn(form, dye)) for form in dye.other_forms]
     if picture:  # before printing, since a closed pipe would end the command
         dye.plot(picture)
     if args.json:
-        print(json.dumps(dye.as_dict() | {"other_forms": others}, indent=1))
+        forms = list(starmap(_other_form_json, others))
+        print(json.dumps(dye.as_dict() | {"other_forms": forms}, indent=1))
     else:
-        print(dye, *map(_other_form_text, others), sep="\n")
+        print(dye, *starmap(_other_form_text, others), sep="\n")
     if picture and not args.json:
         print(f"\nThe spectrum is in {picture}")
     if args.cite and not args.json:
@@ -65,27 +67,33 @@ def _predict(args: argparse.Namespace) -> int:
     return 0
 
 
-def _other_form(form: Any, dye: Any) -> dict[str, Any]:
-    """Return another form's SMILES and reason, with its two bands or the reason why it has none."""
+def _predicted_as_drawn(form: str, dye: Any) -> Any:
+    """Return the prediction for another form in the dye's solvent, or the reason why it failed."""
     from ..job.notices import Notices
     from ..prediction.model import default_model
     from ..prediction.predict import predict_with
 
-    named = {"smiles": str(form), "reason": form.reason}
     solvent, silent = "gas" if dye.in_gas else dye.solvent, Notices(lambda _: None)
     try:
-        found = predict_with(default_model(), form, solvent, None, silent, drawn=True).as_dict()
+        return predict_with(default_model(), form, solvent, None, silent, drawn=True)
     except (InputError, ConvergenceError) as error:
-        return named | {"error": str(error)}
-    return named | {band: found[band] for band in ("absorption", "emission")}
+        return str(error)
 
 
-def _other_form_text(form: dict[str, Any]) -> str:
-    maxima = []
-    for name in ("absorption", "emission"):
-        if band := form.get(name):
-            interval = band["interval"]
-            reach = " (80 %: {:.0f} to {:.0f})".format(*interval) if interval else ""
-            maxima.append(f"{name} {band['wavelength']:.0f} nm{reach}")
-    lines = form["reason"], form["smiles"], ", ".join(maxima) or form.get("error", "no absorption")
-    return "\nOther form   " + f"\n{'':13}".join(lines)
+def _other_form_json(form: Any, found: Any) -> dict[str, Any]:
+    named = {"smiles": str(form), "reason": form.reason}
+    if isinstance(found, str):
+        return named | {"error": found}
+    document = found.as_dict()
+    return named | {band: document[band] for band in ("absorption", "emission")}
+
+
+def _other_form_text(form: Any, found: Any) -> str:
+    from ..prediction.result import maximum_text
+
+    if isinstance(found, str):
+        maxima = found
+    else:
+        bands = {"absorption": found.absorption, "emission": found.emission}
+        maxima = ", ".join(f"{name} {maximum_text(band)}" for name, band in bands.items() if band)
+    return "\nOther form   " + f"\n{'':13}".join([form.reason, form, maxima or "no absorption"])

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from rdkit import Chem
 
-from ..geometry.patterns import is_metal, matches, pi_atoms
+from ..geometry.patterns import is_metal, matches, matching, pi_atoms
 from .acidity import acid_steps, at_ph, base_steps, redrawn, steps, with_protons
 from .smiles import smiles_of
 
@@ -128,13 +128,14 @@ def _has_rules(molecule: Any) -> bool:
 
 def main_form(molecule: Any, ph: float) -> Any:
     """Return the form that prevails in water at a pH; the molecule itself if that is the one."""
-    form = _usual_tautomer(redrawn(molecule))
+    standard = redrawn(molecule)
+    form = _usual_tautomer(standard)
     closed = _closed(form)
     ring, opened = _opened(closed)
     if ring:
         form = closed if ring.closed_from <= ph <= ring.closed_to else opened
     form = at_ph(form, ph)
-    return molecule if smiles_of(form) == smiles_of(redrawn(molecule)) else form
+    return molecule if smiles_of(form) == smiles_of(standard) else form
 
 
 def other_forms(molecule: Any, ph: float | None) -> tuple[Form, ...]:
@@ -158,7 +159,7 @@ def _without_ph(molecule: Any) -> Iterator[tuple[Any, str]]:
             yield _usual_tautomer(molecule, [tautomer]), tautomer.reason
             return
     conjugated = pi_atoms(molecule)
-    phenols = {match[0] for match in matches(molecule, "[OH,SH;!$(*C=O);!$(*[S,P])]")} & conjugated
+    phenols = matching(molecule, "[OH,SH;!$(*C=O);!$(*[S,P])]") & conjugated
     acids = (
         [step for step in acid_steps(molecule, ACIDIC_PHENOL) if step.site in phenols]
         if phenols

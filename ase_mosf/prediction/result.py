@@ -119,7 +119,7 @@ class Prediction(Result):
             for band, curve, fill, (name, line) in zip(bands, curves, fills, styles, strict=False):
                 ax.plot(grid, curve, line, color="0.15", linewidth=1.2)
                 shade = "0.85" if fill == "#000000" else str(fill)
-                label = f"{name}: {_maximum_text(band)}"
+                label = f"{name}: {maximum_text(band)}"
                 ax.fill_between(
                     grid,
                     curve,
@@ -191,12 +191,12 @@ class Prediction(Result):
             lines["Form"] = f"the main one at pH {self.ph:g}"
         if band := self.absorption:
             lines["Absorption"] = (
-                f"{_maximum_text(band)}, log epsilon {band.log_epsilon:.1f}{_width_text(band)}"
+                f"{maximum_text(band)}, log epsilon {band.log_epsilon:.1f}{_width_text(band)}"
             )
         if band and self.emission:
             shift = self.emission.wavelength - band.wavelength
             lines["Emission"] = (
-                f"{_maximum_text(self.emission)}{_width_text(self.emission)}, if it fluoresces"
+                f"{maximum_text(self.emission)}{_width_text(self.emission)}, if it fluoresces"
             )
             lines["Stokes shift"] = f"{shift:.0f} nm, {self.stokes_shift:.2f} eV"
         if band:
@@ -216,7 +216,7 @@ class Prediction(Result):
         return lines
 
 
-def _maximum_text(band: Maximum) -> str:
+def maximum_text(band: Maximum) -> str:
     interval = " (80 %: {:.0f} to {:.0f})".format(*band.interval) if band.interval else ""
     return f"{band.wavelength:.0f} nm{interval}"
 

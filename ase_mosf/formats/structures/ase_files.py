@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,9 +16,12 @@ from ...engine.core.errors import InputError
 from ..text import streamed_lines
 from ..unpacking import DAMAGE, unpacked, unpacked_name
 from . import xtb_files
-from .entry import Entry, Source, StateDoubt
+from .entry import Entry, Source, StateDoubt, as_input_error
 from .stated import entry_with_state
 
+UNREADABLE = (
+    "ASE cannot read it ({kind}: {error!s:.200}). Check the file, or name its format with --format."
+)
 #: The formats that state a molecule's charge and spin, which ASE does not read.
 WITHOUT_STATE = ("nwchem-in", "gamess-us-out", "gamess-us-punch")
 STATE_IS_LOST = (
@@ -32,7 +35,7 @@ def readable_formats() -> list[str]:
 
 def format_of(path: Path) -> str:
     """ASE's name for the format of a file, from its name or its contents."""
-    with _as_input_error():
+    with as_input_error(UNREADABLE):
         # In full, since ASE takes a name that begins with "mysql" for the address of a server.
         format = filetype(str(path.absolute()))
         if format not in ioformats:
@@ -61,7 +64,7 @@ def format_by_contents(path: Path) -> str | None:
 def entries(source: Source, format: str, index: int | None = None) -> Iterator[Entry]:
     """Every structure, or only the one at `index`, which ASE can often go to directly."""
     path = source.path
-    with _as_input_error():
+    with as_input_error(UNREADABLE):
         if unpacked_name(path) != path.name:
             _check_expansion(path, format)
         if format in ("db", "json"):
@@ -84,19 +87,6 @@ def entries(source: Source, format: str, index: int | None = None) -> Iterator[E
                 atoms, atoms.info.get("name"), stated=atoms.info, further=atoms.info, warnings=notes
             )
             yield xtb_files.with_state_beside(entry, beside, xtb_files.is_xtbs(source))
-
-
-@contextmanager
-def _as_input_error() -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:  # ASE's readers raise whatever a malformed file leads to
-        raise InputError(
-            f"ASE cannot read it ({type(error).__name__}: {error!s:.200}). Check the file, or name "
-            "its format with --format."
-        ) from None
 
 
 def _check_expansion(path: Path, format: str) -> None:

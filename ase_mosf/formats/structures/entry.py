@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 from ase import Atoms
 
+from ...engine.core.errors import InputError
 from ..text import Line, Warn, located, streamed_lines
 
 T = TypeVar("T")
@@ -94,3 +96,17 @@ def picked(stream: Callable[[], Iterator[T]], index: int) -> list[T]:
     if index < 0:
         index += sum(1 for _ in stream())
     return list(islice(stream(), index, index + 1)) if index >= 0 else []
+
+
+@contextmanager
+def as_input_error(message: str) -> Iterator[None]:
+    """Turn whatever a library raises for a malformed file into an InputError.
+
+    The message is a format string with the fields `kind` and `error`.
+    """
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(message.format(kind=type(error).__name__, error=error)) from None

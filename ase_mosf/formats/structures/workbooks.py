@@ -5,7 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from functools import partial
 from itertools import islice
 from typing import IO, Any
@@ -14,9 +14,10 @@ from ...engine.core.errors import InputError
 from ...extras import require
 from ..text import Line
 from . import tables
-from .entry import Entry, Source
+from .entry import Entry, Source, as_input_error
 from .tables import HEADER_WITHIN, MAX_COLUMNS, SAMPLE, TableRow
 
+DAMAGED = "This is no .xlsx workbook, or it is damaged ({kind}: {error!s:.100})."
 #: The most bytes of a sheet, which is streamed, and of all else together, which is held in memory.
 MAX_SHEET_BYTES, MAX_OTHER_BYTES = 1_000_000_000, 200_000_000
 #: Beyond its first bytes, a part may unpack only to so many times its size. Real ones reach 30.
@@ -30,7 +31,7 @@ LACKS_VALUES = "Some formulas have no saved value, and count as empty. Open and 
 def entries(source: Source) -> Iterator[Entry]:
     """Yield the rows of the first sheet that holds SMILES. A warning names any other such sheet."""
     openpyxl = require("openpyxl", "excel")
-    with source.path.open("rb") as file, _as_input_error():
+    with source.path.open("rb") as file, as_input_error(DAMAGED):
         _check_sizes(file)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # it names the styles and extensions that it skips
@@ -143,15 +144,3 @@ def _text(value: Any) -> str:
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date().isoformat()
     return "" if value is None else str(value).strip()
-
-
-@contextmanager
-def _as_input_error() -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:  # zipfile, the XML parser and openpyxl each have errors of their own
-        raise InputError(
-            f"This is no .xlsx workbook, or it is damaged ({type(error).__name__}: {error!s:.100})."
-        ) from None

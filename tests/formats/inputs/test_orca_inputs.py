@@ -8,7 +8,7 @@ from hypothesis import given
 
 from ase_mosf import InputError
 from ase_mosf.molecules.reader import entries, read_molecule
-from helpers import ROOT, seeds
+from helpers import ROOT, assert_water, seeds
 
 WATER = "O 0.0 0.0 0.0\nH 0.0 0.0 0.96\nH 0.929422 0.0 -0.240365\n"
 IN_BOHR = "O 0 0 0\nH 0 0 1.814137\nH 1.756353 0 -0.454224\n"
@@ -34,14 +34,6 @@ def read(tmp_path):
         return list(entries(tmp_path / "job.inp"))
 
     return read
-
-
-def assert_water(entry):
-    assert entry.problem is None
-    atoms = entry.content
-    assert atoms.get_chemical_symbols() == ["O", "H", "H"]
-    assert atoms.get_distances(0, [1, 2]) == pytest.approx([0.96, 0.96], abs=1e-5)
-    assert atoms.get_angle(1, 0, 2) == pytest.approx(104.5, abs=1e-3)
 
 
 def test_squarate_is_the_same_as_from_gaussian():
