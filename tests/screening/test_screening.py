@@ -13,6 +13,7 @@ import threading
 import time
 from contextlib import closing
 from html.parser import HTMLParser
+from pathlib import Path
 
 import ase.db
 import psutil
@@ -63,6 +64,14 @@ def stored():
             return connection.execute("SELECT COUNT(*) FROM systems").fetchone()[0]
     except sqlite3.OperationalError:
         return 0
+
+
+def stored_after_a_crash():
+    """Count in a copy: a kill during a commit leaves a journal that only a writer can roll back."""
+    for path in list(Path().glob("results.db*")):
+        Path(f"copy_of_{path}").write_bytes(path.read_bytes())
+    with closing(sqlite3.connect("copy_of_results.db")) as connection:
+        return connection.execute("SELECT COUNT(*) FROM systems").fetchone()[0]
 
 
 def wait_until(condition):
@@ -174,7 +183,7 @@ def test_a_stopped_run_resumes(number, status):
         run.send_signal(number)
         assert "Traceback" not in run.communicate()[1]  # ends when the workers have gone too
     assert (run.returncode, len(children)) == (status, 2)
-    before = stored()
+    before = stored_after_a_crash()
     assert before < 60
     assert screen("library.smi", "results.db", workers=2) == Counts(60, 0, before)
     assert_complete(60)
